@@ -1,0 +1,63 @@
+//! Every reason for which a program stops before its end.
+
+use std::io;
+
+use crate::limits::{CALL_DEPTH, MAX_FRAME_CELLS, MAX_OPERANDS};
+use crate::{Address, UNSET};
+
+/// Why a run stopped early. Every tier raises these, so their wording is the same in all modes.
+#[derive(Debug, thiserror::Error)]
+#[expect(missing_docs, reason = "each variant's message is its documentation")]
+pub enum Fault {
+    #[error("division by zero")]
+    DivisionByZero,
+    #[error("negative exponent {0}")]
+    NegativeExponent(i32),
+    #[error("stack underflow")]
+    StackUnderflow,
+    #[error("stack overflow: more than {MAX_OPERANDS} values on the operand stack")]
+    OperandOverflow,
+    #[error("stack overflow: calls nest {CALL_DEPTH} deep")]
+    CallOverflow,
+    #[error("stack overflow: the variables of the active calls need more than {MAX_FRAME_CELLS} cells")]
+    FrameOverflow,
+    #[error("address {address} is out of range: memory is cells 0 to {}", i64::from(*cells) - 1)]
+    Address { address: Address, cells: u32 },
+    #[error("index {index} is out of range: it must be from 0 to {}", i64::from(*length) - 1)]
+    Index { index: i32, length: i32 },
+    #[error("out of memory: the heap has reached its limit of {limit_bytes} bytes")]
+    HeapFull { limit_bytes: u64 },
+    #[error("out of memory: the system refused {bytes} bytes")]
+    MemoryRefused { bytes: usize },
+    #[error("null reference")]
+    NullReference,
+    #[error("type error: the value is not {0}")]
+    NotA(&'static str),
+    #[error("type error: an object of class `{class}` has no {kind} `{member}`")]
+    NoSuchMember { class: String, kind: &'static str, member: String },
+    #[error("end of input")]
+    EndOfInput,
+    #[error("the input `{0}` is not an integer")]
+    NotAnInteger(String),
+    #[error("the input `{0}` is not an integer from -2147483648 to 2147483647")]
+    IntegerTooLarge(String),
+    #[error("the input `{0}` is not a number")]
+    NotANumber(String),
+    #[error("{0}")]
+    Raised(String),
+    #[error("the step limit was reached")]
+    StepLimit,
+    #[error("interrupted")]
+    Interrupted,
+    #[error("cannot read the input: {0}")]
+    Read(io::Error),
+    #[error("cannot write the output: {0}")]
+    Write(io::Error),
+}
+
+impl Fault {
+    /// The fault for using `value` where `expected` ("an object", "a procedure") is needed.
+    pub fn bad_reference(value: i32, expected: &'static str) -> Fault {
+        if value == UNSET { Fault::NullReference } else { Fault::NotA(expected) }
+    }
+}

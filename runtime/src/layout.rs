@@ -1,0 +1,128 @@
+//! Where everything lies in a machine's one address space.
+//!
+//! ```text
+//!  registers | roots | operands | pools | top registers | transfer | control ‖ memory … frames … heap
+//!  └──────────────── negative: the machine's own ───────────────────────────┘ 0       FRAMES   HEAP
+//! ```
+//!
+//! Native code reaches all of it from one base register. A program can name only the three spaces
+//! on the right.
+
+use crate::limits::{MAX_FRAME_CELLS, MAX_HEAP_BYTES};
+use crate::{Address, Pool};
+
+/// The first cell of the locals.
+pub const FRAMES: Address = 0x5000_0000;
+/// The first cell of the heap.
+pub const HEAP: Address = 0x6100_0000;
+
+/// The number of values on the operand stack.
+pub const OPERAND_DEPTH: Address = -1;
+/// The address just past the last reference that native code has shown to the collector.
+pub const ROOT_TOP: Address = -2;
+/// How many cells the heap has grown to.
+pub const HEAP_CELLS: Address = -4;
+/// A word: the steps that the program may still take.
+pub const STEPS_LEFT: Address = -6;
+/// A word: the pointer that native code hands back to its helpers.
+pub const HOST: Address = -8;
+/// A word: the pointer to cell 0.
+pub const BASE: Address = -10;
+/// A word: the pointer to the first cell of the frames.
+pub const FRAMES_BASE: Address = -12;
+
+/// How many values can pass between the tiers at once.
+pub const TRANSFER_SLOTS: usize = 1024;
+const TRANSFER: Address = FRAMES_BASE - 2 * TRANSFER_SLOTS as Address;
+
+/// The interpreter's registers for the top-level code, whose frame pointer is cell 0.
+pub const TOP_REGISTERS: Address = TRANSFER - 1024;
+
+/// The two cells through which the `slot`th argument, result or saved value passes between tiers.
+pub const fn transfer(slot: usize) -> Address {
+    assert!(slot < TRANSFER_SLOTS);
+    TRANSFER + 2 * slot as Address
+}
+
+/// What a program needs of each space, at most.
+#[derive(Clone, Debug, Default)]
+pub struct Demand {
+    /// Cells of memory, the globals among them.
+    pub memory_cells: u32,
+    /// Cells of locals over all active calls.
+    pub frame_cells: u64,
+    /// Cells of interpreter registers over all active calls.
+    pub register_cells: u32,
+    /// Values on the operand stack.
+    pub operands: u32,
+    /// The size in cells of the objects in each pool. Empty for a program without objects.
+    pub pool_sizes: Vec<u32>,
+    /// The heap's limit.
+    pub heap_bytes: u64,
+}
+
+/// The size and place of each space of one machine.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    /// Cells of memory.
+    pub memory_cells: u32,
+    /// Cells of locals.
+    pub frame_cells: u32,
+    /// Whether the locals can run out before calls nest too deep.
+    pub frames_can_overflow: bool,
+    /// The most cells that the heap can grow to.
+    pub heap_limit: u32,
+    /// Cells kept usable past the heap's end, so that a field of a forged reference is harmless.
+    pub heap_slack: u32,
+    /// The operand stack, two cells to a value.
+    pub operands: Address,
+    /// How many values the operand stack has room for.
+    pub operand_capacity: u32,
+    /// The references that native code holds.
+    pub roots: Address,
+    /// The interpreter's registers for calls. This is the lowest address of all.
+    pub registers: Address,
+}
+
+impl Layout {
+    /// Lays out the spaces for `demand`.
+    pub fn new(demand: &Demand) -> Layout {
+        let has_heap = !demand.pool_sizes.is_empty();
+        let register_cells = demand.register_cells.next_multiple_of(2) as Address;
+        let pools = TOP_REGISTERS - 2 * demand.pool_sizes.len() as Address;
+        let operands = pools - 2 * demand.operands as Address;
+        // A root is a copy of a register.
+        let roots = operands - if has_heap { register_cells + 2 * TRANSFER_SLOTS as Address } else { 0 };
+        Layout {
+            memory_cells: demand.memory_cells,
+            frame_cells: demand.frame_cells.min(MAX_FRAME_CELLS.into()) as u32,
+            frames_can_overflow: demand.frame_cells > MAX_FRAME_CELLS.into(),
+            heap_limit: if has_heap { (demand.heap_bytes.min(MAX_HEAP_BYTES) / 4) as u32 } else { 0 },
+            heap_slack: demand.pool_sizes.iter().map(|size| size + 1).max().unwrap_or(0),
+            operands,
+            operand_capacity: demand.operands,
+            roots,
+            registers: roots - register_cells,
+        }
+    }
+
+    /// The cell that holds the address of the next free object of `pool`.
+    pub const fn pool_cursor(pool: Pool) -> Address {
+        TOP_REGISTERS - 2 * (pool.0 as Address + 1)
+    }
+
+    /// The cell that holds the address at which the free run of `pool` ends.
+    pub const fn pool_end(pool: Pool) -> Address {
+        Layout::pool_cursor(pool) + 1
+    }
+
+    /// The address just past the last cell that can ever be used.
+    pub(crate) fn end(&self) -> usize {
+        let (start, cells) = match (self.heap_slack, self.frame_cells) {
+            (0, 0) => (0, self.memory_cells),
+            (0, frame_cells) => (FRAMES, frame_cells),
+            (slack, _) => (HEAP, self.heap_limit + slack),
+        };
+        start as usize + cells as usize
+    }
+}

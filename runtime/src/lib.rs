@@ -1,0 +1,26 @@
+//! Everything that running Pila code touches: cells, stacks, the heap, I/O and faults.
+//!
+//! This crate knows nothing of Cranelift or of any syntax. It is an internal part of the `pila`
+//! crate, which pins its exact version; nothing here is a stable interface.
+
+#![deny(missing_docs)]
+
+mod console;
+mod fault;
+mod heap;
+mod input;
+pub mod layout;
+pub mod limits;
+mod link;
+mod memory;
+mod output;
+pub mod text;
+mod value;
+
+pub use console::{Console, Format};
+pub use fault::Fault;
+pub use heap::{Collection, Heap, Pool};
+pub use layout::Layout;
+pub use link::Link;
+pub use memory::Memory;
+pub use value::{Address, Cell, Type, UNSET, Value};
