@@ -1,0 +1,196 @@
+//! Puts the tiers together for one run.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use cranelift_entity::SecondaryMap;
+use pila_runtime::layout::{Demand, STEPS_LEFT};
+use pila_runtime::limits::{DEFAULT_MEMORY_CELLS, MAX_HEAP_BYTES, MAX_MEMORY_CELLS, MAX_OPERANDS};
+use pila_runtime::{Console, Heap, Layout, Memory, Type};
+
+use super::{Config, Mode, Program, RunError, RunErrorKind};
+use crate::code::ProcId;
+use crate::interp::fast::{self, Alone, Bytecode, Interpreter};
+use crate::interp::pure::Evaluator;
+use crate::interp::{Stop, World};
+use crate::ir::profile::Profile;
+use crate::ir::{self, Checks};
+use crate::jit::tuning::{STACK_BYTES, STACK_MARGIN_BYTES};
+use crate::jit::{CallTable, Target};
+use crate::monitor::{self, Delivery, Engine, HotCounters, Monitor, Policy, Recorder, Stats};
+
+/// One run that is about to start.
+#[derive(Clone, Copy)]
+pub(crate) struct Launch<'a> {
+    pub program: &'a Program,
+    pub config: &'a Config,
+    pub interrupt: &'a AtomicBool,
+    /// Whether anyone can set `interrupt`.
+    pub polls: bool,
+    pub started: Instant,
+    /// Whether to stop once `eager` has compiled everything.
+    pub compiles_only: bool,
+}
+
+/// What a run leaves behind.
+pub(crate) struct Ending {
+    pub outcome: Result<(), RunError>,
+    pub memory: Memory,
+    pub stats: Stats,
+}
+
+impl<'a> Launch<'a> {
+    /// Runs the program. The outer error is for a run that could not start.
+    pub fn run(self, input: &mut dyn Read, output: &mut dyn Write) -> Result<Ending, RunError> {
+        let Program { code, effects, .. } = self.program;
+        let checks = Checks { steps: self.config.max_steps.is_some(), interrupts: self.polls };
+        if self.config.mode == Mode::Pure {
+            let (mut world, recorder) = (self.world(None, input, output)?, self.recorder());
+            let stop = Evaluator::new(&mut world, effects, checks.steps).run();
+            return Ok(self.end(Err(stop), world, recorder));
+        }
+        let lowered = Arc::new(ir::lower(code, effects, checks));
+        let world = self.world(Some(&lowered), input, output)?;
+        let bytecode = Bytecode::new(&lowered, world.memory.layout(), self.config.mode != Mode::Interp);
+        if self.config.mode == Mode::Interp {
+            let (no_profile, recorder) = (Profile::new(0), self.recorder());
+            let mut interpreter = Interpreter::new(world, &lowered, &bytecode, &no_profile, Alone);
+            let outcome = interpreter.run(interpreter.start(), 0);
+            return Ok(self.end(outcome, interpreter.world, recorder));
+        }
+        // Native calls use the host's stack. `stacker` cannot report a refusal, so ask for the room first.
+        let needs_deep_stack =
+            effects.has_recursion() && Vec::<u8>::new().try_reserve_exact(2 * STACK_BYTES).is_ok();
+        let run = || self.run_tiered(world, &lowered, &bytecode);
+        Ok(if needs_deep_stack { stacker::grow(STACK_BYTES, run) } else { run() })
+    }
+
+    fn run_tiered(self, world: World, lowered: &Arc<ir::Program>, bytecode: &Bytecode) -> Ending {
+        let (config, code) = (self.config, &self.program.code);
+        let profile = Arc::new(Profile::new(code.instrs.len()));
+        let target = Target {
+            code: Arc::clone(code),
+            program: Arc::clone(lowered),
+            profile: Arc::clone(&profile),
+            layout: *world.memory.layout(),
+            calls: CallTable::new(lowered.routines.len()),
+            helpers: monitor::helpers(),
+            memory: world.memory.base().expose_provenance(),
+            interrupt: self.interrupt.as_ptr().expose_provenance(),
+            stack_limit: if lowered.routines.len() > 1 { stack_limit() } else { 0 },
+            passes: config.passes,
+            keeps_listings: config.keeps_listings,
+        };
+        let (at_once, when_hot) = (HotCounters::new(1), HotCounters::default());
+        let policy: &dyn Policy = match (config.mode, &config.policy) {
+            (Mode::Eager, _) | (Mode::Jit, None) => &at_once,
+            (_, Some(policy)) => policy.as_ref(),
+            (_, None) => &when_hot,
+        };
+        let delivery =
+            Delivery { in_background: config.mode == Mode::Continuous, delay: config.compile_delay };
+        let monitor = Monitor::new(target, delivery, policy, self.recorder());
+        let mut engine = Engine::new(world, lowered, bytecode, &profile, monitor);
+        engine.open_doors();
+        if config.mode == Mode::Eager {
+            engine.compile_everything();
+        }
+        let outcome = if self.compiles_only { Ok(()) } else { engine.run_program() };
+        engine.account_for_doors();
+        self.end(outcome, engine.world, engine.tiers.recorder)
+    }
+
+    fn recorder(self) -> Recorder<'a> {
+        let Launch { program, config, started, .. } = self;
+        Recorder::new(&program.source, &program.code, started, config.observes, config.listener.as_deref())
+    }
+
+    /// Fresh memory and a console, with room for the interpreter of `lowered` if there is one.
+    pub fn world<'w>(
+        self,
+        lowered: Option<&ir::Program>,
+        input: &'w mut dyn Read,
+        output: &'w mut dyn Write,
+    ) -> Result<World<'w>, RunError>
+    where
+        'a: 'w,
+    {
+        let (config, code) = (self.config, &*self.program.code);
+        let layout = Layout::new(&self.demand(lowered)?);
+        let mut memory = Memory::new(layout).map_err(|fault| RunError::new(self.program, &fault, &[]))?;
+        for global in code.top().variables.iter().map(|&global| &code.variables[global]) {
+            if global.shape.ty() == Type::Float {
+                memory.fill(global.offset, global.shape.length(), global.shape.unset());
+            }
+        }
+        memory.set_word(STEPS_LEFT, config.max_steps.unwrap_or(u64::MAX));
+        let mut console =
+            Console::new(input, output, config.seed.unwrap_or_else(|| RandomState::new().hash_one(0)));
+        console.set_prompts(config.prompts);
+        console.set_flush_by_line(config.flushes_by_line);
+        Ok(World {
+            code,
+            memory,
+            heap: Heap::new(&code.classes.pool_sizes, config.collection),
+            console,
+            interrupt: self.interrupt,
+        })
+    }
+
+    fn demand(self, lowered: Option<&ir::Program>) -> Result<Demand, RunError> {
+        let (config, Program { code, effects, .. }) = (self.config, self.program);
+        let (globals, refuse) = (code.top().cells, |message| {
+            Err(RunError::placeless(self.program, RunErrorKind::Config, message))
+        });
+        let memory_cells = config.memory.unwrap_or(globals.max(DEFAULT_MEMORY_CELLS));
+        if !(globals..=MAX_MEMORY_CELLS).contains(&memory_cells) {
+            return refuse(format!(
+                "a memory of {memory_cells} cells is out of range: the globals need {globals}, and the limit is {MAX_MEMORY_CELLS}"
+            ));
+        }
+        if config.heap_limit > MAX_HEAP_BYTES {
+            return refuse(format!("the heap's limit can be at most {} MiB", MAX_HEAP_BYTES >> 20));
+        }
+        let mut frame_sizes: SecondaryMap<ProcId, u32> = SecondaryMap::new();
+        for routine in lowered.iter().flat_map(|lowered| lowered.routines.values()) {
+            frame_sizes[routine.proc] = frame_sizes[routine.proc].max(fast::frame_size(routine));
+        }
+        // Between two checks of the stack's limit, each instruction can run once and push its results.
+        let unchecked = code.procs.values().map(|proc| proc.instrs().count() as u32).max().unwrap_or(0) * 4;
+        Ok(Demand {
+            memory_cells,
+            frame_cells: effects.peak(code, |proc| code.procs[proc].cells),
+            register_cells: effects.peak(code, |proc| frame_sizes[proc]) as u32 + fast::ARGUMENT_CELLS,
+            operands: if lowered.is_some_and(|lowered| lowered.uses_stack) {
+                MAX_OPERANDS + unchecked
+            } else {
+                0
+            },
+            pool_sizes: code.classes.pool_sizes.clone(),
+            heap_bytes: config.heap_limit,
+        })
+    }
+
+    pub fn end(self, outcome: Result<(), Stop>, mut world: World, recorder: Recorder) -> Ending {
+        let flushed = world.console.flush();
+        // Output that was lost comes before whatever stopped the program later.
+        let outcome = match (flushed, outcome) {
+            (Err(fault), _) => Err(RunError::new(self.program, &fault, &[])),
+            (_, Err(Stop::Fault { fault, trace })) => Err(RunError::new(self.program, &fault, &trace)),
+            (_, Ok(()) | Err(Stop::Halt)) => Ok(()),
+        };
+        let first_output = world.console.first_output().map(|instant| recorder.since_start(instant));
+        let stats = Stats { first_output, collections: world.heap.collections(), ..recorder.finish() };
+        Ending { outcome, memory: world.memory, stats }
+    }
+}
+
+/// The stack pointer below which this thread has too little stack left for native calls.
+fn stack_limit() -> usize {
+    let marker = 0u8;
+    let left = stacker::remaining_stack().unwrap_or(2 * STACK_MARGIN_BYTES);
+    std::ptr::from_ref(&marker).addr().saturating_sub(left) + STACK_MARGIN_BYTES
+}

@@ -1,0 +1,171 @@
+//! Runs a program, and holds what the run leaves behind.
+
+use std::fmt;
+use std::io::{Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use pila_runtime::{Format, Memory};
+
+use super::launch::Launch;
+use super::{Config, Program, RunError, RunErrorKind, Value};
+use crate::code::Variable;
+use crate::monitor::Stats;
+
+/// One program with its settings. Each run starts afresh.
+pub struct Machine {
+    program: Program,
+    config: Config,
+    interrupt: Arc<AtomicBool>,
+    is_interruptible: bool,
+    /// As the last run left it.
+    memory: Option<Memory>,
+    stats: Stats,
+}
+
+/// Stops a [`Machine`] from another thread.
+///
+/// ```
+/// use pila::{Config, Machine, Program, RunErrorKind};
+///
+/// let program = Program::compile("spin.pila", "LABEL again GOTO again")?;
+/// let mut machine = Machine::new(&program, &Config::new());
+/// let interrupter = machine.interrupter();
+/// std::thread::spawn(move || interrupter.interrupt());
+///
+/// let error = machine.run(std::io::empty(), std::io::sink()).unwrap_err();
+/// assert_eq!(error.kind(), RunErrorKind::Interrupted);
+/// # Ok::<(), pila::CompileError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Stops the run in progress or, if there is none, the next.
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Machine {
+    /// A machine that is ready to run `program`. Nothing is set up until it does.
+    pub fn new(program: &Program, config: &Config) -> Machine {
+        let (program, config) = (program.clone(), config.clone());
+        Machine {
+            program,
+            config,
+            interrupt: Arc::default(),
+            is_interruptible: false,
+            memory: None,
+            stats: Stats::default(),
+        }
+    }
+
+    /// A handle that stops this machine. From now on its loops look for that, at a small cost.
+    pub fn interrupter(&mut self) -> Interrupter {
+        self.is_interruptible = true;
+        Interrupter(Arc::clone(&self.interrupt))
+    }
+
+    /// Runs the program to its end. All that it printed has been written when this returns, with an
+    /// error too. The input is read ahead, in large pieces.
+    pub fn run(&mut self, mut input: impl Read, mut output: impl Write) -> Result<(), RunError> {
+        self.run_on(&mut input, &mut output)
+    }
+
+    fn run_on(&mut self, input: &mut dyn Read, output: &mut dyn Write) -> Result<(), RunError> {
+        (self.memory, self.stats) = (None, Stats::default());
+        let launch @ Launch { program, config, started, .. } = self.launch();
+        let (ending, has_timed_out) = match config.timeout {
+            Some(timeout) => self.with_alarm(timeout, || launch.run(input, output))?,
+            None => (launch.run(input, output), false),
+        };
+        self.interrupt.store(false, Ordering::Relaxed);
+        let ending = ending?;
+        let outcome = ending.outcome.map_err(|error| {
+            match config.timeout.filter(|_| has_timed_out && error.kind() == RunErrorKind::Interrupted) {
+                Some(timeout) => RunError::placeless(
+                    program,
+                    RunErrorKind::Timeout,
+                    format!("timeout: the time limit of {} s was reached", timeout.as_secs_f64()),
+                ),
+                None => error,
+            }
+        });
+        self.memory = Some(ending.memory);
+        self.stats = Stats { total_time: started.elapsed(), ..ending.stats };
+        outcome
+    }
+
+    pub(crate) fn launch(&self) -> Launch<'_> {
+        let Machine { program, config, interrupt, .. } = self;
+        let polls = self.is_interruptible || config.timeout.is_some();
+        Launch { program, config, interrupt, polls, started: Instant::now(), compiles_only: false }
+    }
+
+    /// Does what a run does before its first instruction.
+    pub(crate) fn compile_only(&self) -> Result<Stats, RunError> {
+        Ok(Launch { compiles_only: true, ..self.launch() }
+            .run(&mut std::io::empty(), &mut std::io::sink())?
+            .stats)
+    }
+
+    /// Runs `work` beside a thread that interrupts it after `timeout`, and says whether that happened.
+    fn with_alarm<R>(&self, timeout: Duration, work: impl FnOnce() -> R) -> Result<(R, bool), RunError> {
+        let (interrupter, (done, wait)) = (Interrupter(Arc::clone(&self.interrupt)), mpsc::channel::<()>());
+        let alarm = std::thread::Builder::new().name("pila-timeout".to_owned()).spawn(move || {
+            (wait.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout))
+                .then(|| interrupter.interrupt())
+                .is_some()
+        });
+        let alarm = alarm.map_err(|error| {
+            RunError::placeless(
+                &self.program,
+                RunErrorKind::Config,
+                format!("cannot start the timer: {error}"),
+            )
+        })?;
+        let result = work();
+        drop(done);
+        Ok((result, alarm.join().unwrap_or(false)))
+    }
+
+    /// What the global scalar `name` held when the last run ended or stopped.
+    pub fn variable(&self, name: &str) -> Option<Value> {
+        self.globals().find(|(global, _)| global.name == name).map(|(_, value)| Value::from_inner(value))
+    }
+
+    /// Each global scalar as the last run left it, one `x = 5` a line, in the order of declaration.
+    pub fn state(&self) -> String {
+        let line = |(global, value): (&Variable, pila_runtime::Value)| match global.shape.format() {
+            Format::Char => format!("{} = {}\n", global.name, Format::character(value.int())),
+            Format::Int | Format::Float => format!("{} = {value}\n", global.name),
+        };
+        self.globals().map(line).collect()
+    }
+
+    /// The counts and times of the last run.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    fn globals(&self) -> impl Iterator<Item = (&Variable, pila_runtime::Value)> {
+        let code = &self.program.code;
+        let globals = code.top().variables.iter().map(|&global| &code.variables[global]);
+        let shown = globals.filter(|global| global.shape.is_scalar() && !global.hidden);
+        shown.filter_map(|global| {
+            Some((global, self.memory.as_ref()?.value(global.offset, global.shape.ty())))
+        })
+    }
+}
+
+impl fmt::Debug for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Machine")
+            .field("program", &self.program)
+            .field("config", &self.config)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,137 @@
+//! From text to a program.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{CompileError, Type, Value};
+use crate::code::effects::Effects;
+use crate::code::{Code, Host};
+use crate::lang::{self, Language};
+use crate::source::{Diagnostics, Source, decode};
+
+/// A compiled program. It is cheap to clone, and can run many times and on many threads at once.
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) source: Arc<Source>,
+    pub(crate) code: Arc<Code>,
+    pub(crate) effects: Arc<Effects>,
+    language: Language,
+}
+
+impl Program {
+    /// Compiles `text` with the default [`Compiler`].
+    pub fn compile(name: &str, text: impl AsRef<[u8]>) -> Result<Program, CompileError> {
+        Compiler::new().compile(name, text)
+    }
+
+    /// The name that it was compiled under.
+    pub fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    /// The language that it was written in.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    pub(crate) fn new(source: Arc<Source>, code: Code, language: Language) -> Program {
+        Program { source, effects: Arc::new(Effects::new(&code)), code: Arc::new(code), language }
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("name", &self.name())
+            .field("language", &self.language)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Compiles text to a [`Program`].
+///
+/// ```
+/// use pila::{Compiler, Config, Machine, Type, Value};
+///
+/// let program = Compiler::new()
+///     .host("hypot", &[Type::Float, Type::Float], Some(Type::Float), |arguments| match *arguments {
+///         [Value::Float(a), Value::Float(b)] => Ok(Some(Value::Float(a.hypot(b)))),
+///         _ => Err("two floats were declared".to_owned()),
+///     })
+///     .compile("triangle.pila", "PUSHF 3 PUSHF 4 CALL hypot FPRINT")?;
+///
+/// let mut output = Vec::new();
+/// Machine::new(&program, &Config::new()).run(std::io::empty(), &mut output)?;
+/// assert_eq!(output, b"5.0\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Compiler {
+    language: Option<Language>,
+    pub(crate) options: lang::Options,
+}
+
+impl Compiler {
+    /// A compiler that tells the language by the name's extension or else by the text.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    /// Takes every text to be in `language`.
+    pub fn language(mut self, language: Language) -> Compiler {
+        self.language = Some(language);
+        self
+    }
+
+    /// Lets stack code reach `body` by `CALL name`, from every tier, unless it defines `name` itself.
+    ///
+    /// The call pops values of the types in `params`, which lists the deepest first, and pushes the
+    /// `result`. An `Err`, a result of another type and a panic are faults of the program.
+    pub fn host(
+        mut self,
+        name: &str,
+        params: &[Type],
+        result: Option<Type>,
+        body: impl Fn(&[Value]) -> Result<Option<Value>, String> + Send + Sync + 'static,
+    ) -> Compiler {
+        self.options.hosts.push(Host {
+            name: name.to_owned(),
+            params: params.iter().map(|ty| ty.inner()).collect(),
+            result: result.map(Type::inner),
+            body: Arc::new(move |arguments| {
+                let arguments: smallvec::SmallVec<[Value; 4]> =
+                    arguments.iter().copied().map(Value::from_inner).collect();
+                Ok(body(&arguments)?.map(Value::inner))
+            }),
+        });
+        self
+    }
+
+    /// Compiles `text`, in UTF-8, UTF-16 or Windows-1252. Messages call it `name`.
+    pub fn compile(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Program, CompileError> {
+        let (source, language) = self.read(name, text.as_ref())?;
+        match lang::compile(&source, language, &self.options) {
+            Ok(code) => Ok(Program::new(source, code, language)),
+            Err(errors) => Err(CompileError::new(source, errors)),
+        }
+    }
+
+    /// Decodes a file, and tells its language.
+    pub(crate) fn read(&self, name: &str, bytes: &[u8]) -> Result<(Arc<Source>, Language), CompileError> {
+        let text = decode(bytes).map_err(|cause| {
+            let mut errors = Diagnostics::default();
+            errors.error(cause.to_string(), None);
+            CompileError::new(Arc::new(Source::new(name, String::new())), errors)
+        })?;
+        let source = Arc::new(Source::new(name, text));
+        let language = self.language.unwrap_or_else(|| Language::of(&source));
+        Ok((source, language))
+    }
+}
+
+impl fmt::Debug for Compiler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compiler").field("language", &self.language).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,78 @@
+//! The `pila` command: one file for each subcommand, over the library.
+
+mod check;
+mod failure;
+mod options;
+mod run;
+mod show;
+mod stats;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::failure::{Failure, print};
+
+const EXAMPLES: &str = "\
+Examples:
+  pila examples/primes.pila              run a program; the same as `pila run`
+  pila run --stats --log primes.pila     see when it moves into native code
+  pila compare primes.pila               time it in every mode
+  pila show asm primes.pila              read its machine code
+  ./my-compiler < prog | pila run -      run what another compiler prints
+
+Exit status: 0 ended, 1 fault, 2 bad command line or file, 3 source rejected, 4 limit reached.";
+
+/// Runs stack code, and the languages that compile to it, at native speed.
+#[derive(Parser)]
+#[command(name = "pila", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+#[command(defer = true)]
+enum Command {
+    /// Run a program
+    Run(run::Args),
+    /// Report the errors of programs without running them
+    Check(check::Args),
+    /// Print a listing of a program
+    Show(show::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  pila completions bash > ~/.local/share/bash-completion/completions/pila"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse_from(arguments()).command {
+        Command::Run(args) => run::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Show(args) => show::run(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+}
+
+/// The arguments, with `run` put in front of `pila FILE`.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    let Some(first) = arguments.get(1).map(|first| first.to_string_lossy()) else { return arguments };
+    let is_own =
+        Command::has_subcommand(&first) || ["help", "-h", "--help", "-V", "--version"].contains(&&*first);
+    // A bare word that names no file is more likely a misspelt command, which clap can suggest for.
+    if !is_own && (first.contains(['.', '/', '\\', '-']) || std::path::Path::new(&arguments[1]).exists()) {
+        arguments.insert(1, "run".into());
+    }
+    arguments
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "pila", &mut script);
+    print(script)
+}

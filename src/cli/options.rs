@@ -1,0 +1,137 @@
+//! The options that several commands share.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::time::Duration;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use pila::tools::MAX_SOURCE_BYTES;
+use pila::{Compiler, Config, Language, Pass, Program};
+
+use crate::failure::Failure;
+
+/// A parser for one of `all`, by its `name`.
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> PossibleValue,
+) -> impl TypedValueParser<Value = T> {
+    let named = move |text: String| {
+        all.iter().copied().find(|&choice| name(choice).matches(&text, true)).ok_or("unknown name")
+    };
+    PossibleValuesParser::new(all.iter().map(|&choice| name(choice))).try_map(named)
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+// How to read a program.
+#[derive(clap::Args)]
+pub struct SourceOptions {
+    /// The language [default: by the extension, or else by the content]
+    #[arg(long, value_name = "L", ignore_case = true, value_parser = one_of(Language::ALL, |language| language.name().into()))]
+    lang: Option<Language>,
+}
+
+impl SourceOptions {
+    pub fn compiler(&self) -> Compiler {
+        self.lang.into_iter().fold(Compiler::new(), Compiler::language)
+    }
+
+    /// Reads and compiles the file at `path`, or standard input for `-`.
+    pub fn compile(&self, path: &Path) -> Result<Program, Failure> {
+        let (name, bytes) = read_source(path)?;
+        Ok(self.compiler().compile(&name, bytes)?)
+    }
+}
+
+/// The name that messages give the file, and its bytes.
+pub fn read_source(path: &Path) -> Result<(String, Vec<u8>), Failure> {
+    let name = if is_standard_input(path) { "<stdin>".to_owned() } else { path.display().to_string() };
+    let mut bytes = Vec::new();
+    // One byte past the limit is enough for the compiler to refuse it, however long it goes on.
+    let mut read = |file: &mut dyn Read| file.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
+    let outcome = if is_standard_input(path) {
+        read(&mut io::stdin())
+    } else {
+        File::open(path).and_then(|mut file| read(&mut file))
+    };
+    outcome.map_err(|error| Failure::file("read", &name, &error))?;
+    Ok((name, bytes))
+}
+
+// The size of the machine, and what it may optimise.
+#[derive(clap::Args)]
+pub struct MachineOptions {
+    /// Cells of memory [default: 65536, or what the globals need]
+    #[arg(long, value_name = "CELLS")]
+    memory: Option<u32>,
+    /// The most that objects may take, in bytes or with K, M or G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    heap_limit: Option<u64>,
+    /// Collect garbage before every allocation, to test a compiler's output
+    #[arg(long)]
+    collect_always: bool,
+    /// Make random numbers repeatable
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Turn optimisations off, to see what they buy
+    #[arg(long, value_name = "NAME", value_delimiter = ',', hide_short_help = true,
+          value_parser = one_of(Pass::ALL, |pass| PossibleValue::new(pass.name()).help(pass.summary())))]
+    disable_pass: Vec<Pass>,
+}
+
+impl MachineOptions {
+    pub fn config(&self) -> Config {
+        let config = Config::new().collect_always(self.collect_always);
+        let config = self.memory.into_iter().fold(config, Config::memory);
+        let config = self.heap_limit.into_iter().fold(config, Config::heap_limit);
+        let config = self.seed.into_iter().fold(config, Config::seed);
+        self.disable_pass.iter().copied().fold(config, Config::disable_pass)
+    }
+}
+
+// When a run is cut short.
+#[derive(clap::Args)]
+pub struct LimitOptions {
+    /// Stop after this long, with status 4
+    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| parse_duration(text, 1.0))]
+    pub timeout: Option<Duration>,
+    /// Stop before more than N stack instructions, with status 4; the same place in every mode
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+}
+
+impl LimitOptions {
+    pub fn apply(&self, config: Config) -> Config {
+        self.max_steps
+            .into_iter()
+            .fold(self.timeout.into_iter().fold(config, Config::timeout), Config::max_steps)
+    }
+}
+
+/// A time that is written in units of `seconds`.
+pub fn parse_duration(text: &str, seconds: f64) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|count: f64| Duration::try_from_secs_f64(count * seconds).ok())
+        .ok_or("expected a number that is not negative")
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        _ => None,
+    };
+    digits
+        .parse::<u64>()
+        .ok()
+        .zip(shift)
+        .and_then(|(count, shift)| count.checked_mul(1 << shift))
+        .ok_or("expected a size such as 64M")
+}

@@ -1,0 +1,59 @@
+//! `pila show`
+
+use std::path::PathBuf;
+
+use pila::tools::listings;
+
+use crate::failure::{Failure, Status, print};
+use crate::options::{MachineOptions, SourceOptions};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Listing {
+    /// Stack code that runs again
+    Stack,
+    /// Three-address code
+    ThreeAddress,
+    /// The basic blocks and their edges
+    Cfg,
+    /// Cranelift IR
+    Clif,
+    /// Machine code
+    Asm,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Text,
+    /// A picture for Graphviz
+    Dot,
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  pila show asm examples/gcd.pila\n  pila show cfg --format dot examples/gcd.pila | dot -Tsvg > gcd.svg"
+)]
+pub struct Args {
+    listing: Listing,
+    /// The program, or - for standard input
+    file: PathBuf,
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    source: SourceOptions,
+    #[command(flatten)]
+    machine: MachineOptions,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let program = args.source.compile(&args.file)?;
+    let unavailable = |reason| Failure::new(Status::Usage, reason);
+    print(match (args.listing, args.format) {
+        (Listing::Cfg, Format::Dot) => listings::cfg_dot(&program),
+        (_, Format::Dot) => return Err(Failure::new(Status::Usage, "this listing has no `dot` format")),
+        (Listing::Stack, _) => listings::stack(&program),
+        (Listing::ThreeAddress, _) => listings::three_address(&program),
+        (Listing::Cfg, _) => listings::cfg(&program),
+        (Listing::Clif, _) => listings::clif(&program, &args.machine.config()).map_err(unavailable)?,
+        (Listing::Asm, _) => listings::assembly(&program, &args.machine.config()).map_err(unavailable)?,
+    })
+}

@@ -1,0 +1,96 @@
+//! Walks over directed graphs, shared by the call graph and the flow graphs of every stage.
+//!
+//! None of them recurses, so the size of a program cannot overflow the host's stack.
+
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+
+/// The nodes that `roots` reach, each after all of its successors except along cycles.
+pub fn postorder<N: EntityRef, S: IntoIterator<Item = N>>(
+    roots: impl IntoIterator<Item = N>,
+    mut successors: impl FnMut(N) -> S,
+) -> Vec<N> {
+    let mut order = Vec::new();
+    let mut seen = EntitySet::new();
+    let mut path = Vec::new();
+    for root in roots {
+        if seen.insert(root) {
+            path.push((root, successors(root).into_iter()));
+        }
+        while let Some((node, rest)) = path.last_mut() {
+            match rest.find(|&next| seen.insert(next)) {
+                Some(next) => path.push((next, successors(next).into_iter())),
+                None => {
+                    order.push(*node);
+                    path.pop();
+                }
+            }
+        }
+    }
+    order
+}
+
+/// The shape of the part of a flow graph that its entry reaches.
+pub struct Flow<N: EntityRef> {
+    /// Reverse postorder: each node before its successors, except along back edges.
+    pub order: Vec<N>,
+    /// The predecessors of each node, once for each edge, in the order of `order`.
+    pub predecessors: SecondaryMap<N, Vec<N>>,
+    rank: SecondaryMap<N, u32>,
+}
+
+impl<N: EntityRef> Flow<N> {
+    pub fn new<S: IntoIterator<Item = N>>(entry: N, successors: impl Fn(N) -> S) -> Self {
+        let mut order = postorder([entry], &successors);
+        order.reverse();
+        let mut predecessors: SecondaryMap<N, Vec<N>> = SecondaryMap::new();
+        let mut rank = SecondaryMap::with_default(u32::MAX);
+        for (position, &node) in order.iter().enumerate() {
+            rank[node] = position as u32;
+            successors(node).into_iter().for_each(|next| predecessors[next].push(node));
+        }
+        Flow { order, predecessors, rank }
+    }
+
+    /// The position of `node` in [`Flow::order`].
+    pub fn rank(&self, node: N) -> u32 {
+        self.rank[node]
+    }
+
+    /// Whether the entry reaches `node`.
+    pub fn reaches(&self, node: N) -> bool {
+        self.rank[node] != u32::MAX
+    }
+
+    /// Whether the edge closes a cycle.
+    pub fn is_back_edge(&self, from: N, to: N) -> bool {
+        self.rank[to] <= self.rank[from]
+    }
+
+    /// The sources of the back edges into `head`.
+    pub fn latches(&self, head: N) -> impl Iterator<Item = N> {
+        self.predecessors[head].iter().copied().filter(move |&from| self.is_back_edge(from, head))
+    }
+
+    pub fn is_loop_head(&self, node: N) -> bool {
+        self.latches(node).next().is_some()
+    }
+
+    /// `head` and the later nodes from which it is reached again, in order; `None` if they are more
+    /// than `most`. In a loop that can also be entered in the middle, the ways in may be included.
+    pub fn loop_body(&self, head: N, most: usize) -> Option<Vec<N>> {
+        let mut body = vec![head];
+        let mut seen = rustc_hash::FxHashSet::from_iter([head.index()]);
+        let mut pending: Vec<N> = self.latches(head).collect();
+        while let Some(node) = pending.pop() {
+            if self.rank[node] > self.rank[head] && seen.insert(node.index()) {
+                body.push(node);
+                pending.extend(&self.predecessors[node]);
+            }
+            if body.len() > most {
+                return None;
+            }
+        }
+        body.sort_by_key(|&node| self.rank[node]);
+        Some(body)
+    }
+}

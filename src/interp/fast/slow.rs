@@ -1,0 +1,154 @@
+//! What the interpreter's loop leaves to safe code: rare instructions, dispatch, and the real stack.
+
+use pila_runtime::layout::{OPERAND_DEPTH, transfer};
+use pila_runtime::{Address, Cell, Fault, Memory, Type, Value};
+use smallvec::SmallVec;
+
+use super::bytecode::{Bytecode, Slow, register_slot};
+use super::{Interpreter, Position, Tiers};
+use crate::code::{ClassId, InstrId, MemberId, Service};
+use crate::interp::Stop;
+use crate::ir::{DispatchId, Point, Program, RoutineId};
+
+impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
+    /// Runs `instruction` for the activation at `position`, which is just past it.
+    #[inline(never)]
+    pub(super) fn slow(
+        &mut self,
+        instruction: &Slow,
+        origin: InstrId,
+        position: Position,
+    ) -> Result<(), Stop> {
+        if let Slow::Halt = instruction {
+            return Err(Stop::Halt);
+        }
+        let result = self.result_of(*instruction, position).map_err(|fault| Stop::at(origin, fault))?;
+        if let Some((to, value)) = result {
+            self.world.memory.set_value(position.registers + to, value);
+        }
+        Ok(())
+    }
+
+    /// The slot that `instruction` writes, and the value.
+    #[inline]
+    fn result_of(&mut self, instruction: Slow, position: Position) -> Result<Option<(i32, Value)>, Fault> {
+        let read = |this: &Self, slot, ty| this.world.memory.value(position.registers + slot, ty);
+        let int_or_float = |is_float| if is_float { Type::Float } else { Type::Int };
+        Ok(match instruction {
+            Slow::Binary { op, to, a, b } => {
+                Some((to, op.apply(read(self, a, op.operand_type()), read(self, b, op.operand_type()))?))
+            }
+            Slow::Reinterpret { widens, to, a } => {
+                Some((to, read(self, a, int_or_float(!widens)).reinterpret(int_or_float(widens))))
+            }
+            Slow::PushFloat { from } => {
+                let top = self.grow_stack()?;
+                self.world.memory.set_value(top, read(self, from, Type::Float));
+                None
+            }
+            Slow::PopFloat { to } => {
+                let top = self.shrink_stack()?;
+                Some((to, self.world.memory.value(top, Type::Float)))
+            }
+            Slow::Fill { is_float, from, a, offset, count } => {
+                let (start, value) =
+                    (read(self, a, Type::Int).int() + offset, read(self, from, int_or_float(is_float)));
+                self.world.memory.fill(start, count, value);
+                None
+            }
+            Slow::Frame { to, cells } => Some((to, Value::Int(position.link.frame(cells)))),
+            Slow::New { to, class } => {
+                Some((to, Value::Int(self.new_object(class, position.link, Some(position))?)))
+            }
+            Slow::Service { service, to } => self.serve(service)?.map(|result| (to, result)),
+            Slow::Spend(steps) => self.world.spend(steps).map(|()| None)?,
+            Slow::Poll => self.world.poll().map(|()| None)?,
+            Slow::Fault(text) => return Err(Fault::Raised(self.world.code.texts[text].clone())),
+            Slow::Halt => None,
+        })
+    }
+
+    /// Performs `service` on the arguments in the transfer cells.
+    #[inline]
+    pub fn serve(&mut self, service: Service) -> Result<Option<Value>, Fault> {
+        let types = service.params(self.world.code).iter().enumerate();
+        let arguments: SmallVec<[Value; 4]> =
+            types.map(|(slot, &ty)| self.world.memory.value(transfer(slot), ty)).collect();
+        self.world.serve(service, &arguments)
+    }
+
+    /// A new object, for the interpreted activation at `current` or else for native code.
+    pub fn new_object(
+        &mut self,
+        class: ClassId,
+        link: pila_runtime::Link,
+        current: Option<Position>,
+    ) -> Result<Address, Fault> {
+        let activations = self.callers.iter().copied().chain(current);
+        self.world.new_object(class, link, |memory| roots(self.program, self.bytecode, memory, activations))
+    }
+
+    /// The key that a dynamic call looks up for `value`, and the routine that it finds.
+    #[inline]
+    pub(super) fn dispatch(
+        &self,
+        table: DispatchId,
+        method: Option<MemberId>,
+        value: Cell,
+    ) -> Result<(i32, RoutineId), Fault> {
+        let code = self.world.code;
+        let key = if method.is_some() { code.classes.tag_of(&self.world.memory, value)? } else { value };
+        match (self.program.dispatches[table].get(key), method) {
+            (Some(routine), _) => Ok((key, routine)),
+            (None, Some(method)) => Err(code.classes.missing(key, "method", method)),
+            (None, None) => Err(Fault::bad_reference(value, "a procedure")),
+        }
+    }
+
+    /// Makes room on the real stack, and returns the address of the new top.
+    #[inline]
+    pub(super) fn grow_stack(&mut self) -> Result<Address, Fault> {
+        let memory = &mut self.world.memory;
+        let depth = memory.get(OPERAND_DEPTH);
+        if depth as u32 >= memory.layout().operand_capacity {
+            return Err(Fault::OperandOverflow);
+        }
+        memory.set(OPERAND_DEPTH, depth + 1);
+        Ok(memory.layout().operands + 2 * depth)
+    }
+
+    /// Drops the top of the real stack, and returns the address where it still is.
+    #[inline]
+    pub(super) fn shrink_stack(&mut self) -> Result<Address, Fault> {
+        let memory = &mut self.world.memory;
+        let depth = memory.get(OPERAND_DEPTH) - 1;
+        if depth < 0 {
+            return Err(Fault::StackUnderflow);
+        }
+        memory.set(OPERAND_DEPTH, depth);
+        Ok(memory.layout().operands + 2 * depth)
+    }
+}
+
+/// What the live registers of `activations` hold. Dead ones would keep garbage alive.
+fn roots(
+    program: &Program,
+    bytecode: &Bytecode,
+    memory: &Memory,
+    activations: impl Iterator<Item = Position>,
+) -> Vec<Cell> {
+    let mut roots = Vec::new();
+    for Position { pc, registers, .. } in activations {
+        let Point { head, index } = bytecode.safepoints[&pc];
+        let routine = &program.routines[head.routine];
+        let is_call = index == routine.blocks[head.block].insts.len();
+        let live =
+            if is_call { routine.surviving(head.block) } else { routine.live_before(head.block, index) };
+        for reg in live.iter() {
+            // A float register can hold the bits of a reference that came off the real stack.
+            let address = registers + register_slot(program, head.routine, reg);
+            roots.push(memory.value(address, routine.registers[reg].ty).int());
+        }
+    }
+    roots
+}

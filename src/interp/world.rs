@@ -1,0 +1,114 @@
+//! The state that outlasts a tier, and the operations on it that all tiers leave to one place.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use pila_runtime::layout::STEPS_LEFT;
+use pila_runtime::{Address, Cell, Console, Fault, Format, Heap, Link, Memory, Value};
+
+use crate::code::{ClassId, Code, HostId, MemberId, Service, Shape};
+
+/// A program and all that it can touch.
+pub struct World<'a> {
+    pub code: &'a Code,
+    pub memory: Memory,
+    pub heap: Heap,
+    pub console: Console<'a>,
+    /// Set by another thread to stop the program.
+    pub interrupt: &'a AtomicBool,
+}
+
+impl World<'_> {
+    /// Performs `service`. Its `arguments` come deepest first.
+    pub fn serve(&mut self, service: Service, arguments: &[Value]) -> Result<Option<Value>, Fault> {
+        let Code { texts, variables, paths, .. } = self.code;
+        match service {
+            Service::Echo(text) => {
+                self.console.write_text(&texts[text])?;
+                self.console.write_text("\n")?;
+            }
+            Service::Text(text) => self.console.write_text(&texts[text])?,
+            Service::Print(format) => self.print(arguments[0], format)?,
+            Service::Write(format) => self.console.write_value(arguments[0], format)?,
+            Service::Read(format, name) => return self.console.read(&texts[name], format).map(Some),
+            Service::Random => return Ok(Some(Value::Float(self.console.random()))),
+            Service::Host(host) => return self.call_host(host, arguments),
+            Service::ReadVariable(id) => {
+                return self.console.read(&variables[id].name, variables[id].shape.format()).map(Some);
+            }
+            Service::ShowVariable(id) => {
+                self.show(&variables[id].name, arguments[0], variables[id].shape.format())?
+            }
+            Service::ReadField(path) => {
+                let (address, shape) = self.field(arguments[0].int(), paths[path].member)?;
+                let value = self.console.read(&texts[paths[path].text], shape.format())?;
+                self.memory.set_value(address, value);
+            }
+            Service::ShowField(path) => {
+                let (address, shape) = self.field(arguments[0].int(), paths[path].member)?;
+                self.show(&texts[paths[path].text], self.memory.value(address, shape.ty()), shape.format())?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// The address and the shape of a field of the object that `reference` refers to.
+    #[inline]
+    pub fn field(&self, reference: Cell, member: MemberId) -> Result<(Address, Shape), Fault> {
+        let classes = &self.code.classes;
+        let field = classes.field(classes.tag_of(&self.memory, reference)?, member)?;
+        Ok((reference + field.offset, field.shape))
+    }
+
+    /// A new object. If a collection is due, `more_roots` gives the references that the tier holds.
+    #[inline]
+    pub fn new_object(
+        &mut self,
+        class: ClassId,
+        link: Link,
+        more_roots: impl FnOnce(&Memory) -> Vec<Cell>,
+    ) -> Result<Address, Fault> {
+        let classes = &self.code.classes;
+        let object = self.heap.allocate(&mut self.memory, classes[class].pool, link, more_roots)?;
+        classes.initialize(&mut self.memory, object, class);
+        Ok(object)
+    }
+
+    /// Charges a basic block's steps, unless they are more than are left.
+    #[inline]
+    pub fn spend(&mut self, steps: u32) -> Result<(), Fault> {
+        let left = self.memory.word(STEPS_LEFT).checked_sub(steps.into()).ok_or(Fault::StepLimit)?;
+        self.memory.set_word(STEPS_LEFT, left);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn poll(&self) -> Result<(), Fault> {
+        if self.interrupt.load(Ordering::Relaxed) { Err(Fault::Interrupted) } else { Ok(()) }
+    }
+
+    fn print(&mut self, value: Value, format: Format) -> Result<(), Fault> {
+        self.console.write_value(value, format)?;
+        self.console.write_text("\n")
+    }
+
+    fn show(&mut self, name: &str, value: Value, format: Format) -> Result<(), Fault> {
+        self.console.write_text(name)?;
+        self.console.write_text(" = ")?;
+        self.print(value, format)
+    }
+
+    fn call_host(&mut self, host: HostId, arguments: &[Value]) -> Result<Option<Value>, Fault> {
+        let host = &self.code.hosts[host];
+        // A panic cannot unwind through native code, so it is a fault, and in every tier alike.
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| (host.body)(arguments)));
+        let problem = match outcome {
+            Ok(Ok(result)) if result.map(Value::ty) == host.result => return Ok(result),
+            Ok(Ok(_)) => {
+                format!("type error: the host procedure `{}` gave another result than it declared", host.name)
+            }
+            Ok(Err(message)) => message,
+            Err(_) => format!("the host procedure `{}` panicked", host.name),
+        };
+        Err(Fault::Raised(problem))
+    }
+}

@@ -1,0 +1,140 @@
+//! What the interpreter saw at each instruction, for the compiler to bet on.
+//!
+//! Only the interpreting thread writes, and the compiler thread reads while it does. Every value is
+//! a hint that native code checks, so a stale one costs time and never a wrong answer.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use cranelift_entity::EntityRef;
+use pila_runtime::Address;
+
+use crate::code::InstrId;
+
+/// Something that the compiler may assume at an instruction until it turns out wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bet {
+    /// A branch that never went one way never will.
+    ColdBranch,
+    /// A computed address stays in the span where it was last seen, and so misses every variable
+    /// that is held in a register.
+    AddressSpan,
+    /// A divisor, a receiver's class or a procedure value never changes.
+    SteadyValue,
+    /// A dividend is never negative.
+    NonNegative,
+    /// A variable that was set before a loop has the same value each time the loop is entered.
+    Settled,
+    /// A check inside a loop can be made once, before it.
+    HoistedCheck,
+    /// A check in one arm of a branch also passes when the other arm is taken.
+    EarlyCheck,
+}
+
+/// The observations at one instruction. What the words mean depends on the instruction.
+#[derive(Default)]
+pub struct Site {
+    /// A branch: how often each target was taken. Else: the last value, and how often it changed.
+    pair: [AtomicU32; 2],
+    /// A branch: how often its outcome changed. An access: the last address. A division: the bits of all dividends.
+    extra: AtomicU32,
+    /// A bit for each [`Bet`] that was lost here.
+    lost: AtomicU32,
+}
+
+/// A plain read and write: with one writer, nothing needs a locked instruction.
+#[inline(always)]
+fn update(word: &AtomicU32, change: impl FnOnce(u32) -> u32) {
+    word.store(change(word.load(Relaxed)), Relaxed);
+}
+
+impl Site {
+    #[inline(always)]
+    pub fn count_branch(&self, target: usize) {
+        update(&self.pair[target & 1], |count| count.wrapping_add(1));
+        // The count of changes is odd exactly when the last outcome was the second target.
+        update(&self.extra, |changes| changes.wrapping_add((changes ^ target as u32) & 1));
+    }
+
+    /// A guess at how often a processor would mispredict the branch, if it has run at all. Long runs
+    /// of one outcome are easy, and so is strict alternation.
+    pub fn misprediction_rate(&self) -> Option<f32> {
+        let ([first, second], changes) =
+            (self.branch_counts().map(|count| count as f32), self.extra.load(Relaxed) as f32);
+        let total = first + second;
+        (total > 0.0).then(|| first.min(second).min(changes).min(total - changes).max(0.0) / total)
+    }
+
+    /// Notes that native code took `target`, without skewing the interpreter's counts.
+    pub fn mark_branch(&self, target: usize) {
+        update(&self.pair[target], |count| count.max(1));
+    }
+
+    pub fn branch_counts(&self) -> [u32; 2] {
+        self.pair.each_ref().map(|count| count.load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn see_value(&self, value: i32) {
+        if self.pair[0].load(Relaxed) != value as u32 {
+            self.pair[0].store(value as u32, Relaxed);
+            update(&self.pair[1], |changes| changes.saturating_add(1));
+        }
+    }
+
+    /// The value, if only one was ever seen and betting on it has not failed.
+    pub fn steady_value(&self) -> Option<i32> {
+        let [value, changes] = self.branch_counts();
+        (changes == 1 && self.allows(Bet::SteadyValue)).then_some(value as i32)
+    }
+
+    #[inline(always)]
+    pub fn see_address(&self, address: Address) {
+        // Inverted, so that the initial zero reads as "none".
+        self.extra.store(!address as u32, Relaxed);
+    }
+
+    pub fn last_address(&self) -> Option<Address> {
+        Some(!self.extra.load(Relaxed) as Address).filter(|&address| address >= 0)
+    }
+
+    #[inline(always)]
+    pub fn see_dividend(&self, dividend: i32) {
+        update(&self.extra, |bits| bits | dividend as u32 | 1);
+    }
+
+    /// Whether there were dividends, none was negative, and betting on that has not failed.
+    pub fn has_natural_dividends(&self) -> bool {
+        self.extra.load(Relaxed) as i32 > 0 && self.allows(Bet::NonNegative)
+    }
+
+    /// Notes that `bet` failed here, so that it is not made again.
+    pub fn lose(&self, bet: Bet) {
+        update(&self.lost, |lost| lost | 1 << bet as u32);
+    }
+
+    pub fn allows(&self, bet: Bet) -> bool {
+        self.lost.load(Relaxed) & 1 << bet as u32 == 0
+    }
+}
+
+/// A [`Site`] for each stack instruction.
+pub struct Profile(Box<[Site]>);
+
+impl Profile {
+    pub fn new(instructions: usize) -> Profile {
+        Profile(std::iter::repeat_with(Site::default).take(instructions).collect())
+    }
+
+    pub fn sites(&self) -> &[Site] {
+        &self.0
+    }
+}
+
+impl std::ops::Index<InstrId> for Profile {
+    type Output = Site;
+
+    fn index(&self, at: InstrId) -> &Site {
+        &self.0[at.index()]
+    }
+}

@@ -1,0 +1,87 @@
+//! Builds the operators. A division gets guards that keep it from ever trapping.
+
+use super::Builder;
+use crate::code::{BinaryOp, Comparison, FloatOp, IntOp, UnaryOp};
+use crate::ir::Operand;
+use crate::ir::profile::Bet;
+use crate::jit::Pass;
+use crate::jit::exit::Reason;
+use crate::jit::ssa::{Arith, Op, Test, Unary, Value};
+
+impl Builder<'_> {
+    pub fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand) -> Value {
+        let (a, b) = (self.operand(left), self.operand(right));
+        let arith = match op {
+            BinaryOp::Compare(comparison) => return self.cursor().test(Test::Int(comparison), a, b),
+            BinaryOp::FloatCompare(comparison) => {
+                return self.cursor().test(Test::Float(comparison, false), a, b);
+            }
+            BinaryOp::Int(op @ (IntOp::Div | IntOp::Mod)) => return self.divide(op == IntOp::Mod, a, b),
+            BinaryOp::Int(op @ (IntOp::And | IntOp::Or)) => {
+                let [a, b] = [a, b].map(|value| self.cursor().compare(value, Comparison::Ne, 0));
+                return self.cursor().arith(
+                    if op == IntOp::And { Arith::BitAnd } else { Arith::BitOr },
+                    a,
+                    b,
+                );
+            }
+            BinaryOp::Int(IntOp::Pow) => {
+                self.require(b, Comparison::Ge, 0, Reason::Fault);
+                Arith::Pow
+            }
+            BinaryOp::Int(IntOp::Add) | BinaryOp::Float(FloatOp::Add) => Arith::Add,
+            BinaryOp::Int(IntOp::Sub) | BinaryOp::Float(FloatOp::Sub) => Arith::Sub,
+            BinaryOp::Int(IntOp::Mul) | BinaryOp::Float(FloatOp::Mul) => Arith::Mul,
+            BinaryOp::Float(FloatOp::Div) => Arith::Div,
+        };
+        self.cursor().arith(arith, a, b)
+    }
+
+    pub fn unary(&mut self, op: UnaryOp, operand: Operand) -> Value {
+        let value = self.operand(operand);
+        let unary = match op {
+            UnaryOp::Not => return self.cursor().not(value),
+            UnaryOp::Neg => return self.cursor().subtract_from(0, value),
+            UnaryOp::FloatNeg => Unary::FloatNeg,
+            UnaryOp::Sqrt => Unary::Sqrt,
+            UnaryOp::ToFloat => Unary::ToFloat,
+            UnaryOp::ToInt => Unary::ToInt,
+        };
+        self.cursor().add(Op::Unary(unary), &[value], op.result_type().into())
+    }
+
+    pub fn require(&mut self, value: Value, comparison: Comparison, k: i32, reason: Reason) -> Value {
+        let holds = self.cursor().compare(value, comparison, k);
+        self.guard(holds, reason)
+    }
+
+    fn divide(&mut self, wants_remainder: bool, dividend: Value, mut divisor: Value) -> Value {
+        let (job, site) = (self.job, &self.job.target.profile[self.origin]);
+        // A constant divisor becomes a multiplication, which is several times quicker.
+        if let Some(steady) =
+            site.steady_value().filter(|_| job.runs(Pass::SteadyDivisors) && !job.is_cautious())
+            && self.graph.as_int(divisor).is_none()
+        {
+            self.require(divisor, Comparison::Eq, steady, Reason::Lost(Bet::SteadyValue));
+            divisor = self.graph.int(steady);
+            self.graph.applied.insert(Pass::SteadyDivisors);
+        }
+        // Without signs there is nothing to correct, and a power of two is a shift or a mask.
+        if job.runs(Pass::UnsignedDivision)
+            && !job.is_cautious()
+            && site.has_natural_dividends()
+            && self.graph.as_int(divisor).is_none_or(|known| known > 0)
+        {
+            self.require(dividend, Comparison::Ge, 0, Reason::Lost(Bet::NonNegative));
+            self.require(divisor, Comparison::Gt, 0, Reason::Lost(Bet::NonNegative));
+            self.graph.applied.insert(Pass::UnsignedDivision);
+            return self.cursor().arith(
+                if wants_remainder { Arith::UnsignedRem } else { Arith::UnsignedDiv },
+                dividend,
+                divisor,
+            );
+        }
+        self.require(divisor, Comparison::Ne, 0, Reason::Fault);
+        self.cursor().arith(if wants_remainder { Arith::Rem } else { Arith::Div }, dividend, divisor)
+    }
+}

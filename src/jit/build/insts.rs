@@ -1,0 +1,176 @@
+//! Builds each three-address instruction.
+
+use pila_runtime::layout::FRAMES;
+use pila_runtime::limits::MAX_OPERANDS;
+use pila_runtime::{Type, Value as Const};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Builder;
+use super::promote::DEPTH;
+use crate::ir::profile::Bet;
+use crate::ir::{self, Inst, Operand, Sum};
+use crate::jit::exit::Reason;
+use crate::jit::ssa::{Area, Arith, Op, Ty, Unary, Value};
+use crate::jit::tuning::MAX_INLINE_FILL;
+
+/// Cells that are safe to touch once `guard` has passed.
+#[derive(Clone, Copy)]
+pub struct Access {
+    pub address: Value,
+    pub area: Area,
+    pub guard: Option<Value>,
+}
+
+/// The accesses that `Field` instructions have vouched for, by their address.
+pub type Fields = FxHashMap<Value, Access>;
+
+impl Builder<'_> {
+    /// Builds `inst`, and says whether it had an effect that must not be repeated.
+    pub fn inst(&mut self, inst: &Inst) -> bool {
+        let ty = inst.result.map_or(Ty::Nothing, |result| result.ty().into());
+        let value = match inst.op {
+            ir::Op::Copy(value) => Some(self.operand(value)),
+            ir::Op::Binary(op, left, right) => Some(self.binary(op, left, right)),
+            ir::Op::Unary(op, value) => Some(self.unary(op, value)),
+            ir::Op::Reinterpret(value) => {
+                let value = self.operand(value);
+                Some(self.cursor().add(Op::Unary(Unary::Reinterpret), &[value], ty))
+            }
+            ir::Op::Load(address) => {
+                let access = self.access(address, ty);
+                Some(self.load(access, ty))
+            }
+            ir::Op::Frame => {
+                let frame = Op::Frame(self.link_offset(), self.routine(self.frame).frame_cells);
+                Some(self.cursor().push(frame, &[], Ty::Int))
+            }
+            ir::Op::Field(object, member) => Some(self.field(object, member)),
+            ir::Op::New(class) => Some(self.new_object(class)),
+            ir::Op::Pop => Some(self.pop(ty)),
+            ir::Op::Service(_, ref arguments) => {
+                let arguments: SmallVec<[_; 4]> =
+                    arguments.iter().map(|&argument| self.operand(argument)).collect();
+                let service = Op::Service(self.origin, self.unwind_exit());
+                Some(self.cursor().push(service, &arguments, ty))
+            }
+            ref statement => {
+                self.statement(statement);
+                None
+            }
+        };
+        let has_stored = inst.result.zip(value).is_some_and(|(result, value)| self.assign(result, value));
+        use ir::Op::{Fill, New, Push, Service, Spend, Store};
+        has_stored || matches!(inst.op, Store(..) | Fill(..) | New(_) | Push(_) | Service(..) | Spend(_))
+    }
+
+    /// Builds an instruction that has no result.
+    fn statement(&mut self, op: &ir::Op) {
+        let passes = match *op {
+            ir::Op::Store(address, value) => {
+                let value = self.operand(value);
+                let access = self.access(address, self.graph[value].ty);
+                return self.store(access, value);
+            }
+            ir::Op::Fill(sum, count, value) => {
+                let cells = count * value.ty().cells() as u32;
+                let area =
+                    if sum.terms[0].is_some() { self.frames() } else { Area::cells(sum.offset, cells) };
+                let address = self.sum(sum);
+                return self.fill(Access { address, area, guard: None }, count, value);
+            }
+            ir::Op::Push(value) => return self.push(value),
+            ir::Op::Spend(steps) => {
+                let spend = Op::Spend(steps, self.exit(Reason::Fault));
+                self.cursor().push(spend, &[], Ty::Nothing);
+                return;
+            }
+            ir::Op::Bound(index, length) => {
+                let index = self.operand(index);
+                self.cursor().within(index, 0, length as u32)
+            }
+            ir::Op::CheckStack(held) => {
+                let depth = self.operand(Operand::Var(DEPTH));
+                self.cursor().within(depth, 0, MAX_OPERANDS - held + 1)
+            }
+            ir::Op::Poll => self.cursor().push(Op::MayGoOn, &[], Ty::Int),
+            _ => unreachable!("{op:?} has a result"),
+        };
+        self.guard(passes, Reason::Fault);
+    }
+
+    fn sum(&mut self, sum: Sum) -> Value {
+        sum.vars().fold(self.graph.int(sum.offset), |total, term| {
+            let term = self.operand(Operand::Var(term));
+            self.cursor().arith(Arith::Add, term, total)
+        })
+    }
+
+    fn frames(&self) -> Area {
+        Area::cells(FRAMES, self.job.target.layout.frame_cells)
+    }
+
+    fn access(&mut self, sum: Sum, ty: Ty) -> Access {
+        let address = self.sum(sum);
+        if let Some(&field) = self.fields.get(&address).filter(|_| sum.is_trusted) {
+            return field;
+        }
+        if sum.is_trusted && sum.terms[0] == self.routine(self.frame).frame {
+            return Access { address, area: self.frames(), guard: None };
+        }
+        let check = Op::CheckAddress(self.exit(Reason::Lost(Bet::AddressSpan)), ty.cells());
+        Access { address, area: Area::ANY, guard: Some(self.cursor().push(check, &[address], Ty::Nothing)) }
+    }
+
+    pub fn load(&mut self, access: Access, ty: Ty) -> Value {
+        let args: SmallVec<[_; 4]> = [access.address].into_iter().chain(access.guard).collect();
+        self.cursor().push(Op::Load(access.area), &args, ty)
+    }
+
+    pub fn store(&mut self, access: Access, value: Value) {
+        let args: SmallVec<[_; 4]> = [access.address, value].into_iter().chain(access.guard).collect();
+        self.cursor().push(Op::Store(access.area), &args, Ty::Nothing);
+    }
+
+    pub fn fill(&mut self, access: Access, count: u32, value: Const) {
+        let (cells, value) = (value.ty().cells(), self.graph.constant(value));
+        if count > MAX_INLINE_FILL {
+            self.cursor().push(Op::Fill(access.area, count), &[access.address, value], Ty::Nothing);
+            return;
+        }
+        for element in 0..count as i32 {
+            let address = self.cursor().offset(access.address, element * cells);
+            self.store(Access { address, ..access }, value);
+        }
+    }
+
+    /// The place on the real stack that has `depth` values below it.
+    fn stack_slot(&mut self, depth: Value) -> Access {
+        let layout = self.job.target.layout;
+        let fits = self.cursor().within(depth, 0, layout.operand_capacity);
+        let guard = Some(self.guard(fits, Reason::Fault));
+        let cells = self.cursor().arith_by(Arith::Mul, depth, 2);
+        let address = self.cursor().offset(cells, layout.operands);
+        Access { address, area: Area::cells(layout.operands, 2 * layout.operand_capacity), guard }
+    }
+
+    fn push(&mut self, operand: Operand) {
+        let (value, depth) = (self.operand(operand), self.operand(Operand::Var(DEPTH)));
+        let slot = self.stack_slot(depth);
+        self.store(slot, value);
+        if operand.ty() == Type::Int {
+            let (address, zero) = (self.cursor().offset(slot.address, 1), self.graph.int(0));
+            self.store(Access { address, ..slot }, zero);
+        }
+        let deeper = self.cursor().offset(depth, 1);
+        self.assign(DEPTH, deeper);
+    }
+
+    fn pop(&mut self, ty: Ty) -> Value {
+        let depth = self.operand(Operand::Var(DEPTH));
+        let below = self.cursor().offset(depth, -1);
+        let slot = self.stack_slot(below);
+        self.assign(DEPTH, below);
+        self.load(slot, ty)
+    }
+}

@@ -1,0 +1,229 @@
+//! Turns a plan into SSA form, by running its nodes in order with values standing for variables.
+
+mod arithmetic;
+mod calls;
+mod insts;
+mod objects;
+mod promote;
+mod variables;
+
+use cranelift_entity::SecondaryMap;
+use pila_runtime::Link;
+
+use self::promote::Promotion;
+use self::variables::Variables;
+use super::Job;
+use super::exit::{Exit, ExitId, Reason, StateId};
+use super::plan::{Edge, FrameId, NodeId, Plan};
+use super::ssa::{BlockId, Checkpoint, Cursor, End, Graph, Op, Ty, Value};
+use crate::code::InstrId;
+use crate::graph::Flow;
+use crate::ir::profile::Bet;
+use crate::ir::{self, Head, Point, Terminator};
+
+/// A loop head that has been built, for its back edges to find.
+#[derive(Clone)]
+struct BuiltHead {
+    block: BlockId,
+    /// The variable that each of its parameters stands for.
+    carried: Vec<usize>,
+}
+
+struct Builder<'a> {
+    job: Job<'a>,
+    plan: &'a Plan,
+    flow: Flow<NodeId>,
+    promotion: Promotion,
+    graph: Graph,
+    /// The blocks that have reached each node so far, with their variables.
+    arrivals: SecondaryMap<NodeId, Vec<(BlockId, Variables)>>,
+    heads: SecondaryMap<NodeId, Option<BuiltHead>>,
+    fields: insts::Fields,
+
+    block: BlockId,
+    frame: FrameId,
+    variables: Variables,
+    /// The stack instruction being built.
+    origin: InstrId,
+    /// Where a guard resumes: the last point that no effect has followed, and the variables there.
+    resume: (Point, Variables),
+    /// The same as a state, once some guard has needed it.
+    resume_state: Option<StateId>,
+}
+
+pub(super) fn build(job: Job, plan: &Plan) -> Graph {
+    let head = job.request.head;
+    let promotion = Promotion::choose(job, plan);
+    let mut graph = Graph::default();
+    (graph.promoted, graph.applied) = (promotion.addresses(), plan.applied);
+    let mut builder = Builder {
+        job,
+        plan,
+        flow: plan.flow(),
+        promotion,
+        block: graph.new_block(),
+        graph,
+        arrivals: SecondaryMap::new(),
+        heads: SecondaryMap::new(),
+        fields: insts::Fields::default(),
+        frame: FrameId::ROOT,
+        variables: Variables::default(),
+        origin: job.program().block(head).start,
+        resume: (head.point(0), Variables::default()),
+        resume_state: None,
+    };
+    builder.enter(head);
+    builder.follow(Edge::Node(Plan::ENTRY), head);
+    for node in builder.flow.order.clone() {
+        builder.node(node);
+    }
+    builder.graph
+}
+
+impl<'a> Builder<'a> {
+    fn cursor(&mut self) -> Cursor<'_> {
+        self.graph.at(self.block)
+    }
+
+    fn routine(&self, frame: FrameId) -> &'a ir::Routine {
+        &self.job.program().routines[self.plan.frames[frame].routine]
+    }
+
+    fn link_offset(&self) -> Link {
+        self.plan.frames[self.frame].link_offset
+    }
+
+    fn end(&mut self, end: End) {
+        self.graph.blocks[self.block].end = end;
+    }
+
+    /// Takes the unit's inputs, and checks what holds for the whole of it.
+    fn enter(&mut self, head: Head) {
+        let routine = self.routine(FrameId::ROOT);
+        self.reload_globals();
+        for reg in routine.live_in[head.block].iter() {
+            let ir::Register { ty, offset, .. } = routine.registers[reg];
+            let input =
+                if head.is_called() { Op::Argument(reg.as_u32() as usize) } else { Op::Register(offset) };
+            let value = self.cursor().push(input, &[], ty.into());
+            self.set_register(reg, value);
+        }
+        self.set_resume(head.point(0));
+        let offsets = self.plan.frames.values().map(|frame| frame.link_offset);
+        let deepest = offsets.reduce(Link::covering).unwrap_or_default();
+        if head.is_called() || deepest != Link::default() {
+            let has_room = self.cursor().push(Op::HasRoom(deepest), &[], Ty::Int);
+            self.guard(has_room, Reason::Depth);
+        }
+        self.settle_variables(head);
+    }
+
+    fn node(&mut self, id: NodeId) {
+        let node = &self.plan.nodes[id];
+        let (head, block) = (self.plan.head(node), self.plan.block(self.job, node));
+        if !self.merge_arrivals(id, head) {
+            return;
+        }
+        self.set_resume(head.point(0));
+        if self.flow.is_loop_head(id) {
+            self.origin = block.start;
+            self.graph.blocks[self.block].start = Some(self.checkpoint());
+        }
+        for (index, inst) in block.insts.iter().enumerate() {
+            self.origin = inst.origin;
+            if self.inst(inst) {
+                self.set_resume(head.point(index + 1));
+            }
+        }
+        self.origin = block.end;
+        let onward = |block| Head { block, ..head };
+        match &block.terminator {
+            Terminator::Jump(next) => self.follow(node.edges[0], onward(*next)),
+            &Terminator::Branch { test, left, right, targets } => {
+                let test = self.binary(test, left, right);
+                self.branch(test, [0, 1].map(|side| (node.edges[side], onward(targets[side]))));
+            }
+            Terminator::Call(call) => self.call(node, call),
+            Terminator::Return(results)
+                if self.frame != FrameId::ROOT || self.job.request.head.is_called() =>
+            {
+                self.return_from(node, results);
+            }
+            Terminator::Return(_) | Terminator::Halt | Terminator::Fault(_) => {
+                self.set_resume(head.point(block.insts.len()));
+                self.leave(Reason::Finished);
+            }
+        }
+    }
+
+    fn branch(&mut self, test: Value, sides: [(Edge, Head); 2]) {
+        if let Some(cold) = sides.iter().position(|&(edge, _)| edge == Edge::Cold) {
+            let stays_warm = if cold == 0 { self.cursor().not(test) } else { test };
+            self.guard(stays_warm, Reason::Lost(Bet::ColdBranch));
+            return self.follow(sides[1 - cold].0, sides[1 - cold].1);
+        }
+        let targets = [self.graph.new_block(), self.graph.new_block()];
+        let (counts, before) = (self.job.target.profile[self.origin].branch_counts(), self.checkpoint());
+        self.end(End::Branch { test, targets, counts, before });
+        for (target, (edge, head)) in targets.into_iter().zip(sides) {
+            self.block = target;
+            self.follow(edge, head);
+        }
+    }
+
+    /// Ends the current block by going along `edge`, which leads to the block at `head`.
+    fn follow(&mut self, edge: Edge, head: Head) {
+        match edge {
+            Edge::Node(next) => match &self.heads[next] {
+                Some(BuiltHead { block, carried }) => {
+                    let args = carried.iter().map(|&variable| self.variables.value(variable)).collect();
+                    self.end(End::Jump(*block, args));
+                }
+                None => self.arrivals[next].push((self.block, self.variables.clone())),
+            },
+            Edge::Leave(reason) => {
+                self.set_resume(head.point(0));
+                self.leave(reason);
+            }
+            Edge::Cold => self.leave(Reason::Lost(Bet::ColdBranch)),
+        }
+    }
+
+    fn set_resume(&mut self, point: Point) {
+        self.resume.0 = point;
+        self.resume.1.clone_from(&self.variables);
+        self.resume_state = None;
+    }
+
+    fn checkpoint(&mut self) -> Checkpoint {
+        let state = self
+            .resume_state
+            .unwrap_or_else(|| self.graph.states.push(self.state(self.resume.0, &self.resume.1)));
+        self.resume_state = Some(state);
+        Checkpoint { state, origin: self.origin }
+    }
+
+    fn exit(&mut self, reason: Reason) -> ExitId {
+        let Checkpoint { state, origin } = self.checkpoint();
+        self.graph.exits.push(Exit { reason, origin, state })
+    }
+
+    /// The exit for when a callee or a helper stops the program. It needs no registers.
+    fn unwind_exit(&mut self) -> ExitId {
+        let mut state = self.state(self.resume.0, &self.resume.1);
+        state.activations.iter_mut().for_each(|activation| activation.registers.clear());
+        state.cells = self.dirty_cells(&self.variables);
+        let state = self.graph.states.push(state);
+        self.graph.exits.push(Exit { reason: Reason::Unwind, origin: self.origin, state })
+    }
+
+    fn leave(&mut self, reason: Reason) {
+        let exit = self.exit(reason);
+        self.end(End::Exit(exit));
+    }
+
+    fn guard(&mut self, test: Value, reason: Reason) -> Value {
+        let exit = self.exit(reason);
+        self.cursor().push(Op::Guard { exit, proven: false }, &[test], Ty::Nothing)
+    }
+}

@@ -1,0 +1,145 @@
+//! Chooses the globals that live in registers, and the variables that are taken for constants.
+//!
+//! A computed address can reach any global, but almost never does. So the globals that a unit names
+//! are kept in registers, and the check of each computed address also proves that it misses them.
+
+use pila_runtime::layout::OPERAND_DEPTH;
+use pila_runtime::{Address, Type};
+use rustc_hash::FxHashMap;
+
+use super::Builder;
+use crate::code::Comparison;
+use crate::ir::liveness::RegSet;
+use crate::ir::profile::Bet;
+use crate::ir::{Head, Op, Operand, Terminator, Var};
+use crate::jit::exit::Reason;
+use crate::jit::plan::{FrameId, Plan};
+use crate::jit::tuning::MAX_PROMOTED;
+use crate::jit::{Job, Pass};
+
+/// The depth of the real stack. No address reaches it, so it is always safe in a register.
+pub const DEPTH: Var = Var::Global(OPERAND_DEPTH, Type::Int);
+
+pub struct Promotion {
+    /// By rising address.
+    pub cells: Vec<(Address, Type)>,
+    /// A bit for each of them that the unit sets.
+    pub written: u64,
+    /// The registers of the root that an exit must save. The interpreter still has the others.
+    pub saved_registers: RegSet,
+    has_calls: bool,
+}
+
+#[derive(Default)]
+struct Usage {
+    count: u32,
+    is_written: bool,
+}
+
+impl Promotion {
+    pub fn choose(job: Job, plan: &Plan) -> Promotion {
+        let (head, program) = (job.request.head, job.program());
+        let mut globals: FxHashMap<(Address, Type), Usage> = FxHashMap::default();
+        let (mut saved_registers, mut has_calls) = (RegSet::default(), false);
+        for node in plan.nodes.values() {
+            let block = plan.block(job, node);
+            let mut note = |var, is_written| match var {
+                Var::Global(address, ty) => {
+                    let usage = globals.entry((address, ty)).or_default();
+                    *usage = Usage { count: usage.count + 1, is_written: usage.is_written || is_written };
+                }
+                Var::Reg(reg, _) if is_written && node.frame == FrameId::ROOT => saved_registers.insert(reg),
+                Var::Reg(..) => {}
+            };
+            for inst in &block.insts {
+                inst.op.reads().into_iter().for_each(|var| note(var, false));
+                inst.result.into_iter().for_each(|var| note(var, true));
+                if let Op::Push(_) | Op::Pop | Op::CheckStack(_) = inst.op {
+                    note(DEPTH, !matches!(inst.op, Op::CheckStack(_)));
+                }
+            }
+            block.terminator.reads().into_iter().for_each(|var| note(var, false));
+            if let Terminator::Call(call) = &block.terminator {
+                call.results.iter().for_each(|&result| note(Var::Reg(result, Type::Int), true));
+                has_calls |= node.inlined.is_none();
+            }
+        }
+        // A called unit has no interpreted activation behind it, and the collector must see all.
+        let root = &program.routines[head.routine];
+        if head.is_called() || root.may_collect {
+            root.registers.keys().for_each(|reg| saved_registers.insert(reg));
+        }
+
+        let is_safe = |address| {
+            let is_named_only =
+                job.target.code.global_at(address).is_some_and(|global| !program.escaped.contains(global));
+            job.runs(Pass::PromoteGlobals)
+                && !job.is_cautious()
+                && is_named_only
+                && !job.request.aliased.contains(&address)
+        };
+        let mut chosen: Vec<_> = globals
+            .into_iter()
+            .filter(|&((address, _), _)| address == OPERAND_DEPTH || is_safe(address))
+            .collect();
+        chosen.sort_by_key(|((address, _), usage)| {
+            (*address != OPERAND_DEPTH, std::cmp::Reverse(usage.count), *address)
+        });
+        chosen.truncate(MAX_PROMOTED);
+        chosen.sort_by_key(|&((address, _), _)| address);
+        let written =
+            chosen.iter().enumerate().map(|(index, (_, usage))| u64::from(usage.is_written) << index).sum();
+        Promotion {
+            cells: chosen.into_iter().map(|(cell, _)| cell).collect(),
+            written,
+            saved_registers,
+            has_calls,
+        }
+    }
+
+    pub fn index_of(&self, address: Address) -> Option<usize> {
+        self.cells.binary_search_by_key(&address, |&(cell, _)| cell).ok()
+    }
+
+    /// Every cell of memory that is promoted.
+    pub fn addresses(&self) -> Vec<Address> {
+        self.cells
+            .iter()
+            .flat_map(|&(first, ty)| first..first + ty.cells())
+            .filter(|&address| address >= 0)
+            .collect()
+    }
+}
+
+impl Builder<'_> {
+    /// Bets that the variables which no loop sets, such as a size read at the start, still hold what
+    /// they held when the unit was asked for. They are then constants, and need no register.
+    pub fn settle_variables(&mut self, head: Head) {
+        if !self.graph.promoted.is_empty() {
+            self.graph.applied.insert(Pass::PromoteGlobals);
+        }
+        if !self.job.runs(Pass::SettleVariables) || !self.job.may_bet(self.origin, Bet::Settled) {
+            return;
+        }
+        let routine = self.routine(FrameId::ROOT);
+        let registers = routine.live_in[head.block]
+            .iter()
+            .map(|reg| (Var::Reg(reg, Type::Int), self.variable_of(FrameId::ROOT, reg)));
+        let cells = self.promotion.cells.iter().enumerate();
+        // After a call a global is read again, and the bet would be of no use.
+        let globals =
+            cells.filter(|(index, _)| self.promotion.written >> index & 1 == 0 && !self.promotion.has_calls);
+        let candidates: Vec<_> = registers
+            .chain(globals.map(|(index, &(address, ty))| (Var::Global(address, ty), index)))
+            .collect();
+        for (var, variable) in candidates {
+            let Some(&known) = self.job.request.values.get(&var) else { continue };
+            let value = self.operand(Operand::Var(var));
+            let is_unchanged = self.cursor().compare(value, Comparison::Eq, known);
+            self.guard(is_unchanged, Reason::Lost(Bet::Settled));
+            let constant = self.graph.int(known);
+            self.variables.set(variable, constant);
+            self.graph.applied.insert(Pass::SettleVariables);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The current value of each register and promoted global, and how values meet at a node.
+
+use cranelift_entity::EntityRef;
+use cranelift_entity::packed_option::PackedOption;
+use pila_runtime::{Address, Type};
+
+use super::{Builder, BuiltHead};
+use crate::ir::liveness::RegSet;
+use crate::ir::{Head, Operand, Point, Reg, Var};
+use crate::jit::exit::Activation;
+use crate::jit::plan::{FrameId, NodeId};
+use crate::jit::ssa::{Area, BlockId, End, Op, State, Ty, Value};
+
+#[derive(Clone, Default)]
+pub struct Variables {
+    /// The promoted cells, then the registers of each activation, outermost first.
+    values: Vec<PackedOption<Value>>,
+    /// A bit for each promoted cell whose memory may be out of date.
+    dirty: u64,
+}
+
+impl Variables {
+    pub fn value(&self, variable: usize) -> Value {
+        self.values[variable].expect("a live variable has a value")
+    }
+
+    pub fn set(&mut self, variable: usize, value: Value) {
+        self.values.resize(self.values.len().max(variable + 1), None.into());
+        self.values[variable] = value.into();
+    }
+}
+
+impl Builder<'_> {
+    pub fn variable_of(&self, frame: FrameId, reg: Reg) -> usize {
+        self.promotion.cells.len() + self.plan.frames[frame].outer_registers + reg.index()
+    }
+
+    pub fn set_register(&mut self, reg: Reg, value: Value) {
+        self.variables.set(self.variable_of(self.frame, reg), value);
+    }
+
+    pub fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Const(value) => self.graph.constant(value),
+            Operand::Var(Var::Reg(reg, _)) => self.variables.value(self.variable_of(self.frame, reg)),
+            Operand::Var(Var::Global(address, ty)) => match self.promotion.index_of(address) {
+                Some(index) => self.variables.value(index),
+                None => self.load_cell(address, ty),
+            },
+        }
+    }
+
+    /// Sets `var`, and says whether that took a store.
+    pub fn assign(&mut self, var: Var, value: Value) -> bool {
+        match var {
+            Var::Reg(reg, _) => self.set_register(reg, value),
+            Var::Global(address, _) => {
+                let Some(index) = self.promotion.index_of(address) else {
+                    self.store_cell(address, value);
+                    return true;
+                };
+                self.variables.set(index, value);
+                self.variables.dirty |= 1 << index;
+            }
+        }
+        false
+    }
+
+    fn load_cell(&mut self, address: Address, ty: Type) -> Value {
+        let place = self.graph.int(address);
+        self.cursor().push(Op::Load(Area::cells(address, ty.cells() as u32)), &[place], ty.into())
+    }
+
+    fn store_cell(&mut self, address: Address, value: Value) {
+        let (place, area) =
+            (self.graph.int(address), Area::cells(address, self.graph[value].ty.cells() as u32));
+        self.cursor().push(Op::Store(area), &[place, value], Ty::Nothing);
+    }
+
+    /// Reads all promoted cells from memory. The loads that nothing uses are dropped later.
+    pub fn reload_globals(&mut self) {
+        for index in 0..self.promotion.cells.len() {
+            let (address, ty) = self.promotion.cells[index];
+            let value = self.load_cell(address, ty);
+            self.variables.set(index, value);
+        }
+    }
+
+    pub fn write_back_globals(&mut self) {
+        for (address, value) in self.dirty_cells(&self.variables) {
+            self.store_cell(address, value);
+        }
+        self.variables.dirty = 0;
+    }
+
+    pub fn dirty_cells(&self, variables: &Variables) -> Vec<(Address, Value)> {
+        let dirty =
+            self.promotion.cells.iter().enumerate().filter(|(index, _)| variables.dirty >> index & 1 != 0);
+        dirty.map(|(index, &(address, _))| (address, variables.value(index))).collect()
+    }
+
+    /// Each activation with its point and its live registers, outermost first. `point` and `live`
+    /// are those of the current one.
+    fn activations(&self, point: Point, live: RegSet) -> Vec<(FrameId, Point, RegSet)> {
+        let callers = self.plan.chain(self.frame).filter_map(|frame| frame.caller).map(|(frame, block)| {
+            let (routine, head) =
+                (self.routine(frame), Head { routine: self.plan.frames[frame].routine, block });
+            (frame, head.point(routine.blocks[block].insts.len()), routine.surviving(block))
+        });
+        let mut activations: Vec<_> = std::iter::once((self.frame, point, live)).chain(callers).collect();
+        activations.reverse();
+        activations
+    }
+
+    /// The variables of all live registers, given those of the current activation.
+    pub fn live_registers(&self, head: Head, live: RegSet) -> Vec<usize> {
+        let activations = self.activations(head.point(0), live).into_iter();
+        activations
+            .flat_map(|(frame, _, live)| live.iter().map(move |reg| self.variable_of(frame, reg)))
+            .collect()
+    }
+
+    pub fn state(&self, point: Point, variables: &Variables) -> State {
+        let live = self.routine(self.frame).live_before(point.head.block, point.index);
+        let activations = self.activations(point, live).into_iter().map(|(frame, point, live)| {
+            let changed = live
+                .iter()
+                .filter(|&reg| frame != FrameId::ROOT || self.promotion.saved_registers.contains(reg));
+            Activation {
+                point,
+                registers: changed.map(|reg| (reg, variables.value(self.variable_of(frame, reg)))).collect(),
+            }
+        });
+        State { activations: activations.collect(), cells: self.dirty_cells(variables) }
+    }
+
+    /// Starts the block of `node` from the edges that reach it, and says whether any does.
+    pub fn merge_arrivals(&mut self, node: NodeId, head: Head) -> bool {
+        let arrivals = std::mem::take(&mut self.arrivals[node]);
+        let Some((first_block, first)) = arrivals.first() else { return false };
+        (self.frame, self.block, self.variables) = (self.plan.nodes[node].frame, *first_block, first.clone());
+        let live = || {
+            let registers = self.live_registers(head, self.routine(self.frame).live_in[head.block]);
+            (0..self.promotion.cells.len()).chain(registers).collect()
+        };
+        let live: Vec<usize> =
+            if arrivals.len() > 1 || self.flow.is_loop_head(node) { live() } else { return true };
+        if arrivals.len() > 1 {
+            let differs = |&variable: &usize| {
+                arrivals.iter().any(|(_, other)| other.value(variable) != first.value(variable))
+            };
+            self.join(&arrivals, &live.iter().copied().filter(differs).collect::<Vec<_>>());
+        }
+        if self.flow.is_loop_head(node) {
+            // What the back edges bring is not known yet, so everything is carried for now.
+            self.join(&[(self.block, self.variables.clone())], &live);
+            self.variables.dirty |= self.promotion.written;
+            self.heads[node] = Some(BuiltHead { block: self.block, carried: live });
+        }
+        true
+    }
+
+    /// Makes all `arrivals` jump to a new block that has a parameter for each `carried` variable.
+    fn join(&mut self, arrivals: &[(BlockId, Variables)], carried: &[usize]) {
+        self.block = self.graph.new_block();
+        for (from, variables) in arrivals {
+            let args = carried.iter().map(|&variable| variables.value(variable)).collect();
+            self.graph.blocks[*from].end = End::Jump(self.block, args);
+            self.variables.dirty |= variables.dirty;
+        }
+        for &variable in carried {
+            let param = self.graph.new_param(self.block, self.graph[self.variables.value(variable)].ty);
+            self.variables.set(variable, param);
+        }
+    }
+}

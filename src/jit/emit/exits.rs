@@ -1,0 +1,135 @@
+//! Emits guards, and the cold code that hands a state back to the interpreter.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, types};
+use pila_runtime::Link;
+use pila_runtime::layout::{STEPS_LEFT, transfer};
+
+use super::memory::CHECKED;
+use super::{Emitter, WORD};
+use crate::jit::exit::{DETAIL_SLOT, ExitId, Saved};
+use crate::jit::ssa::{Op, State, Value};
+
+impl Emitter<'_> {
+    pub fn guard(&mut self, args: &[Value], exit: ExitId) -> Option<clif::Value> {
+        if let Op::HasRoom(deepest) = self.graph[args[0]].op {
+            self.check_room(deepest, exit);
+        } else {
+            let test = self.condition(args[0]);
+            self.exit_unless(test, exit, args.get(1).copied());
+        }
+        None
+    }
+
+    fn check_room(&mut self, deepest: Link, exit: ExitId) {
+        let (target, link) = (self.job.target, self.link_at(deepest));
+        let too_deep = self.builder.ins().band_imm_u(link, Link::TOO_DEEP as i64);
+        self.exit_if(too_deep, exit);
+        if target.layout.frames_can_overflow {
+            let end = self.builder.ins().ushr_imm_u(link, i64::from(Link::FRAME_SHIFT));
+            let overflows = self.builder.ins().icmp_imm_u(
+                IntCC::UnsignedGreaterThan,
+                end,
+                i64::from(target.layout.frame_cells),
+            );
+            self.exit_if(overflows, exit);
+        }
+        let mut operations = self.graph.blocks.values().flat_map(|block| &block.body);
+        if operations.any(|&value| matches!(self.graph[value].op, Op::Call { .. })) {
+            let stack = self.builder.ins().get_stack_pointer(WORD);
+            let is_low =
+                self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, stack, target.stack_limit as i64);
+            self.exit_if(is_low, exit);
+        }
+    }
+
+    pub fn spend(&mut self, steps: u32, exit: ExitId) -> Option<clif::Value> {
+        let left = self.load_cell(STEPS_LEFT, WORD);
+        let has_run_out = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, left, i64::from(steps));
+        self.exit_if(has_run_out, exit);
+        let rest = self.builder.ins().iadd_imm_s(left, -i64::from(steps));
+        self.store_cell(STEPS_LEFT, rest);
+        None
+    }
+
+    pub fn exit_if(&mut self, test: clif::Value, exit: ExitId) {
+        let (stub, next) = (self.stub(exit, None), self.continuation());
+        self.builder.ins().brif(test, stub, &[], next, &[]);
+        self.builder.switch_to_block(next);
+    }
+
+    pub fn exit_unless(&mut self, test: clif::Value, exit: ExitId, detail: Option<Value>) {
+        let (stub, next) = (self.stub(exit, detail), self.continuation());
+        self.builder.ins().brif(test, next, &[], stub, &[]);
+        self.builder.switch_to_block(next);
+    }
+
+    /// A cold block for `exit`, filled in later. Hot code then has nothing to do but branch.
+    fn stub(&mut self, exit: ExitId, detail: Option<Value>) -> clif::Block {
+        let block = self.cold_block();
+        self.stubs.push((block, exit, detail));
+        block
+    }
+
+    /// Ends the current block by leaving through `exit`.
+    pub fn leave(&mut self, exit: ExitId, detail: Option<Value>) {
+        if let Some(detail) = detail {
+            let (detail, pointer) = (self.value(detail), self.cell_pointer(transfer(DETAIL_SLOT)));
+            self.builder.ins().store(CHECKED, detail, pointer, 0);
+        }
+        let state = self.graph.exits[exit].state;
+        let saver = self.savers.get(&state).copied().unwrap_or_else(|| self.cold_block());
+        self.savers.insert(state, saver);
+        let number = self.int(exit.as_u32() as i32);
+        self.builder.ins().jump(saver, &[BlockArg::Value(number)]);
+    }
+
+    pub fn write_back(&mut self, state: &State) {
+        for &(address, value) in &state.cells {
+            let value = self.value(value);
+            self.store_cold(address, value);
+        }
+    }
+
+    /// Stores into a cell without keeping the base pointer alive for it.
+    pub fn store_cold(&mut self, address: pila_runtime::Address, value: clif::Value) {
+        let (pointer, bytes) = match address.checked_mul(4) {
+            Some(bytes) => (self.cell_pointer(0), bytes),
+            None => (self.cell_pointer(address), 0),
+        };
+        self.builder.ins().store(CHECKED, value, pointer, bytes);
+    }
+
+    /// Emits the cold end of the function: each stub, each state's saver, and the way out.
+    pub fn all_exits(&mut self) {
+        for (stub, exit, detail) in std::mem::take(&mut self.stubs) {
+            self.builder.switch_to_block(stub);
+            self.leave(exit, detail);
+        }
+        let (graph, way_out) = (self.graph, self.cold_block());
+        for (state, saver) in std::mem::take(&mut self.savers) {
+            let (state, number) = (&graph.states[state], self.builder.append_block_param(saver, types::I32));
+            self.builder.switch_to_block(saver);
+            self.write_back(state);
+            for (value, saved) in state.registers().zip(graph.saved(state)) {
+                if let Saved::Transfer(slot, _) = saved {
+                    let value = self.value(value);
+                    self.store_cold(transfer(slot), value);
+                }
+            }
+            self.builder.ins().jump(way_out, &[BlockArg::Value(number)]);
+        }
+        let number = self.builder.append_block_param(way_out, types::I32);
+        self.builder.switch_to_block(way_out);
+        let head = self.job.request.head;
+        // A procedure's caller may be native, so the rest of the call is interpreted from here.
+        let results = if head.is_called() {
+            let unit = self.int(self.job.request.id.as_u32() as i32);
+            let status = self.call_helper(self.job.target.helpers.side_exit, &[unit, number, self.link]);
+            self.take_results(status, head.routine)
+        } else {
+            vec![number]
+        };
+        self.builder.ins().return_(&results);
+    }
+}

@@ -1,0 +1,159 @@
+//! Emits loads, stores, table lookups and allocation.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use cranelift_module::{DataDescription, Module};
+use pila_runtime::layout::{BASE, FRAMES, FRAMES_BASE};
+use pila_runtime::{Address, Layout, Link};
+
+use super::{Emitter, WORD, clif_type};
+use crate::code::ClassId;
+use crate::jit::Refusal;
+use crate::jit::exit::ExitId;
+use crate::jit::ssa::{Op, Table, Ty, Value};
+
+/// Guards come first, so no access traps. A float may straddle two cells, so none is aligned.
+pub const CHECKED: MemFlagsData = MemFlagsData::new().with_notrap();
+
+impl Emitter<'_> {
+    /// The pointer to a cell, as a constant. That takes no register, which suits cold code.
+    pub fn cell_pointer(&mut self, address: Address) -> clif::Value {
+        self.word(self.job.target.memory.wrapping_add_signed(4 * address as isize))
+    }
+
+    /// A register and a displacement in bytes that reach the cell at `address`.
+    fn near(&mut self, address: Address) -> (clif::Value, i32) {
+        let (holder, cells) =
+            if address >= FRAMES { (FRAMES_BASE, address - FRAMES) } else { (BASE, address) };
+        // The base is loaded, since Cranelift would make a constant anew in each block.
+        let holder = self.cell_pointer(holder);
+        let base =
+            self.builder.ins().load(WORD, MemFlagsData::trusted().with_readonly().with_can_move(), holder, 0);
+        match cells.checked_mul(4) {
+            Some(bytes) => (base, bytes),
+            None => (self.builder.ins().iadd_imm_s(base, 4 * i64::from(cells)), 0),
+        }
+    }
+
+    pub fn indexed(&mut self, pointer: clif::Value, cells: clif::Value, is_natural: bool) -> clif::Value {
+        let ins = self.builder.ins();
+        let wide = if is_natural { ins.uextend(WORD, cells) } else { ins.sextend(WORD, cells) };
+        let bytes = self.builder.ins().ishl_imm_u(wide, 2);
+        self.builder.ins().iadd(pointer, bytes)
+    }
+
+    fn place(&mut self, address: Value) -> (clif::Value, i32) {
+        let node = &self.graph[address];
+        match node.op {
+            Op::Int(address) => self.near(address),
+            Op::Pointer { offset, is_natural } => {
+                let ([row, column], (base, bytes)) =
+                    ([0, 1].map(|index| self.value(node.args[index])), self.near(offset));
+                let row = if self.graph.as_int(node.args[0]) == Some(0) {
+                    base
+                } else {
+                    self.indexed(base, row, false)
+                };
+                (self.indexed(row, column, is_natural), bytes)
+            }
+            _ => {
+                let (address, (base, bytes)) = (self.value(address), self.near(0));
+                (self.indexed(base, address, false), bytes)
+            }
+        }
+    }
+
+    pub fn load(&mut self, address: Value, ty: Ty) -> clif::Value {
+        let (pointer, bytes) = self.place(address);
+        self.builder.ins().load(clif_type(ty), CHECKED, pointer, bytes)
+    }
+
+    pub fn store(&mut self, address: Value, value: Value) -> Option<clif::Value> {
+        let ((pointer, bytes), value) = (self.place(address), self.value(value));
+        self.builder.ins().store(CHECKED, value, pointer, bytes);
+        None
+    }
+
+    pub fn load_cell(&mut self, address: Address, ty: clif::Type) -> clif::Value {
+        let (pointer, bytes) = self.near(address);
+        self.builder.ins().load(ty, CHECKED, pointer, bytes)
+    }
+
+    pub fn store_cell(&mut self, address: Address, value: clif::Value) {
+        let (pointer, bytes) = self.near(address);
+        self.builder.ins().store(CHECKED, value, pointer, bytes);
+    }
+
+    pub fn fill(&mut self, address: Value, value: Value, count: u32) -> Option<clif::Value> {
+        let value = self.graph.as_constant(value).expect("only constants are filled in");
+        let (address, count, cells) =
+            (self.value(address), self.int(count as i32), self.int(value.ty().cells()));
+        let bits = self.word(value.float().to_bits() as usize);
+        self.call_helper(self.job.target.helpers.fill, &[address, count, cells, bits]);
+        None
+    }
+
+    pub fn lookup(&mut self, table: Table, key: Value) -> Result<clif::Value, Refusal> {
+        let target = self.job.target;
+        let (keys, meaning): (_, &dyn Fn(i32) -> Option<i32>) = match table {
+            Table::Routines(id) => {
+                let routines = &target.program.dispatches[id];
+                (routines.keys(), &|key| routines.get(key).map(|routine| routine.as_u32() as i32))
+            }
+            Table::FieldOffsets(member) => {
+                let fields = &target.code.classes.members[member].fields;
+                (fields.keys(), &|key| fields.get(key).map(|field| field.offset))
+            }
+        };
+        if !self.tables.contains_key(&table) {
+            let mut data = DataDescription::new();
+            data.define(keys.clone().flat_map(|key| meaning(key).unwrap_or(-1).to_ne_bytes()).collect());
+            data.set_align(4);
+            let id = self.module.declare_anonymous_data(false, false)?;
+            self.module.define_data(id, &data)?;
+            let symbol = self.module.declare_data_in_func(id, self.builder.func);
+            // The data is mapped apart from the code, perhaps out of a short relocation's reach.
+            if let clif::GlobalValueData::Symbol { colocated, .. } =
+                &mut self.builder.func.global_values[symbol]
+            {
+                *colocated = false;
+            }
+            self.tables.insert(table, symbol);
+        }
+        let (start, key) = (self.builder.ins().symbol_value(WORD, self.tables[&table]), self.value(key));
+        let index = self.builder.ins().iadd_imm_s(key, -i64::from(keys.start));
+        let entry = self.indexed(start, index, true);
+        Ok(self.builder.ins().load(types::I32, MemFlagsData::trusted(), entry, 0))
+    }
+
+    /// Takes the next object of the pool's run, and calls the allocator only when that is used up.
+    pub fn allocate(&mut self, class: ClassId, link_offset: Link, exit: ExitId) -> clif::Value {
+        let (pool, cells) =
+            (self.job.target.code.classes[class].pool, self.job.target.code.classes[class].cells);
+        let (quick, slow, done) = (self.continuation(), self.cold_block(), self.continuation());
+        let object = self.builder.append_block_param(done, types::I32);
+        let [cursor, end] =
+            [Layout::pool_cursor(pool), Layout::pool_end(pool)].map(|cell| self.load_cell(cell, types::I32));
+        let is_used_up = self.builder.ins().icmp(IntCC::Equal, cursor, end);
+        self.builder.ins().brif(is_used_up, slow, &[], quick, &[]);
+
+        self.builder.switch_to_block(quick);
+        let next = self.builder.ins().iadd_imm_u(cursor, i64::from(cells));
+        self.store_cell(Layout::pool_cursor(pool), next);
+        self.builder.ins().jump(done, &[cursor.into()]);
+
+        self.builder.switch_to_block(slow);
+        let state = &self.graph.states[self.graph.exits[exit].state];
+        self.write_back(state);
+        let roots: Vec<_> = state.registers().collect();
+        let found = self.with_roots(&roots, |this| {
+            let (class, link) = (this.int(class.as_u32() as i32), this.link_at(link_offset));
+            this.call_helper(this.job.target.helpers.allocate, &[class, link])
+        });
+        self.exit_unless(found, exit, None);
+        self.builder.ins().jump(done, &[found.into()]);
+
+        self.builder.switch_to_block(done);
+        object
+    }
+}

@@ -1,0 +1,267 @@
+//! Translates the SSA form to Cranelift IR: one function for the unit, one block for each block.
+
+mod calls;
+mod exits;
+mod memory;
+mod values;
+
+use std::collections::BTreeMap;
+
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, BlockArg, Function, InstBuilder, Signature, TrapCode, types,
+};
+use cranelift_codegen::isa::CallConv;
+use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::JITModule;
+use cranelift_module::{FuncId, Module};
+use rustc_hash::FxHashMap;
+
+pub(super) use calls::trampoline;
+
+use super::exit::{ExitId, StateId};
+use super::ssa::{BlockId, Cfg, End, Graph, Op, Table, Ty, Value};
+use super::tuning::RARE_SIDE;
+use super::{Job, Refusal};
+use crate::ir::Routine;
+
+/// The type of a pointer and of a link.
+const WORD: clif::Type = types::I64;
+
+fn clif_type(ty: Ty) -> clif::Type {
+    match ty {
+        Ty::Int => types::I32,
+        Ty::Float => types::F64,
+        Ty::Ints => types::I32X4,
+        Ty::Floats => types::F64X2,
+        Ty::Nothing => WORD,
+    }
+}
+
+fn signature(convention: CallConv, params: &[clif::Type], results: &[clif::Type]) -> Signature {
+    let list = |types: &[clif::Type]| types.iter().map(|&ty| AbiParam::new(ty)).collect();
+    Signature { params: list(params), returns: list(results), call_conv: convention }
+}
+
+/// How the monitor enters a unit; see `native::Entry`.
+fn entry_signature(module: &JITModule) -> Signature {
+    signature(module.isa().default_call_conv(), &[WORD, WORD], &[types::I32])
+}
+
+/// How compiled procedures call each other: the caller's link and the arguments go in registers,
+/// and so do a status, 1 if the program has stopped, and the results.
+fn routine_signature(routine: &Routine) -> Signature {
+    let after = |first, rest: &[pila_runtime::Type]| -> Vec<_> {
+        [first].into_iter().chain(rest.iter().map(|&ty| clif_type(ty.into()))).collect()
+    };
+    signature(CallConv::Tail, &after(WORD, &routine.arguments), &after(types::I32, &routine.results))
+}
+
+struct Emitter<'a> {
+    job: Job<'a>,
+    graph: &'a Graph,
+    module: &'a mut JITModule,
+    function: FuncId,
+    builder: FunctionBuilder<'a>,
+    /// The function's parameters.
+    inputs: Vec<clif::Value>,
+    /// The link of the unit's own activation.
+    link: clif::Value,
+    values: SecondaryMap<Value, PackedOption<clif::Value>>,
+    call_results: FxHashMap<Value, Vec<clif::Value>>,
+    blocks: SecondaryMap<BlockId, PackedOption<clif::Block>>,
+    /// The block that saves each state; all exits with that state share it.
+    savers: BTreeMap<StateId, clif::Block>,
+    /// The cold block of each guard, with its exit and the value that it reports.
+    stubs: Vec<(clif::Block, ExitId, Option<Value>)>,
+    tables: FxHashMap<Table, clif::GlobalValue>,
+}
+
+/// Fills `function` with the unit's code, and declares it in `module`.
+pub(super) fn unit(
+    job: Job,
+    graph: &Graph,
+    module: &mut JITModule,
+    function: &mut Function,
+    context: &mut FunctionBuilderContext,
+) -> Result<FuncId, Refusal> {
+    let head = job.request.head;
+    let routine = &job.program().routines[head.routine];
+    function.signature = if head.is_called() { routine_signature(routine) } else { entry_signature(module) };
+    let id = module.declare_anonymous_function(&function.signature)?;
+
+    let mut builder = FunctionBuilder::new(function, context);
+    let inputs = start(&mut builder);
+    let link =
+        builder.ins().iadd_imm_u(inputs[0], if head.is_called() { routine.step().0 as i64 } else { 0 });
+    let mut emitter = Emitter {
+        job,
+        graph,
+        module,
+        function: id,
+        builder,
+        inputs,
+        link,
+        values: SecondaryMap::new(),
+        call_results: FxHashMap::default(),
+        blocks: SecondaryMap::new(),
+        savers: BTreeMap::new(),
+        stubs: Vec::new(),
+        tables: FxHashMap::default(),
+    };
+    emitter.all_blocks()?;
+    emitter.all_exits();
+    finish(emitter.builder, emitter.module);
+    Ok(id)
+}
+
+/// Opens the entry block, and returns the function's parameters.
+fn start(builder: &mut FunctionBuilder) -> Vec<clif::Value> {
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    builder.block_params(entry).to_vec()
+}
+
+fn finish(mut builder: FunctionBuilder, module: &JITModule) {
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+}
+
+impl Emitter<'_> {
+    fn all_blocks(&mut self) -> Result<(), Refusal> {
+        let graph = self.graph;
+        let cfg = Cfg::new(graph);
+        let cold = cold_blocks(graph, &cfg);
+        for &id in &cfg.flow.order {
+            if cfg.entry_test(graph, id).is_some() && self.is_shortcut(id) {
+                continue;
+            }
+            if id != Graph::ENTRY {
+                let block = self.block(id);
+                self.builder.switch_to_block(block);
+                if cold[id] {
+                    self.builder.set_cold_block(block);
+                }
+            }
+            graph.blocks[id].body.iter().try_for_each(|&value| self.operation(value))?;
+            self.end(&graph.blocks[id].end);
+        }
+        Ok(())
+    }
+
+    fn block(&mut self, id: BlockId) -> clif::Block {
+        self.blocks[id].expand().unwrap_or_else(|| {
+            let block = self.builder.create_block();
+            for &param in &self.graph.blocks[id].params {
+                self.values[param] =
+                    self.builder.append_block_param(block, clif_type(self.graph[param].ty)).into();
+            }
+            self.blocks[id] = block.into();
+            block
+        })
+    }
+
+    /// A new block that is as cold as the current one.
+    fn continuation(&mut self) -> clif::Block {
+        let next = self.builder.create_block();
+        if self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current)) {
+            self.builder.set_cold_block(next);
+        }
+        next
+    }
+
+    fn cold_block(&mut self) -> clif::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Whether `id` only jumps on, so that a branch can go straight there.
+    fn is_shortcut(&self, id: BlockId) -> bool {
+        let block = &self.graph.blocks[id];
+        block.body.is_empty() && matches!(block.end, End::Jump(..))
+    }
+
+    fn destination(&mut self, target: BlockId, args: &[Value]) -> (clif::Block, Vec<BlockArg>) {
+        (self.block(target), args.iter().map(|&arg| self.value(arg).into()).collect())
+    }
+
+    fn end(&mut self, end: &End) {
+        match *end {
+            End::Jump(target, ref args) => {
+                let (block, args) = self.destination(target, args);
+                self.builder.ins().jump(block, &args);
+            }
+            End::Branch { test, targets, .. } => {
+                let test = self.condition(test);
+                let [(yes, yes_args), (no, no_args)] =
+                    targets.map(|target| match &self.graph.blocks[target].end {
+                        End::Jump(onward, args) if self.is_shortcut(target) => {
+                            self.destination(*onward, args)
+                        }
+                        _ => self.destination(target, &[]),
+                    });
+                self.builder.ins().brif(test, yes, &yes_args, no, &no_args);
+            }
+            End::Return(ref results) => {
+                let status = self.int(0);
+                let results: Vec<_> =
+                    [status].into_iter().chain(results.iter().map(|&result| self.value(result))).collect();
+                self.builder.ins().return_(&results);
+            }
+            End::Exit(exit) => self.leave(exit, None),
+            End::Unreachable => _ = self.builder.ins().trap(TrapCode::unwrap_user(1)),
+        }
+    }
+
+    fn operation(&mut self, value: Value) -> Result<(), Refusal> {
+        let node = &self.graph[value];
+        let result = match node.op {
+            Op::Lookup(table) => Some(self.lookup(table, node.args[0])?),
+            Op::Load(_) => Some(self.load(node.args[0], node.ty)),
+            Op::Store(_) => self.store(node.args[0], node.args[1]),
+            Op::Fill(_, count) => self.fill(node.args[0], node.args[1], count),
+            Op::Guard { exit, .. } => self.guard(&node.args, exit),
+            Op::Spend(steps, exit) => self.spend(steps, exit),
+            Op::Call { target, arity, link_offset, unwind } => {
+                let results = self.call(target, node.args.split_at(arity), link_offset, unwind);
+                self.call_results.insert(value, results);
+                None
+            }
+            Op::Result(index) => Some(self.call_results[&node.args[0]][index]),
+            Op::Service(origin, unwind) => self.service(origin, node, unwind),
+            Op::Allocate { class, link_offset, exit } => Some(self.allocate(class, link_offset, exit)),
+            // These are written out where they are used.
+            Op::Pointer { .. } | Op::Test(_) | Op::HasRoom(_) | Op::MayGoOn => None,
+            _ => Some(self.compute(node)),
+        };
+        self.values[value] = result.into();
+        Ok(())
+    }
+}
+
+/// The blocks that are reached only by the rare side of a branch that stays in its loop.
+fn cold_blocks(graph: &Graph, cfg: &Cfg) -> SecondaryMap<BlockId, bool> {
+    let mut innermost: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
+    for found in cfg.loops(graph).iter().rev() {
+        found.blocks.iter().for_each(|&block| innermost[block] = Some(found.head));
+    }
+    let mut cold = SecondaryMap::new();
+    for &block in &cfg.flow.order[1..] {
+        let is_cold_edge = |&from: &BlockId| match graph.blocks[from].end {
+            _ if cold[from] || cfg.flow.is_back_edge(from, block) => true,
+            End::Branch { targets, counts, .. } if innermost[targets[0]] == innermost[targets[1]] => {
+                let taken = counts[usize::from(targets[1] == block)] as f32;
+                taken < RARE_SIDE * (counts[0] as f32 + counts[1] as f32)
+            }
+            _ => false,
+        };
+        let is_exit = matches!(graph.blocks[block].end, End::Exit(_)) && graph.blocks[block].body.is_empty();
+        // A rare way into a loop can still be where the time goes.
+        let is_loop_head = cfg.flow.is_loop_head(block);
+        cold[block] = is_exit || !is_loop_head && cfg.flow.predecessors[block].iter().all(is_cold_edge);
+    }
+    cold
+}

@@ -1,0 +1,191 @@
+//! Emits the operations that only compute.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use pila_runtime::Link;
+use pila_runtime::layout::{FRAMES, HEAP, HEAP_CELLS};
+
+use super::{Emitter, WORD, clif_type};
+use crate::code::Comparison;
+use crate::jit::ssa::{Arith, Node, Op, Test, Ty, Unary, Value};
+
+fn signed(comparison: Comparison) -> IntCC {
+    match comparison {
+        Comparison::Eq => IntCC::Equal,
+        Comparison::Ne => IntCC::NotEqual,
+        Comparison::Lt => IntCC::SignedLessThan,
+        Comparison::Le => IntCC::SignedLessThanOrEqual,
+        Comparison::Gt => IntCC::SignedGreaterThan,
+        Comparison::Ge => IntCC::SignedGreaterThanOrEqual,
+    }
+}
+
+fn float(comparison: Comparison) -> FloatCC {
+    match comparison {
+        Comparison::Eq => FloatCC::Equal,
+        Comparison::Ne => FloatCC::NotEqual,
+        Comparison::Lt => FloatCC::LessThan,
+        Comparison::Le => FloatCC::LessThanOrEqual,
+        Comparison::Gt => FloatCC::GreaterThan,
+        Comparison::Ge => FloatCC::GreaterThanOrEqual,
+    }
+}
+
+impl Emitter<'_> {
+    pub fn int(&mut self, n: i32) -> clif::Value {
+        self.builder.ins().iconst(types::I32, i64::from(n as u32))
+    }
+
+    pub fn word(&mut self, n: usize) -> clif::Value {
+        self.builder.ins().iconst(WORD, n as i64)
+    }
+
+    pub fn value(&mut self, value: Value) -> clif::Value {
+        let node = &self.graph[value];
+        match node.op {
+            Op::Int(n) => self.int(n),
+            Op::Float(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
+            Op::Test(_) if node.ty != Ty::Int => self.condition(value),
+            Op::Test(_) => {
+                let flag = self.condition(value);
+                self.builder.ins().uextend(types::I32, flag)
+            }
+            _ => self.values[value].expect("a value is defined before its uses"),
+        }
+    }
+
+    /// `value` as something to branch on.
+    pub fn condition(&mut self, value: Value) -> clif::Value {
+        let node = &self.graph[value];
+        match node.op {
+            Op::Test(test) => self.test(test, &node.args),
+            Op::MayGoOn => {
+                let flag = self.word(self.job.target.interrupt);
+                let pending = self.builder.ins().atomic_load(types::I8, MemFlagsData::trusted(), flag);
+                self.builder.ins().icmp_imm_u(IntCC::Equal, pending, 0)
+            }
+            _ => self.value(value),
+        }
+    }
+
+    fn test(&mut self, test: Test, args: &[Value]) -> clif::Value {
+        let args: Vec<_> = args.iter().map(|&arg| self.value(arg)).collect();
+        match test {
+            Test::Int(comparison) => self.builder.ins().icmp(signed(comparison), args[0], args[1]),
+            Test::Unsigned(comparison) => {
+                self.builder.ins().icmp(signed(comparison).unsigned(), args[0], args[1])
+            }
+            Test::Float(comparison, is_turned) => {
+                let holds = self.builder.ins().fcmp(float(comparison), args[0], args[1]);
+                if is_turned { self.builder.ins().icmp_imm_u(IntCC::Equal, holds, 0) } else { holds }
+            }
+            Test::InHeap => {
+                let (size, distance) = (
+                    self.load_cell(HEAP_CELLS, types::I32),
+                    self.builder.ins().iadd_imm_s(args[0], -i64::from(HEAP)),
+                );
+                self.builder.ins().icmp(IntCC::UnsignedLessThan, distance, size)
+            }
+            Test::EndsBelow => {
+                let [first, steps, length] =
+                    [args[0], args[2], args[3]].map(|arg| self.builder.ins().uextend(WORD, arg));
+                let stride = self.builder.ins().sextend(WORD, args[1]);
+                let distance = self.builder.ins().imul(stride, steps);
+                let last = self.builder.ins().iadd(first, distance);
+                self.builder.ins().icmp(IntCC::UnsignedLessThan, last, length)
+            }
+        }
+    }
+
+    pub fn link_at(&mut self, offset: Link) -> clif::Value {
+        self.builder.ins().iadd_imm_u(self.link, offset.0 as i64)
+    }
+
+    pub fn compute(&mut self, node: &Node) -> clif::Value {
+        let ty = clif_type(node.ty);
+        match node.op {
+            Op::Argument(index) => self.inputs[1 + index],
+            Op::Register(offset) => {
+                self.builder.ins().load(ty, MemFlagsData::new().with_notrap(), self.inputs[1], 4 * offset)
+            }
+            Op::Frame(offset, cells) => {
+                let link = self.link_at(offset);
+                let end = self.builder.ins().ushr_imm_u(link, i64::from(Link::FRAME_SHIFT));
+                let end = self.builder.ins().ireduce(ty, end);
+                self.builder.ins().iadd_imm_s(end, i64::from(FRAMES) - i64::from(cells))
+            }
+            Op::Arith(arith) => self.arith(arith, node),
+            Op::Unary(unary) => self.unary(unary, node),
+            Op::Select => {
+                let (test, yes, no) =
+                    (self.condition(node.args[0]), self.value(node.args[1]), self.value(node.args[2]));
+                if self.builder.func.dfg.value_type(test).is_vector() {
+                    let mask = self.builder.ins().bitcast(
+                        ty,
+                        MemFlagsData::new().with_endianness(clif::Endianness::Little),
+                        test,
+                    );
+                    self.builder.ins().bitselect(mask, yes, no)
+                } else {
+                    self.builder.ins().select(test, yes, no)
+                }
+            }
+            other => unreachable!("{other:?} is not computed"),
+        }
+    }
+
+    fn arith(&mut self, arith: Arith, node: &Node) -> clif::Value {
+        let (a, b) = (self.value(node.args[0]), self.value(node.args[1]));
+        let is_float = matches!(node.ty, Ty::Float | Ty::Floats);
+        let ins = self.builder.ins();
+        match arith {
+            Arith::Add if is_float => ins.fadd(a, b),
+            Arith::Sub if is_float => ins.fsub(a, b),
+            Arith::Mul if is_float => ins.fmul(a, b),
+            Arith::Div if is_float => ins.fdiv(a, b),
+            Arith::Add => ins.iadd(a, b),
+            Arith::Sub => ins.isub(a, b),
+            Arith::Mul => ins.imul(a, b),
+            Arith::Div if self.graph.as_int(node.args[1]).is_some_and(|divisor| divisor != -1) => {
+                ins.sdiv(a, b)
+            }
+            Arith::Div => {
+                // The hardware traps on `MIN / -1`, so -1 takes a detour.
+                let (detours, one) = (ins.icmp_imm_s(IntCC::Equal, b, -1), self.int(1));
+                let negated = self.builder.ins().ineg(a);
+                let [a, b] =
+                    [(negated, a), (one, b)].map(|(yes, no)| self.builder.ins().select(detours, yes, no));
+                self.builder.ins().sdiv(a, b)
+            }
+            Arith::Rem => ins.srem(a, b),
+            Arith::UnsignedDiv => ins.udiv(a, b),
+            Arith::UnsignedRem => ins.urem(a, b),
+            Arith::BitAnd => ins.band(a, b),
+            Arith::BitOr => ins.bor(a, b),
+            Arith::Min => ins.smin(a, b),
+            Arith::Max => ins.smax(a, b),
+            Arith::Pow => self.call_function(self.job.target.helpers.power, &[a, b]),
+        }
+    }
+
+    fn unary(&mut self, unary: Unary, node: &Node) -> clif::Value {
+        let (a, ty) = (self.value(node.args[0]), clif_type(node.ty));
+        let ins = self.builder.ins();
+        match unary {
+            Unary::FloatNeg => ins.fneg(a),
+            Unary::Sqrt => ins.sqrt(a),
+            Unary::ToFloat => ins.fcvt_from_sint(ty, a),
+            Unary::ToInt => ins.fcvt_to_sint_sat(ty, a),
+            Unary::Splat => ins.splat(ty, a),
+            Unary::Lane(lane) => ins.extractlane(a, lane),
+            Unary::Reinterpret if node.ty == Ty::Int => {
+                let bits = ins.bitcast(types::I64, MemFlagsData::new(), a);
+                self.builder.ins().ireduce(ty, bits)
+            }
+            Unary::Reinterpret => {
+                let bits = ins.uextend(types::I64, a);
+                self.builder.ins().bitcast(ty, MemFlagsData::new(), bits)
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The ways out of native code, and what the interpreter needs to take over at each.
+
+use std::fmt;
+
+use pila_runtime::{Type, Value};
+
+use crate::code::{InstrId, ids};
+use crate::ir::profile::Bet;
+use crate::ir::{Point, Reg};
+
+ids! {
+    ExitId = "exit";
+    StateId = "state";
+}
+
+/// The transfer slot in which an exit leaves the address that missed its span.
+pub const DETAIL_SLOT: usize = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// The loop is over. If a branch ended it, this is the side that it took.
+    Left(Option<usize>),
+    /// The code goes on in a block that the unit had no room for.
+    Cut,
+    /// The routine returns or the program ends.
+    Finished,
+    /// The instruction is about to fault, or to reach a limit.
+    Fault,
+    /// Calls nest too deep for native code.
+    Depth,
+    Lost(Bet),
+    /// A callee or a helper has stopped the program.
+    Unwind,
+}
+
+impl Reason {
+    /// Whether the unit was left in the middle, rather than at its natural end.
+    pub fn is_side_exit(self) -> bool {
+        matches!(self, Reason::Fault | Reason::Depth | Reason::Lost(_))
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Reason::Left(_) => "the loop ended",
+            Reason::Cut => "the code goes on outside this unit",
+            Reason::Finished => "the code ended",
+            Reason::Fault => "a check failed",
+            Reason::Depth => "calls nest too deep for native code",
+            Reason::Unwind => "the program stopped",
+            Reason::Lost(Bet::ColdBranch) => "a branch went a way that it had not gone before",
+            Reason::Lost(Bet::AddressSpan) => "a computed address left the span where it was expected",
+            Reason::Lost(Bet::SteadyValue) => "a divisor, a class or a procedure value changed",
+            Reason::Lost(Bet::NonNegative) => "a division met an operand that is not positive",
+            Reason::Lost(Bet::Settled) => "a variable that was taken for constant changed",
+            Reason::Lost(Bet::HoistedCheck) => "a check that was moved before its loop failed",
+            Reason::Lost(Bet::EarlyCheck) => "a check that was moved before its branch failed",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Exit {
+    pub reason: Reason,
+    /// The instruction that the reason is about.
+    pub origin: InstrId,
+    pub state: StateId,
+}
+
+/// Where the value of a register is after an exit.
+#[derive(Clone, Copy, Debug)]
+pub enum Saved {
+    Const(Value),
+    Transfer(usize, Type),
+}
+
+/// One activation: the unit's own, or that of an inlined call.
+#[derive(Clone, Debug)]
+pub struct Activation<V> {
+    /// Where it resumes; for a caller, its call.
+    pub point: Point,
+    pub registers: Vec<(Reg, V)>,
+}
+
+/// The activations to rebuild, outermost first. Native code has written the globals back itself.
+pub type SavedState = Vec<Activation<Saved>>;

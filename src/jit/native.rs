@@ -1,0 +1,59 @@
+//! Owns the executable memory of one unit.
+#![expect(unsafe_code, reason = "this file runs and frees native code")]
+
+use std::ops::Range;
+
+use cranelift_jit::JITModule;
+use pila_runtime::{Cell, Link};
+
+/// How every unit is entered. A procedure returns 0, or 1 if the program has stopped; any other
+/// unit returns the number of its exit.
+type Entry = unsafe extern "C" fn(link: Link, registers: *mut Cell) -> u32;
+
+/// A module that is freed when it is dropped; on its own, a `JITModule` leaks its code.
+pub(super) struct Module(Option<JITModule>);
+
+impl Module {
+    pub fn new(module: JITModule) -> Module {
+        Module(Some(module))
+    }
+
+    pub fn get(&mut self) -> &mut JITModule {
+        self.0.as_mut().expect("the module is only taken on drop")
+    }
+}
+
+impl Drop for Module {
+    fn drop(&mut self) {
+        if let Some(module) = self.0.take() {
+            // SAFETY: the code is only entered through `NativeCode::entry`, whose caller keeps all
+            // units of a run until it is over.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+pub struct NativeCode {
+    _module: Module,
+    entry: usize,
+    body: Range<usize>,
+}
+
+impl NativeCode {
+    /// `entry` must be a function in `module` with the signature of [`Entry`].
+    pub(super) fn new(module: Module, entry: usize, body: Range<usize>) -> NativeCode {
+        NativeCode { _module: module, entry, body }
+    }
+
+    /// The addresses of the unit's machine code.
+    pub fn body(&self) -> Range<usize> {
+        self.body.clone()
+    }
+
+    /// The function that enters the unit. It may be called only in the run that it was compiled
+    /// for, at the unit's head, and while this value lives.
+    pub fn entry(&self) -> Entry {
+        // SAFETY: `new` was given the address of a finished function with this signature.
+        unsafe { std::mem::transmute::<*const u8, Entry>(std::ptr::with_exposed_provenance(self.entry)) }
+    }
+}

@@ -1,0 +1,49 @@
+//! Splits each address into a row, a column and a constant, for the machine to add while it loads.
+//!
+//! Addresses wrap at 32 bits and pointers do not, so a part is split off only where ranges show that
+//! the sum is exact. The row is what the innermost loop does not change, and so is added only once.
+
+use cranelift_entity::SecondaryMap;
+
+use super::analysis::interval::Interval;
+use super::analysis::ranges;
+use crate::jit::Job;
+use crate::jit::ssa::{Arith, BlockId, Cfg, Graph, Op, Ty};
+
+pub fn run(job: Job, graph: &mut Graph) -> bool {
+    let cfg = Cfg::new(graph);
+    let loops = cfg.loops(graph);
+    let definitions: Vec<_> = loops.iter().map(|found| found.definitions(graph)).collect();
+    let mut innermost: SecondaryMap<BlockId, Option<usize>> = SecondaryMap::new();
+    for (index, found) in loops.iter().enumerate().rev() {
+        found.blocks.iter().for_each(|&block| innermost[block] = Some(index));
+    }
+
+    let mut has_changed = false;
+    ranges::walk(job, graph, &cfg, |at, ranges, access| {
+        let (Op::Load(area) | Op::Store(area)) = at.graph[access].op else { return };
+        let address = at.graph[access].args[0];
+        if at.graph.as_int(address).is_some() {
+            return;
+        }
+        let (rest, offset) = at.graph.split_offset(address);
+        let reach = Interval::new(area.first.into(), area.last.into());
+        let (rest, offset) =
+            if reach.shifted(-i64::from(offset)).fits() { (rest, offset) } else { (address, 0) };
+        let reach = reach.shifted(-i64::from(offset));
+
+        let varies = |value| innermost[at.block].is_none_or(|index| definitions[index].contains(value));
+        let parts = at.graph.as_arith(rest, Arith::Add).map(|(a, b)| if varies(a) { (b, a) } else { (a, b) });
+        let is_exact = |part| reach.minus(ranges.of(at.graph, part)).fits();
+        let (row, column, is_natural) = match parts
+            .filter(|&(row, column)| !varies(row) && varies(column) && (is_exact(row) || is_exact(column)))
+        {
+            Some((row, column)) => (row, column, ranges.of(at.graph, column).is_natural()),
+            None => (at.graph.int(0), rest, reach.is_natural() || ranges.of(at.graph, rest).is_natural()),
+        };
+        at.graph.nodes[access].args[0] =
+            at.push(Op::Pointer { offset, is_natural }, &[row, column], Ty::Nothing);
+        has_changed = true;
+    });
+    has_changed
+}

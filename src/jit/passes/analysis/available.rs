@@ -1,0 +1,73 @@
+//! The cells whose contents are known at some place, because they were just loaded or stored.
+
+use crate::jit::ssa::{Area, Graph, Op, Ty, Value};
+
+/// More are forgotten, which keeps the work for each access constant.
+const MOST_KNOWN: usize = 48;
+
+/// The cells of one access.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Cells {
+    /// The address less its constant part; `None` for a constant address.
+    pub root: Option<Value>,
+    pub offset: i32,
+    pub ty: Ty,
+    pub area: Area,
+}
+
+impl Cells {
+    /// The cells of `access` and the value that is in them after it, if it is a load or a store.
+    pub fn of(graph: &Graph, access: Value) -> Option<(Cells, Value)> {
+        let (area, content) = match graph[access].op {
+            Op::Load(area) => (area, access),
+            Op::Store(area) => (area, graph[access].args[1]),
+            _ => return None,
+        };
+        let (root, offset) = graph.split_offset(graph[access].args[0]);
+        let (root, offset) =
+            graph.as_int(root).map_or((Some(root), offset), |address| (None, address.wrapping_add(offset)));
+        Some((Cells { root, offset, ty: graph[content].ty, area }, content))
+    }
+
+    /// Whether `operation` can change any of these cells.
+    pub fn is_changed_by(self, graph: &Graph, operation: Value) -> bool {
+        let is_beside = |(other, _): (Cells, Value)| {
+            let distance = other.offset.wrapping_sub(self.offset);
+            other.root == self.root && (distance >= self.ty.cells() || distance <= -other.ty.cells())
+        };
+        self.area != Area::TAG
+            && graph[operation].op.writes().is_some_and(|written| written.overlaps(self.area))
+            && !Cells::of(graph, operation).is_some_and(is_beside)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Available(Vec<(Cells, Value)>);
+
+impl Available {
+    pub fn content(&self, wanted: Cells) -> Option<Value> {
+        let is_wanted =
+            |cells: Cells| (cells.root, cells.offset, cells.ty) == (wanted.root, wanted.offset, wanted.ty);
+        self.0.iter().find(|&&(cells, _)| is_wanted(cells)).map(|&(_, content)| content)
+    }
+
+    /// Forgets what `operation` can change.
+    pub fn forget(&mut self, graph: &Graph, operation: Value) {
+        if graph[operation].op.writes().is_some() {
+            self.0.retain(|(cells, _)| !cells.is_changed_by(graph, operation));
+        }
+    }
+
+    pub fn step(&mut self, graph: &Graph, operation: Value) {
+        self.forget(graph, operation);
+        self.0.extend(Cells::of(graph, operation));
+        if self.0.len() > MOST_KNOWN {
+            self.0.remove(0);
+        }
+    }
+
+    /// Keeps what `other` knows too.
+    pub fn intersect(&mut self, other: &Available) {
+        self.0.retain(|known| other.0.contains(known));
+    }
+}

@@ -1,0 +1,254 @@
+//! The range of each integer at each place.
+//!
+//! A walk down the dominator tree computes ranges, and narrows them by each branch and guard that it
+//! passes. Loop parameters start from what enters the loop and are widened until walks agree.
+
+use cranelift_entity::SecondaryMap;
+use pila_runtime::layout::{FRAMES, HEAP};
+
+use super::interval::Interval;
+use crate::code::Comparison;
+use crate::jit::Job;
+use crate::jit::ssa::{Arith, BlockId, Cfg, Cursor, End, Graph, Op, Test, Ty, Value};
+
+/// After this many walks, a parameter that still grows gets the full range.
+const PATIENT_WALKS: u32 = 8;
+
+/// What is known of one value.
+#[derive(Clone, Copy, Default)]
+struct Fact {
+    range: Interval,
+    /// What tests alone have shown. A loop's counter is widened to this, and so stops at its bound.
+    limit: Interval,
+}
+
+/// What is known at one place.
+pub struct Ranges {
+    facts: SecondaryMap<Value, Fact>,
+    /// The earlier facts of the values that tests have narrowed.
+    undo: Vec<(Value, Fact)>,
+    params: SecondaryMap<Value, Option<Interval>>,
+    frame_cells: u32,
+}
+
+/// Calls `visit` for each operation, with the ranges that hold just before it. What `visit` adds
+/// through the cursor goes in front of the operation.
+pub fn walk(job: Job, graph: &mut Graph, cfg: &Cfg, mut visit: impl FnMut(&mut Cursor, &Ranges, Value)) {
+    let frame_cells = job.target.layout.frame_cells;
+    let mut ranges =
+        Ranges { facts: SecondaryMap::new(), undo: Vec::new(), params: SecondaryMap::new(), frame_cells };
+    let order = cfg.preorder();
+    for walks in 0.. {
+        let arriving = ranges.sweep(graph, cfg, &order, &mut |_, _, _| {});
+        if !ranges.widen(graph, cfg, &arriving, walks < PATIENT_WALKS) {
+            // What the back edges really bring may be less than the widening allowed for.
+            arriving.iter().for_each(|(param, fact)| ranges.params[param] = fact.map(|fact| fact.range));
+            break;
+        }
+    }
+    ranges.sweep(graph, cfg, &order, &mut visit);
+}
+
+impl Ranges {
+    pub fn of(&self, graph: &Graph, value: Value) -> Interval {
+        self.fact(graph, value).range
+    }
+
+    /// The answer that `test` is sure to give, if any.
+    pub fn decides(&self, graph: &Graph, test: Value) -> Option<bool> {
+        let operands = || [0, 1].map(|index| self.of(graph, graph[test].args[index]));
+        match graph[test].op {
+            Op::Test(Test::Int(comparison)) => operands()[0].decides(comparison, operands()[1]),
+            Op::Test(Test::Unsigned(comparison)) if operands().iter().all(|range| range.is_natural()) => {
+                operands()[0].decides(comparison, operands()[1])
+            }
+            _ => None,
+        }
+        .or_else(|| self.of(graph, test).decides(Comparison::Ne, Interval::exactly(0)))
+    }
+
+    fn fact(&self, graph: &Graph, value: Value) -> Fact {
+        if let Some(n) = graph.as_int(value) {
+            return Fact { range: Interval::exactly(n), limit: Interval::FULL };
+        }
+        // A test of `i + 1` says something about `i + 2` as well.
+        let (own, (root, offset)) = (self.facts[value], graph.split_offset(value));
+        let narrow = |own: Interval, root: Interval| own.meet(root.shifted(offset.into())).unwrap_or(own);
+        let (root, fits) = (self.facts[root], self.facts[root].range.shifted(offset.into()).fits());
+        if fits {
+            Fact { range: narrow(own.range, root.range), limit: narrow(own.limit, root.limit) }
+        } else {
+            own
+        }
+    }
+
+    /// One walk. Returns what the jumps bring to each parameter.
+    fn sweep(
+        &mut self,
+        graph: &mut Graph,
+        cfg: &Cfg,
+        order: &[(BlockId, usize)],
+        visit: &mut dyn FnMut(&mut Cursor, &Ranges, Value),
+    ) -> SecondaryMap<Value, Option<Fact>> {
+        let mut arriving: SecondaryMap<Value, Option<Fact>> = SecondaryMap::new();
+        let mut marks = Vec::new();
+        self.undo.clear();
+        for &(block, depth) in order {
+            for (value, fact) in self.undo.drain(marks.get(depth).copied().unwrap_or(self.undo.len())..).rev()
+            {
+                self.facts[value] = fact;
+            }
+            marks.truncate(depth);
+            marks.push(self.undo.len());
+
+            for &param in &graph.blocks[block].params {
+                let entering = arriving[param].map(|fact| fact.range);
+                if cfg.flow.is_loop_head(block) {
+                    self.params[param] =
+                        entering.into_iter().chain(self.params[param]).reduce(Interval::join);
+                }
+                let range = if cfg.flow.is_loop_head(block) { self.params[param] } else { entering };
+                self.facts[param] = Fact { range: range.unwrap_or_default(), limit: Interval::FULL };
+            }
+            if let Some((test, holds)) = cfg.entry_test(graph, block) {
+                self.assume(graph, test, holds);
+            }
+            for value in std::mem::take(&mut graph.blocks[block].body) {
+                visit(&mut graph.at(block), self, value);
+                graph.blocks[block].body.push(value);
+                match graph[value].op {
+                    Op::Guard { .. } => self.assume(graph, graph[value].args[0], true),
+                    _ => {
+                        self.facts[value] = Fact { range: self.compute(graph, value), limit: Interval::FULL }
+                    }
+                }
+            }
+            if let End::Jump(target, args) = &graph.blocks[block].end {
+                for (&param, &arg) in graph.blocks[*target].params.iter().zip(args) {
+                    let new = self.fact(graph, arg);
+                    let limit = |old: Fact| {
+                        if cfg.flow.latches(*target).count() > 1 {
+                            old.limit.join(new.limit)
+                        } else {
+                            new.limit
+                        }
+                    };
+                    arriving[param] = Some(
+                        arriving[param]
+                            .map_or(new, |old| Fact { range: old.range.join(new.range), limit: limit(old) }),
+                    );
+                }
+            }
+        }
+        arriving
+    }
+
+    /// Widens the loop parameters that more arrives at than was assumed, and says whether any was.
+    fn widen(
+        &mut self,
+        graph: &Graph,
+        cfg: &Cfg,
+        arriving: &SecondaryMap<Value, Option<Fact>>,
+        is_patient: bool,
+    ) -> bool {
+        let mut has_grown = false;
+        let heads = cfg.flow.order.iter().filter(|&&block| cfg.flow.is_loop_head(block));
+        for &param in heads.flat_map(|&head| &graph.blocks[head].params) {
+            let Some((assumed, Fact { range, limit })) = self.params[param].zip(arriving[param]) else {
+                continue;
+            };
+            if !assumed.contains(range) {
+                let reach = if is_patient { limit.join(range) } else { Interval::FULL };
+                let low = if range.low >= assumed.low {
+                    assumed.low
+                } else if range.low >= 0 && is_patient {
+                    reach.low.max(0)
+                } else {
+                    reach.low
+                };
+                let high = if range.high <= assumed.high { assumed.high } else { reach.high };
+                self.params[param] = Some(Interval::new(low, high));
+                has_grown = true;
+            }
+        }
+        has_grown
+    }
+
+    fn compute(&self, graph: &Graph, value: Value) -> Interval {
+        let node = &graph[value];
+        let arg = |index: usize| self.of(graph, node.args[index]);
+        match node.op {
+            _ if node.ty != Ty::Int => Interval::FULL,
+            Op::Arith(arith) => arg(0).apply(arith, arg(1)),
+            Op::Test(_) => Interval::BOOLEAN,
+            Op::Select => arg(1).join(arg(2)),
+            Op::Frame(_, cells) => {
+                Interval::new(0, self.frame_cells.saturating_sub(cells).into()).shifted(FRAMES.into())
+            }
+            Op::Allocate { .. } => Interval::new(HEAP.into(), i32::MAX.into()),
+            _ => Interval::FULL,
+        }
+    }
+
+    /// Takes it as known that `test` gave `holds`.
+    fn assume(&mut self, graph: &Graph, test: Value, holds: bool) {
+        let oriented = |comparison: Comparison| if holds { comparison } else { comparison.negated() };
+        match (graph[test].op, &graph[test].args[..]) {
+            (Op::Test(Test::Int(comparison)), &[a, b]) => {
+                self.assume_order(graph, a, oriented(comparison), b)
+            }
+            (Op::Test(Test::Unsigned(comparison)), &[a, b])
+                if oriented(comparison) == Comparison::Lt && self.of(graph, b).is_natural() =>
+            {
+                self.narrow(graph, a, Interval::new(0, self.of(graph, b).high - 1));
+            }
+            _ => {}
+        }
+        if let Op::Test(_) = graph[test].op {
+            self.narrow(graph, test, Interval::exactly(holds.into()));
+        }
+    }
+
+    fn assume_order(&mut self, graph: &Graph, a: Value, comparison: Comparison, b: Value) {
+        let (left, right) = (self.of(graph, a), self.of(graph, b));
+        let admitted = right.admitted(comparison, left);
+        self.narrow(graph, a, admitted);
+        self.narrow(graph, b, left.admitted(comparison.mirrored(), right));
+        // The base machine compares by subtracting, which is the same only while nothing wraps.
+        if let Some((minuend, subtrahend)) = graph.as_arith(a, Arith::Sub)
+            && graph.as_int(b) == Some(0)
+            && graph.as_arith(minuend, Arith::Sub).is_none()
+            && self.of(graph, minuend).minus(self.of(graph, subtrahend)).fits()
+        {
+            self.assume_order(graph, minuend, comparison, subtrahend);
+        }
+    }
+
+    fn narrow(&mut self, graph: &Graph, value: Value, admitted: Interval) {
+        if graph.as_int(value).is_some() {
+            return;
+        }
+        self.restrict(value, admitted, admitted);
+        let (root, offset) = graph.split_offset(value);
+        if root != value && graph.as_int(root).is_none() {
+            // The sum may have wrapped either way.
+            let unwrapped = admitted.shifted(-i64::from(offset));
+            let pieces = [0, 1 << 32, -1 << 32]
+                .into_iter()
+                .filter_map(|wrap| self.facts[root].range.meet(unwrapped.shifted(wrap)));
+            if let Some(hull) = pieces.reduce(Interval::join) {
+                self.restrict(root, hull, unwrapped);
+            }
+        }
+    }
+
+    fn restrict(&mut self, value: Value, range: Interval, limit: Interval) {
+        let old = self.facts[value];
+        self.undo.push((value, old));
+        // An empty range means that this place is never reached, and then any fact is true.
+        self.facts[value] = Fact {
+            range: old.range.meet(range).unwrap_or(old.range),
+            limit: old.limit.meet(limit).unwrap_or(old.limit),
+        };
+    }
+}

@@ -1,0 +1,43 @@
+//! Uses the ranges of values: a guard that cannot fail needs no code, a division of natural numbers
+//! needs no signs, and a difference that cannot wrap need not be computed to be compared with 0.
+
+use super::analysis::ranges::{self, Ranges};
+use crate::jit::Job;
+use crate::jit::ssa::{Arith, Cfg, Graph, Node, Op, Test, Ty, Value};
+
+pub fn run(job: Job, graph: &mut Graph) -> bool {
+    let mut improvements = Vec::new();
+    ranges::walk(job, graph, &Cfg::new(graph), |at, ranges, value| {
+        improvements.extend(improve(at.graph, ranges, value).map(|better| (value, better)));
+    });
+    let has_changed = !improvements.is_empty();
+    improvements.into_iter().for_each(|(value, better)| graph.nodes[value] = better);
+    has_changed
+}
+
+fn improve(graph: &mut Graph, ranges: &Ranges, value: Value) -> Option<Node> {
+    let node = graph[value].clone();
+    let op = match (node.op, &node.args[..]) {
+        (Op::Guard { exit, proven: false }, &[test, ..]) if ranges.decides(graph, test) == Some(true) => {
+            Op::Guard { exit, proven: true }
+        }
+        (Op::Arith(arith @ (Arith::Div | Arith::Rem)), &[a, b])
+            if node.ty == Ty::Int && [a, b].iter().all(|&n| ranges.of(graph, n).is_natural()) =>
+        {
+            Op::Arith(if arith == Arith::Div { Arith::UnsignedDiv } else { Arith::UnsignedRem })
+        }
+        (Op::Test(Test::Int(_)), &[difference, zero]) if graph.as_int(zero) == Some(0) => {
+            let (a, b) = match graph.split_offset(difference) {
+                (_, 0) => graph.as_arith(difference, Arith::Sub)?,
+                (rest, offset) => (rest, graph.int(offset.checked_neg()?)),
+            };
+            return ranges
+                .of(graph, a)
+                .minus(ranges.of(graph, b))
+                .fits()
+                .then(|| Node { args: [a, b][..].into(), ..node });
+        }
+        _ => return None,
+    };
+    Some(Node { op, ..node })
+}

@@ -1,0 +1,90 @@
+//! The names of the optimisations, so that users can turn each off and see what it buys.
+
+macro_rules! passes {
+    ($($(#[doc = $doc:literal])+ $variant:ident = $name:literal,)*) => {
+        /// An optimisation. Turning one off never changes what a program prints.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Pass {
+            $($(#[doc = $doc])+ $variant,)*
+        }
+
+        impl Pass {
+            /// Every optimisation.
+            pub const ALL: &[Pass] = &[$(Pass::$variant),*];
+
+            /// The name that `--disable-pass` takes.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Pass::$variant => $name,)*
+                }
+            }
+
+            /// What it does, in one line.
+            pub fn summary(self) -> &'static str {
+                match self {
+                    $(Pass::$variant => concat!($($doc),+).trim_start(),)*
+                }
+            }
+        }
+    };
+}
+
+passes! {
+    /// Leaves out the branches that were never taken.
+    PruneCold = "prune-cold",
+    /// Replaces calls of small procedures by their bodies.
+    Inline = "inline",
+    /// Moves a loop's test to its end.
+    RotateLoops = "rotate-loops",
+    /// Keeps globals in registers, even beside computed addresses.
+    PromoteGlobals = "promote-globals",
+    /// Takes variables that no loop sets for constants.
+    SettleVariables = "settle-variables",
+    /// Takes a divisor that never changed for a constant.
+    SteadyDivisors = "steady-divisors",
+    /// Divides without signs where no operand was ever negative.
+    UnsignedDivision = "unsigned-division",
+    /// Reuses values that were just loaded or stored.
+    ForwardLoads = "forward-loads",
+    /// Turns `a - a / b * b` into a remainder, and shares one division between both.
+    Remainders = "remainders",
+    /// Replaces branches that are hard to predict by conditional moves.
+    SelectBranches = "select-branches",
+    /// Moves loads and checks that do not change out of their loop.
+    HoistInvariants = "hoist-invariants",
+    /// Drops the checks that the ranges of values prove.
+    DropChecks = "drop-checks",
+    /// Checks the first and the last index before a loop, instead of each one in it.
+    PredicateChecks = "predicate-checks",
+    /// Runs several rounds of a simple loop at once, in vector registers.
+    Vectorize = "vectorize",
+    /// Keeps in a register what one round stores and the next one loads.
+    CarryStores = "carry-stores",
+    /// Folds offsets and rows into the machine's addressing modes.
+    AddressModes = "address-modes",
+}
+
+/// A set of optimisations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Passes(u32);
+
+impl Passes {
+    pub const ALL: Passes = Passes(u32::MAX);
+
+    pub fn contains(self, pass: Pass) -> bool {
+        self.0 >> pass as u32 & 1 != 0
+    }
+
+    pub fn insert(&mut self, pass: Pass) {
+        self.0 |= 1 << pass as u32;
+    }
+
+    pub fn remove(&mut self, pass: Pass) {
+        self.0 &= !(1 << pass as u32);
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Pass> {
+        Pass::ALL.iter().copied().filter(move |&pass| self.contains(pass))
+    }
+}

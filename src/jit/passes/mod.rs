@@ -1,0 +1,59 @@
+//! The optimisations that run before Cranelift, one file each, and their order.
+//!
+//! Cranelift numbers values, moves pure code and divides by constants. These passes do what needs
+//! the profile, a guard, or knowledge of which cells an access can touch.
+
+mod address_modes;
+mod analysis;
+mod carry_stores;
+mod check_addresses;
+mod dead_code;
+mod drop_checks;
+mod forward_loads;
+mod hoist;
+mod list;
+mod predicate;
+mod remainders;
+mod select;
+mod simplify;
+mod vectorize;
+
+pub use list::{Pass, Passes};
+
+use self::dead_code::Keep;
+use super::Job;
+use super::ssa::Graph;
+
+pub(super) fn optimize(job: Job, graph: &mut Graph) {
+    // Runs a pass unless it is turned off, and tidies up if it says that it changed something.
+    let run = |graph: &mut Graph, pass, keep, work: fn(Job, &mut Graph) -> bool| {
+        let has_changed = job.runs(pass) && work(job, graph);
+        if has_changed {
+            graph.applied.insert(pass);
+            simplify::run(graph, keep);
+        }
+        has_changed
+    };
+    simplify::run(graph, Keep::Checkpoints);
+    check_addresses::run(job, graph);
+    simplify::run(graph, Keep::Checkpoints);
+
+    run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
+    run(graph, Pass::Remainders, Keep::Checkpoints, remainders::run);
+    // Each round can turn the arms of an outer branch into straight code.
+    while run(graph, Pass::SelectBranches, Keep::Checkpoints, select::run) {
+        run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
+    }
+    run(graph, Pass::HoistInvariants, Keep::Checkpoints, hoist::run);
+    run(graph, Pass::DropChecks, Keep::Checkpoints, drop_checks::run);
+    run(graph, Pass::PredicateChecks, Keep::Checkpoints, predicate::run);
+
+    // No guard moves from here on, so the states that were kept for that can go.
+    dead_code::run(graph, Keep::Facts);
+    run(graph, Pass::Vectorize, Keep::Facts, vectorize::run);
+    run(graph, Pass::CarryStores, Keep::Facts, carry_stores::run);
+    if job.runs(Pass::AddressModes) && address_modes::run(job, graph) {
+        graph.applied.insert(Pass::AddressModes);
+    }
+    dead_code::run(graph, Keep::Nothing);
+}

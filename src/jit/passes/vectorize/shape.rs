@@ -1,0 +1,220 @@
+//! Decides whether a loop can be vectorised, and what must be checked before it is.
+
+use cranelift_entity::EntitySet;
+use rustc_hash::FxHashMap;
+
+use crate::jit::passes::analysis::available::Cells;
+use crate::jit::passes::analysis::induction::Induction;
+use crate::jit::ssa::{Arith, Graph, Op, Test, Ty, Unary, Value};
+use crate::jit::tuning::{MAX_OVERLAP_CHECKS, MAX_VECTOR_SIZE};
+
+/// The cells in one vector.
+const WIDTH: i32 = 4;
+
+/// What a parameter of the loop does.
+#[derive(Clone, Copy)]
+pub enum Role {
+    /// It grows by this much each round.
+    Counter(Value),
+    /// It gathers a sum, a minimum or a maximum, and nothing else in the loop looks at it.
+    Reduction(Arith),
+}
+
+pub struct Shape {
+    /// The type of every element.
+    pub element: Ty,
+    /// 1 if addresses rise, -1 if they fall.
+    pub direction: i32,
+    pub roles: Vec<Role>,
+    /// The parameter that the vector loop counts by, and its step.
+    pub counter: usize,
+    pub counter_step: i32,
+    /// The loads and stores, in order, each with whether its address moves.
+    pub accesses: Vec<(Value, bool)>,
+}
+
+impl Shape {
+    pub fn lanes(&self) -> i32 {
+        WIDTH / self.element.cells()
+    }
+
+    pub fn of(graph: &mut Graph, induction: &mut Induction) -> Option<Shape> {
+        let found = induction.body;
+        let operations = graph.blocks[found.head].body.clone();
+        if found.blocks.len() != 2
+            || !graph.blocks[induction.latch].body.is_empty()
+            || operations.len() > MAX_VECTOR_SIZE
+        {
+            return None;
+        }
+        let (mut accesses, mut walk, mut results) = (Vec::new(), None, Vec::new());
+        for &value in &operations {
+            let Some((cells, content)) = Cells::of(graph, value) else {
+                (graph.can_speculate(value) || matches!(graph[value].op, Op::Guard { proven: true, .. }))
+                    .then_some(())?;
+                continue;
+            };
+            let stride = induction.constant_stride(graph, graph[value].args[0])?;
+            let is_store = content != value;
+            if stride != 0 || is_store {
+                (stride.unsigned_abs() == cells.ty.cells() as u32
+                    && *walk.get_or_insert((cells.ty, stride)) == (cells.ty, stride))
+                    .then_some(())?;
+            }
+            results.extend(is_store.then_some(content));
+            accesses.push((value, stride != 0));
+        }
+        let (element, stride) = walk?;
+
+        let (mut roles, mut reduced) = (Vec::new(), EntitySet::new());
+        for param in graph.blocks[found.head].params.clone() {
+            roles.push(match induction.stride(graph, param) {
+                Some(step) => Role::Counter(step),
+                None => {
+                    let last = induction.incoming(graph, param, induction.latch)?;
+                    results.push(last);
+                    reduced.insert(param);
+                    Role::Reduction(
+                        reduction(graph, induction, &operations, param, last)
+                            .filter(|_| element == Ty::Int)?,
+                    )
+                }
+            });
+        }
+        let (counter, counter_step) = roles.iter().enumerate().find_map(|(index, role)| match role {
+            Role::Counter(step) => {
+                Some((index, graph.as_int(*step).filter(|step| matches!(step, -2 | -1 | 1 | 2))?))
+            }
+            Role::Reduction(_) => None,
+        })?;
+        let mut checker = Checker { graph, induction, element, reduced, known: FxHashMap::default() };
+        let is_possible = results.into_iter().all(|result| checker.can_widen(result));
+        is_possible.then_some(Shape {
+            element,
+            direction: stride.signum(),
+            roles,
+            counter,
+            counter_step,
+            accesses,
+        })
+    }
+
+    /// Tests that together show that no round depends on one of the few just before it.
+    /// `None` if one is sure to fail, or they are too many.
+    pub fn independence(
+        &self,
+        graph: &mut Graph,
+        induction: &mut Induction,
+        repeats: Value,
+    ) -> Option<Vec<Value>> {
+        let mut tests = Vec::new();
+        for (position, &(later, later_moves)) in self.accesses.iter().enumerate() {
+            for &(earlier, earlier_moves) in &self.accesses[..position] {
+                let clobbers = |store, other| {
+                    Cells::of(graph, other)
+                        .zip(graph[store].op.writes())
+                        .is_some_and(|((cells, _), area)| area.overlaps(cells.area))
+                };
+                if !clobbers(earlier, later) && !clobbers(later, earlier) {
+                    continue;
+                }
+                // From the access that moves, or else the earlier, to the other, along the walk.
+                let ends = if earlier_moves { [earlier, later] } else { [later, earlier] };
+                let [from, to] = ends.map(|access| Cells::of(graph, access).map(|(cells, _)| cells));
+                let distance = match from.zip(to).filter(|(from, to)| from.root == to.root) {
+                    Some((from, to)) => graph.int(to.offset.wrapping_sub(from.offset)),
+                    None => {
+                        let [from, to] = ends.map(|access| induction.first(graph, graph[access].args[0]));
+                        graph.at(induction.body.preheader).arith(Arith::Sub, to, from)
+                    }
+                };
+                let mut at = graph.at(induction.body.preheader);
+                let ahead = at.arith_by(Arith::Mul, distance, self.direction);
+                let overlaps = if earlier_moves && later_moves {
+                    at.within(ahead, 1, WIDTH as u32 - 1)
+                } else {
+                    let (walked, ahead) =
+                        (at.arith_by(Arith::Mul, repeats, self.element.cells()), at.offset(ahead, 1));
+                    let walked = at.offset(walked, WIDTH);
+                    at.test(Test::BELOW, ahead, walked)
+                };
+                match at.graph.as_int(overlaps) {
+                    Some(0) => {}
+                    Some(_) => return None,
+                    None => tests.push(at.not(overlaps)),
+                }
+            }
+        }
+        (tests.len() <= MAX_OVERLAP_CHECKS).then_some(tests)
+    }
+}
+
+/// The operation that leads from `param` to `last`, if each step is of that kind and has no other use.
+fn reduction(
+    graph: &Graph,
+    induction: &Induction,
+    operations: &[Value],
+    param: Value,
+    last: Value,
+) -> Option<Arith> {
+    let is_passed = |value| graph.jump_args(induction.latch).iter().filter(|&&arg| arg == value).count();
+    let users = |value| {
+        operations.iter().flat_map(move |&user| {
+            graph[user].args.iter().filter(move |&&arg| arg == value).map(move |_| user)
+        })
+    };
+    let (mut link, mut kind) = (param, None);
+    while link != last {
+        let next = users(link).next().filter(|_| users(link).count() == 1 && is_passed(link) == 0)?;
+        let step = match graph[next].op {
+            Op::Arith(Arith::Sub) if graph[next].args[0] == link => Arith::Add,
+            Op::Arith(arith @ (Arith::Add | Arith::Min | Arith::Max)) => arith,
+            _ => return None,
+        };
+        (*kind.get_or_insert(step) == step).then_some(())?;
+        link = next;
+    }
+    kind.filter(|_| graph[param].ty == Ty::Int && users(last).count() == 0 && is_passed(last) == 1)
+}
+
+struct Checker<'a, 'l> {
+    graph: &'a Graph,
+    induction: &'a Induction<'l>,
+    element: Ty,
+    reduced: EntitySet<Value>,
+    known: FxHashMap<Value, bool>,
+}
+
+impl Checker<'_, '_> {
+    /// Whether there is a vector form of `value` and of all that it is computed from.
+    fn can_widen(&mut self, value: Value) -> bool {
+        if let Some(&known) = self.known.get(&value) {
+            return known;
+        }
+        let node = &self.graph[value];
+        let answer = node.ty == self.element
+            && match node.op {
+                _ if self.induction.is_invariant(value) => true,
+                Op::Param => self.reduced.contains(value),
+                Op::Load(_) => true,
+                Op::Arith(Arith::Div) if node.ty == Ty::Float => {
+                    node.args.iter().all(|&arg| self.can_widen(arg))
+                }
+                Op::Arith(
+                    Arith::Add
+                    | Arith::Sub
+                    | Arith::Mul
+                    | Arith::Min
+                    | Arith::Max
+                    | Arith::BitAnd
+                    | Arith::BitOr,
+                )
+                | Op::Unary(Unary::FloatNeg | Unary::Sqrt)
+                | Op::Test(Test::Int(_))
+                | Op::Select => node.args.iter().all(|&arg| self.can_widen(arg)),
+                _ => false,
+            };
+        self.known.insert(value, answer);
+        answer
+    }
+}

@@ -1,0 +1,130 @@
+//! Writes the body of a vector loop from that of the scalar one.
+
+use rustc_hash::FxHashMap;
+
+use super::shape::{Role, Shape};
+use crate::code::Comparison;
+use crate::jit::passes::analysis::induction::Induction;
+use crate::jit::ssa::{Arith, BlockId, Graph, Op, Test, Ty, Unary, Value};
+
+pub struct Widener<'a, 'l> {
+    shape: &'a Shape,
+    induction: &'a Induction<'l>,
+    /// Where the vectors that never change are made.
+    setup: BlockId,
+    body: BlockId,
+    /// For the values of the scalar loop: the first lane, and all lanes.
+    scalars: FxHashMap<Value, Value>,
+    vectors: FxHashMap<Value, Value>,
+}
+
+impl<'a, 'l> Widener<'a, 'l> {
+    pub fn new(shape: &'a Shape, induction: &'a Induction<'l>, setup: BlockId, body: BlockId) -> Self {
+        Widener {
+            shape,
+            induction,
+            setup,
+            body,
+            scalars: FxHashMap::default(),
+            vectors: FxHashMap::default(),
+        }
+    }
+
+    fn ty(&self) -> Ty {
+        if self.shape.element == Ty::Int { Ty::Ints } else { Ty::Floats }
+    }
+
+    pub fn splat(&self, graph: &mut Graph, invariant: Value) -> Value {
+        graph.at(self.setup).push(Op::Unary(Unary::Splat), &[invariant], self.ty())
+    }
+
+    /// Appends one vector's worth of rounds, given the parameters before it. Returns those after.
+    pub fn round(&mut self, graph: &mut Graph, carried: &[Value]) -> Vec<Value> {
+        let found = self.induction.body;
+        let params = graph.blocks[found.head].params.clone();
+        self.scalars = params.iter().copied().zip(carried.iter().copied()).collect();
+        self.vectors = self.scalars.clone();
+
+        for &(access, moves) in &self.shape.accesses {
+            let (node, address) = (graph[access].clone(), self.scalar(graph, graph[access].args[0]));
+            // On a falling walk the first round has the highest address, and the lanes are reversed
+            // for every access alike.
+            let behind = if moves && self.shape.direction < 0 {
+                self.shape.element.cells() - self.ty().cells()
+            } else {
+                0
+            };
+            let address = graph.at(self.body).offset(address, behind);
+            let vector = match node.op {
+                Op::Store(_) => {
+                    let content = self.vector(graph, node.args[1]);
+                    graph.at(self.body).push(node.op, &[address, content], Ty::Nothing)
+                }
+                _ if moves => graph.at(self.body).push(node.op, &[address], self.ty()),
+                _ => {
+                    let element = graph.at(self.body).push(node.op, &[address], node.ty);
+                    graph.at(self.body).push(Op::Unary(Unary::Splat), &[element], self.ty())
+                }
+            };
+            self.vectors.insert(access, vector);
+        }
+        let lasts = graph.jump_args(self.induction.latch).to_vec();
+        let next = self.shape.roles.iter().zip(carried).zip(lasts).map(|((role, &now), last)| match *role {
+            Role::Counter(step) => {
+                let steps = graph.at(self.setup).arith_by(Arith::Mul, step, self.shape.lanes());
+                graph.at(self.body).arith(Arith::Add, now, steps)
+            }
+            Role::Reduction(_) => self.vector(graph, last),
+        });
+        next.collect()
+    }
+
+    /// What `value`, which has a stride, is in the first of the current rounds.
+    fn scalar(&mut self, graph: &mut Graph, value: Value) -> Value {
+        if let Some(known) =
+            self.scalars.get(&value).copied().or(self.induction.is_invariant(value).then_some(value))
+        {
+            return known;
+        }
+        let node = graph[value].clone();
+        let args: Vec<_> = node.args.iter().map(|&arg| self.scalar(graph, arg)).collect();
+        let copy = graph.at(self.body).add(node.op, &args, node.ty);
+        self.scalars.insert(value, copy);
+        copy
+    }
+
+    fn vector(&mut self, graph: &mut Graph, value: Value) -> Value {
+        if let Some(&known) = self.vectors.get(&value) {
+            return known;
+        }
+        let node = graph[value].clone();
+        let vector = match node.op {
+            _ if self.induction.is_invariant(value) => self.splat(graph, value),
+            Op::Test(_) => {
+                let (mask, zero) = (self.mask(graph, value), graph.int(0));
+                let zeros = self.splat(graph, zero);
+                graph.at(self.body).arith(Arith::Sub, zeros, mask)
+            }
+            _ => {
+                let is_mask = |index| node.op == Op::Select && index == 0;
+                let args = node.args.iter().enumerate().map(|(index, &arg)| {
+                    if is_mask(index) { self.mask(graph, arg) } else { self.vector(graph, arg) }
+                });
+                let args: Vec<_> = args.collect();
+                graph.at(self.body).push(node.op, &args, self.ty())
+            }
+        };
+        self.vectors.insert(value, vector);
+        vector
+    }
+
+    /// All ones in the lanes where `test` is not 0.
+    fn mask(&mut self, graph: &mut Graph, test: Value) -> Value {
+        let (op, operands) = match (graph[test].op, &graph[test].args[..]) {
+            (op @ Op::Test(Test::Int(_)), &[a, b]) => (op, [a, b]),
+            _ => (Op::Test(Test::Int(Comparison::Ne)), [test, graph.int(0)]),
+        };
+        let operands = operands.map(|operand| self.vector(graph, operand));
+        graph.at(self.body).push(op, &operands, self.ty())
+    }
+}

@@ -1,0 +1,99 @@
+//! Chooses the blocks of one routine that go into a unit.
+//!
+//! A unit is a whole loop with the loops inside it, or a whole procedure, less the branches that
+//! were never taken. What is too large is cut at fixed places, so that all pieces agree on the cuts.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Edge, FrameId, Node, NodeId, Plan};
+use crate::ir::{Block, BlockId, Routine, Terminator};
+use crate::jit::exit::Reason;
+use crate::jit::tuning::{MAX_REGION_SIZE, MIN_BRANCH_SAMPLES, PRUNING_ATTEMPTS};
+use crate::jit::{Job, Pass};
+
+pub fn add_root(job: Job, plan: &mut Plan) {
+    let head = job.request.head;
+    let routine = &job.program().routines[head.routine];
+    let whole_loop = routine
+        .flow
+        .is_loop_head(head.block)
+        .then(|| routine.flow.loop_body(head.block, 8 * MAX_REGION_SIZE))
+        .flatten();
+    let body = FxHashSet::from_iter(whole_loop.unwrap_or_default());
+    let outside = |block| (!body.contains(&block)).then_some(Reason::Left(None));
+    if !body.is_empty() && size(job, routine, head.block, outside, MAX_REGION_SIZE).is_some() {
+        add(job, plan, FrameId::ROOT, head.block, outside);
+    } else if head.block == BlockId::ENTRY
+        && size(job, routine, head.block, |_| None, MAX_REGION_SIZE).is_some()
+    {
+        add(job, plan, FrameId::ROOT, head.block, |_| None);
+    } else {
+        let piece = |block: BlockId| routine.size_before[block] as usize / MAX_REGION_SIZE;
+        add(job, plan, FrameId::ROOT, head.block, |block| {
+            (piece(block) != piece(head.block)).then_some(Reason::Cut)
+        });
+    }
+}
+
+/// The side of the branch that ends `block` that is bet never to be taken.
+fn cold_side(job: Job, block: &Block) -> Option<usize> {
+    let prunes = job.runs(Pass::PruneCold) && job.request.attempt < PRUNING_ATTEMPTS;
+    let counts = job.target.profile[block.end].branch_counts();
+    let is_cold = |&side: &usize| counts[side] == 0 && counts[1 - side] >= MIN_BRANCH_SAMPLES;
+    (0..2).find(is_cold).filter(|_| prunes && matches!(block.terminator, Terminator::Branch { .. }))
+}
+
+/// The size of what [`add`] would add, if it is at most `most`.
+pub fn size(
+    job: Job,
+    routine: &Routine,
+    first: BlockId,
+    outside: impl Fn(BlockId) -> Option<Reason>,
+    most: usize,
+) -> Option<usize> {
+    let (mut seen, mut pending, mut total) = (FxHashSet::from_iter([first]), vec![first], 0);
+    while let Some(block) = pending.pop().map(|block| &routine.blocks[block]) {
+        total = Some(total + block.size()).filter(|&total| total <= most)?;
+        let cold = cold_side(job, block);
+        let warm =
+            block.terminator.successors().into_iter().enumerate().filter(|&(side, _)| Some(side) != cold);
+        pending
+            .extend(warm.map(|(_, next)| next).filter(|&next| outside(next).is_none() && seen.insert(next)));
+    }
+    Some(total)
+}
+
+/// Adds nodes for `first` and for the blocks that it leads to, up to those that are `outside`.
+/// Returns the node of `first`; the others follow it.
+pub fn add(
+    job: Job,
+    plan: &mut Plan,
+    frame: FrameId,
+    first: BlockId,
+    outside: impl Fn(BlockId) -> Option<Reason>,
+) -> NodeId {
+    let routine = &job.program().routines[plan.frames[frame].routine];
+    let unlinked = |block| Node { frame, block, edges: SmallVec::new(), inlined: None };
+    let entry = plan.nodes.push(unlinked(first));
+    let (mut nodes, mut pending) = (FxHashMap::from_iter([(first, entry)]), vec![entry]);
+    while let Some(node) = pending.pop() {
+        let block = &routine.blocks[plan.nodes[node].block];
+        let (successors, cold) = (block.terminator.successors(), cold_side(job, block));
+        for (side, &next) in successors.iter().enumerate() {
+            let edge = match outside(next) {
+                Some(Reason::Left(_)) => Edge::Leave(Reason::Left((successors.len() > 1).then_some(side))),
+                Some(reason) => Edge::Leave(reason),
+                None if cold == Some(side) => {
+                    plan.applied.insert(Pass::PruneCold);
+                    Edge::Cold
+                }
+                None => Edge::Node(
+                    *nodes.entry(next).or_insert_with(|| *pending.push_mut(plan.nodes.push(unlinked(next)))),
+                ),
+            };
+            plan.nodes[node].edges.push(edge);
+        }
+    }
+    entry
+}

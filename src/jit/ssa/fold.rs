@@ -1,0 +1,221 @@
+//! Adds operations to a block, simplifying each on the way.
+//!
+//! Constants are gathered on the right and on the outside, so that `a[i - 1][j + 1]` and `a[i][j]`
+//! are seen to be one value plus two offsets.
+
+use super::{Args, Arith, BlockId, Graph, Node, Op, Test, Ty, Unary, Value};
+use crate::code::Comparison;
+
+/// The highest constant exponent that becomes multiplications.
+const MAX_UNROLLED_EXPONENT: i32 = 16;
+
+pub struct Cursor<'g> {
+    pub graph: &'g mut Graph,
+    pub block: BlockId,
+}
+
+impl Cursor<'_> {
+    /// Appends the operation as it is.
+    pub fn push(&mut self, op: Op, args: &[Value], ty: Ty) -> Value {
+        let value = self.graph.nodes.push(Node { op, args: Args::from_slice(args), ty });
+        *self.graph.blocks[self.block].body.push_mut(value)
+    }
+
+    /// Appends the operation, or whatever simpler gives the same result.
+    pub fn add(&mut self, op: Op, args: &[Value], ty: Ty) -> Value {
+        self.simplify(op, args, ty).unwrap_or_else(|| self.push(op, args, ty))
+    }
+
+    pub fn arith(&mut self, arith: Arith, a: Value, b: Value) -> Value {
+        self.add(Op::Arith(arith), &[a, b], self.graph[a].ty)
+    }
+
+    pub fn arith_by(&mut self, arith: Arith, a: Value, k: i32) -> Value {
+        let k = self.graph.int(k);
+        self.arith(arith, a, k)
+    }
+
+    pub fn offset(&mut self, a: Value, k: i32) -> Value {
+        self.arith_by(Arith::Add, a, k)
+    }
+
+    /// `k - a`
+    pub fn subtract_from(&mut self, k: i32, a: Value) -> Value {
+        let k = self.graph.int(k);
+        self.arith(Arith::Sub, k, a)
+    }
+
+    pub fn test(&mut self, test: Test, a: Value, b: Value) -> Value {
+        self.add(Op::Test(test), &[a, b], Ty::Int)
+    }
+
+    pub fn compare(&mut self, a: Value, comparison: Comparison, k: i32) -> Value {
+        let k = self.graph.int(k);
+        self.test(Test::Int(comparison), a, k)
+    }
+
+    /// Whether `a` is one of the `count` integers from `first`.
+    pub fn within(&mut self, a: Value, first: i32, count: u32) -> Value {
+        let (distance, count) = (self.offset(a, first.wrapping_neg()), self.graph.int(count as i32));
+        self.test(Test::BELOW, distance, count)
+    }
+
+    pub fn not(&mut self, a: Value) -> Value {
+        self.compare(a, Comparison::Eq, 0)
+    }
+
+    pub fn select(&mut self, test: Value, a: Value, b: Value) -> Value {
+        self.add(Op::Select, &[test, a, b], self.graph[a].ty)
+    }
+
+    /// A simpler value that equals the operation, if there is one.
+    pub fn simplify(&mut self, op: Op, args: &[Value], ty: Ty) -> Option<Value> {
+        match (op, args, ty) {
+            (Op::Arith(arith), &[a, b], Ty::Int) => self.simplify_arith(arith, a, b),
+            (Op::Arith(Arith::Div), &[a, b], Ty::Float) => {
+                // Only a power of two has an exact reciprocal.
+                let divisor = self.graph.as_constant(b)?.float();
+                let is_exact =
+                    divisor.to_bits() << 12 == 0 && divisor.is_normal() && divisor.recip().is_normal();
+                let reciprocal =
+                    is_exact.then(|| self.graph.constant(pila_runtime::Value::Float(divisor.recip())))?;
+                Some(self.arith(Arith::Mul, a, reciprocal))
+            }
+            (Op::Test(test), &[a, b], Ty::Int) => self.simplify_test(test, a, b),
+            (Op::Test(Test::InHeap), &[a], _) => {
+                matches!(self.graph[a].op, Op::Allocate { .. }).then(|| self.graph.int(1))
+            }
+            (Op::Select, &[_, a, b], _) if a == b => Some(a),
+            (Op::Select, &[test, a, b], _) if let Some(known) = self.graph.as_int(test) => {
+                Some(if known != 0 { a } else { b })
+            }
+            (Op::Select, &[test, a, b], Ty::Int) => self.simplify_select(test, a, b),
+            (Op::Unary(Unary::ToFloat), &[a], Ty::Float) => {
+                self.graph.as_int(a).map(|n| self.graph.constant(pila_runtime::Value::Float(n.into())))
+            }
+            _ => None,
+        }
+    }
+
+    fn simplify_arith(&mut self, arith: Arith, a: Value, b: Value) -> Option<Value> {
+        use Arith::*;
+        let ((a_rest, a_offset), (b_rest, b_offset)) =
+            (self.graph.split_offset(a), self.graph.split_offset(b));
+        Some(match (arith, self.graph.as_int(a), self.graph.as_int(b)) {
+            (_, Some(x), Some(y)) => self.graph.int(evaluate(arith, x, y)?),
+            (Add | Mul | BitAnd | BitOr | Min | Max, Some(_), None) => self.arith(arith, b, a),
+            (Add | BitOr, _, Some(0)) | (Mul | Div | UnsignedDiv | Pow, _, Some(1)) => a,
+            (Mul | BitAnd, _, Some(0)) | (Rem, _, Some(1 | -1)) | (UnsignedRem, _, Some(1)) => {
+                self.graph.int(0)
+            }
+            (BitAnd, _, Some(1)) if self.is_boolean(a) => a,
+            (Div, _, Some(-1)) => self.subtract_from(0, a),
+            (Sub, _, Some(k)) => self.offset(a, k.wrapping_neg()),
+            (Sub, None, None) if a_rest == b_rest => self.graph.int(a_offset.wrapping_sub(b_offset)),
+            (Add, _, Some(k)) if a_offset != 0 => self.offset(a_rest, a_offset.wrapping_add(k)),
+            (Add, None, None) if a_offset != 0 || b_offset != 0 => {
+                let sum = self.arith(Add, a_rest, b_rest);
+                self.offset(sum, a_offset.wrapping_add(b_offset))
+            }
+            (Mul, _, Some(k)) if a_offset != 0 => {
+                let product = self.arith(Mul, a_rest, b);
+                self.offset(product, a_offset.wrapping_mul(k))
+            }
+            (Pow, _, Some(0)) => self.graph.int(1),
+            (Pow, _, Some(k @ 2..=MAX_UNROLLED_EXPONENT)) => {
+                let root = self.arith_by(Pow, a, k / 2);
+                let square = self.arith(Mul, root, root);
+                if k % 2 == 0 { square } else { self.arith(Mul, square, a) }
+            }
+            _ => return None,
+        })
+    }
+
+    fn simplify_test(&mut self, test: Test, a: Value, b: Value) -> Option<Value> {
+        use Comparison::{Eq, Ne};
+        let known = match (test, self.graph.as_int(a), self.graph.as_int(b)) {
+            (Test::Int(comparison), Some(x), Some(y)) => comparison.holds(x, y),
+            (Test::Unsigned(comparison), Some(x), Some(y)) => comparison.holds(x as u32, y as u32),
+            (Test::Int(comparison), ..) if a == b => comparison.holds(0, 0),
+            (Test::Int(comparison), Some(_), None) => {
+                return Some(self.test(Test::Int(comparison.mirrored()), b, a));
+            }
+            (Test::Int(Ne), _, Some(0)) if self.is_boolean(a) => return Some(a),
+            (Test::Int(comparison @ (Eq | Ne)), _, Some(k)) => {
+                return self.simplify_equality(comparison, a, k);
+            }
+            _ => return None,
+        };
+        Some(self.graph.int(known.into()))
+    }
+
+    /// Equality, unlike order, survives wrapping: `a - b == 0` is `a == b`.
+    fn simplify_equality(&mut self, comparison: Comparison, a: Value, k: i32) -> Option<Value> {
+        let Node { op, args, .. } = self.graph[a].clone();
+        let opposite = match op {
+            Op::Arith(Arith::Sub) if k == 0 => {
+                return Some(self.test(Test::Int(comparison), args[0], args[1]));
+            }
+            Op::Arith(Arith::Add) if k == 0 => {
+                let offset = self.graph.as_int(args[1]).filter(|offset| offset.unsigned_abs() > 1)?;
+                return Some(self.compare(args[0], comparison, offset.wrapping_neg()));
+            }
+            Op::Test(Test::Int(inner)) => Test::Int(inner.negated()),
+            Op::Test(Test::Unsigned(inner)) => Test::Unsigned(inner.negated()),
+            Op::Test(Test::Float(inner, is_turned)) => Test::Float(inner, !is_turned),
+            _ => return None,
+        };
+        (comparison == Comparison::Eq && k == 0).then(|| self.test(opposite, args[0], args[1]))
+    }
+
+    fn simplify_select(&mut self, test: Value, yes: Value, no: Value) -> Option<Value> {
+        use Comparison::{Ge, Gt, Le, Lt};
+        if let (Op::Test(Test::Int(order @ (Lt | Le | Gt | Ge))), &[a, b]) =
+            (self.graph[test].op, &self.graph[test].args[..])
+            && ([a, b] == [yes, no] || [a, b] == [no, yes])
+        {
+            let takes_lesser = matches!(order, Lt | Le) == (a == yes);
+            return Some(self.arith(if takes_lesser { Arith::Min } else { Arith::Max }, a, b));
+        }
+        // A conditional sum becomes a sum of a conditional, which keeps the test off the chain of sums.
+        let addend = |sum, of| match self.graph.as_arith(sum, Arith::Add)? {
+            (a, b) if a == of => Some(b),
+            (a, b) => (b == of).then_some(a),
+        };
+        let (base, addends) =
+            match (addend(yes, no), addend(no, yes), self.graph.as_int(yes), self.graph.as_int(no)) {
+                (.., Some(1), Some(0)) => return Some(self.compare(test, Comparison::Ne, 0)),
+                (.., Some(0), Some(1)) => return Some(self.not(test)),
+                (Some(more), ..) => (no, [more, self.graph.int(0)]),
+                (_, Some(more), ..) => (yes, [self.graph.int(0), more]),
+                _ => return None,
+            };
+        self.graph.as_int(base).is_none().then(|| {
+            let chosen = self.select(test, addends[0], addends[1]);
+            self.arith(Arith::Add, base, chosen)
+        })
+    }
+
+    fn is_boolean(&self, value: Value) -> bool {
+        matches!(self.graph[value].op, Op::Test(_))
+    }
+}
+
+/// `None` where a guard will have left before.
+pub fn evaluate(arith: Arith, x: i32, y: i32) -> Option<i32> {
+    Some(match arith {
+        _ if arith.divides() && y == 0 => return None,
+        Arith::Add => x.wrapping_add(y),
+        Arith::Sub => x.wrapping_sub(y),
+        Arith::Mul => x.wrapping_mul(y),
+        Arith::Div => x.wrapping_div(y),
+        Arith::Rem => x.wrapping_rem(y),
+        Arith::UnsignedDiv => (x as u32 / y as u32) as i32,
+        Arith::UnsignedRem => (x as u32 % y as u32) as i32,
+        Arith::Pow => x.wrapping_pow(y as u32),
+        Arith::BitAnd => x & y,
+        Arith::BitOr => x | y,
+        Arith::Min => x.min(y),
+        Arith::Max => x.max(y),
+    })
+}

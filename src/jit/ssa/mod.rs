@@ -1,0 +1,298 @@
+//! The form that the optimiser works on: static single assignment, with guards.
+//!
+//! Invariants that every pass keeps:
+//! - Only a `Jump` passes arguments. The targets of a `Branch` have it as their one predecessor.
+//! - A load or a store that needs a guard has it as an argument, and so never moves above it.
+//! - A guard leaves with a state from before it, with no effect in between: the interpreter simply
+//!   does the rest again.
+
+mod cfg;
+mod fold;
+mod op;
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use pila_runtime::{Address, Type};
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+pub use cfg::{Cfg, Loop};
+pub use fold::Cursor;
+#[cfg(test)]
+pub use fold::evaluate;
+pub use op::{Area, Arith, CallTarget, Op, Table, Test, Ty, Unary};
+
+use super::Passes;
+use super::exit::{Activation, DETAIL_SLOT, Exit, ExitId, Saved, SavedState, StateId};
+use crate::code::{InstrId, ids};
+
+ids! {
+    /// An operation, and its result.
+    Value = "v";
+    BlockId = "block";
+}
+
+pub type Args = SmallVec<[Value; 4]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Node {
+    pub op: Op,
+    pub args: Args,
+    pub ty: Ty,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub params: Vec<Value>,
+    /// Constants are in no block.
+    pub body: Vec<Value>,
+    pub end: End,
+    /// For a loop head: the state at its start.
+    pub start: Option<Checkpoint>,
+}
+
+/// A state that a moved guard can leave with, and the instruction to blame if it does.
+#[derive(Clone, Copy, Debug)]
+pub struct Checkpoint {
+    pub state: StateId,
+    pub origin: InstrId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum End {
+    Jump(BlockId, Vec<Value>),
+    /// Goes to the first target if `test` is not 0. `counts` are the profile's, in the same order.
+    Branch {
+        test: Value,
+        targets: [BlockId; 2],
+        counts: [u32; 2],
+        before: Checkpoint,
+    },
+    Return(Vec<Value>),
+    Exit(ExitId),
+    /// After a call that never returns.
+    #[default]
+    Unreachable,
+}
+
+impl End {
+    pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
+        match self {
+            End::Jump(target, _) => smallvec![*target],
+            End::Branch { targets, .. } => SmallVec::from(*targets),
+            End::Return(_) | End::Exit(_) | End::Unreachable => SmallVec::new(),
+        }
+    }
+
+    pub fn args(&self) -> &[Value] {
+        match self {
+            End::Jump(_, args) | End::Return(args) => args,
+            End::Branch { test, .. } => std::slice::from_ref(test),
+            End::Exit(_) | End::Unreachable => &[],
+        }
+    }
+
+    pub fn args_mut(&mut self) -> &mut [Value] {
+        match self {
+            End::Jump(_, args) | End::Return(args) => args,
+            End::Branch { test, .. } => std::slice::from_mut(test),
+            End::Exit(_) | End::Unreachable => &mut [],
+        }
+    }
+}
+
+/// All that the interpreter needs to take over.
+#[derive(Clone, Debug, Default)]
+pub struct State {
+    /// Outermost first.
+    pub activations: Vec<Activation<Value>>,
+    /// The cells whose newest value is only in a register.
+    pub cells: Vec<(Address, Value)>,
+}
+
+impl State {
+    pub fn registers(&self) -> impl Iterator<Item = Value> {
+        self.activations.iter().flat_map(|activation| &activation.registers).map(|&(_, value)| value)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.registers().chain(self.cells.iter().map(|&(_, value)| value))
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        let registers = self.activations.iter_mut().flat_map(|activation| &mut activation.registers);
+        registers.map(|(_, value)| value).chain(self.cells.iter_mut().map(|(_, value)| value))
+    }
+}
+
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: PrimaryMap<Value, Node>,
+    /// The first is the entry.
+    pub blocks: PrimaryMap<BlockId, Block>,
+    pub states: PrimaryMap<StateId, State>,
+    pub exits: PrimaryMap<ExitId, Exit>,
+    /// The cells of the globals that are held in registers, sorted.
+    pub promoted: Vec<Address>,
+    /// The passes that have changed something.
+    pub applied: Passes,
+    constants: FxHashMap<Op, Value>,
+    replacements: SecondaryMap<Value, PackedOption<Value>>,
+}
+
+impl std::ops::Index<Value> for Graph {
+    type Output = Node;
+
+    fn index(&self, value: Value) -> &Node {
+        &self.nodes[value]
+    }
+}
+
+impl Graph {
+    pub const ENTRY: BlockId = BlockId(0);
+
+    pub fn constant(&mut self, value: pila_runtime::Value) -> Value {
+        let op = match value {
+            pila_runtime::Value::Int(n) => Op::Int(n),
+            pila_runtime::Value::Float(x) => Op::Float(x.to_bits()),
+        };
+        *self
+            .constants
+            .entry(op)
+            .or_insert_with(|| self.nodes.push(Node { op, args: Args::new(), ty: value.ty().into() }))
+    }
+
+    pub fn int(&mut self, n: i32) -> Value {
+        self.constant(pila_runtime::Value::Int(n))
+    }
+
+    pub fn as_constant(&self, value: Value) -> Option<pila_runtime::Value> {
+        match self[value].op {
+            Op::Int(n) => Some(pila_runtime::Value::Int(n)),
+            Op::Float(bits) => Some(pila_runtime::Value::Float(f64::from_bits(bits))),
+            _ => None,
+        }
+    }
+
+    pub fn as_int(&self, value: Value) -> Option<i32> {
+        if let Op::Int(n) = self[value].op { Some(n) } else { None }
+    }
+
+    /// The operands of `value`, if it is the integer operation `arith`.
+    pub fn as_arith(&self, value: Value, arith: Arith) -> Option<(Value, Value)> {
+        let node = &self[value];
+        (node.op == Op::Arith(arith) && node.ty == Ty::Int).then(|| (node.args[0], node.args[1]))
+    }
+
+    /// `value` as something plus a constant, which may be 0.
+    pub fn split_offset(&self, value: Value) -> (Value, i32) {
+        let split =
+            self.as_arith(value, Arith::Add).and_then(|(rest, offset)| Some((rest, self.as_int(offset)?)));
+        split.unwrap_or((value, 0))
+    }
+
+    pub fn new_block(&mut self) -> BlockId {
+        self.blocks.push(Block::default())
+    }
+
+    pub fn new_param(&mut self, block: BlockId, ty: Ty) -> Value {
+        *self.blocks[block].params.push_mut(self.nodes.push(Node { op: Op::Param, args: Args::new(), ty }))
+    }
+
+    /// Removes parameter number `index` of `block`, and what its `predecessors` pass for it.
+    pub fn remove_param(&mut self, block: BlockId, index: usize, predecessors: &[BlockId]) {
+        self.blocks[block].params.remove(index);
+        for &from in predecessors {
+            if let End::Jump(_, args) = &mut self.blocks[from].end {
+                args.remove(index);
+            }
+        }
+    }
+
+    /// Whether `value` can be computed where the program would not have: it is pure, quick, and safe
+    /// without the guards before it.
+    pub fn can_speculate(&self, value: Value) -> bool {
+        let node = &self[value];
+        match node.op {
+            Op::Arith(arith) if arith.divides() && node.ty == Ty::Int => {
+                self.as_int(node.args[1]).is_some_and(|divisor| divisor > 0)
+            }
+            Op::Arith(Arith::Pow) => false,
+            op => op.is_pure(),
+        }
+    }
+
+    /// Gives a guard that is being moved its new exit. What proved it may not hold where it lands.
+    pub fn redirect_guard(&mut self, guard: Value, exit: ExitId) {
+        self.nodes[guard].op = Op::Guard { exit, proven: false };
+        self.nodes[guard].args.truncate(1);
+    }
+
+    /// How many operations, jumps, branches and returns use each value.
+    pub fn use_counts(&self) -> SecondaryMap<Value, u32> {
+        let mut uses = SecondaryMap::new();
+        for block in self.blocks.values() {
+            let operands = block.body.iter().flat_map(|&value| &self[value].args);
+            operands.chain(block.end.args()).for_each(|&used| uses[used] += 1);
+        }
+        uses
+    }
+
+    /// A cursor that appends to `block`.
+    pub fn at(&mut self, block: BlockId) -> Cursor<'_> {
+        Cursor { graph: self, block }
+    }
+
+    /// Notes that every use of `old` is to use `new`. [`Graph::apply_replacements`] carries it out.
+    pub fn replace(&mut self, old: Value, new: Value) {
+        self.replacements[old] = new.into();
+    }
+
+    pub fn resolve(&self, value: Value) -> Value {
+        resolve(&self.replacements, value)
+    }
+
+    /// Brings the arguments of `value` up to date, and returns its node.
+    pub fn refresh(&mut self, value: Value) -> Node {
+        self.nodes[value].args.iter_mut().for_each(|arg| *arg = resolve(&self.replacements, *arg));
+        self.nodes[value].clone()
+    }
+
+    pub fn apply_replacements(&mut self) {
+        let replacements = std::mem::take(&mut self.replacements);
+        let update = |value: &mut Value| *value = resolve(&replacements, *value);
+        for block in self.blocks.values_mut() {
+            block.body.retain(|&value| replacements[value].is_none());
+            block.body.iter().for_each(|&value| self.nodes[value].args.iter_mut().for_each(update));
+            block.end.args_mut().iter_mut().for_each(update);
+        }
+        self.states.values_mut().flat_map(State::values_mut).for_each(update);
+    }
+
+    /// Where an exit with `state` leaves each of its registers, in the order of [`State::registers`].
+    pub fn saved(&self, state: &State) -> impl Iterator<Item = Saved> {
+        state.registers().zip(DETAIL_SLOT + 1..).map(|(value, slot)| match self.as_constant(value) {
+            Some(constant) => Saved::Const(constant),
+            None => Saved::Transfer(slot, if self[value].ty == Ty::Int { Type::Int } else { Type::Float }),
+        })
+    }
+
+    pub fn saved_states(&self) -> PrimaryMap<StateId, SavedState> {
+        let saved_state = |state: &State| {
+            let mut saved = self.saved(state);
+            let activations = state.activations.iter().map(|Activation { point, registers }| Activation {
+                point: *point,
+                registers: registers.iter().map(|&(reg, _)| reg).zip(&mut saved).collect(),
+            });
+            activations.collect()
+        };
+        self.states.values().map(saved_state).collect()
+    }
+}
+
+fn resolve(replacements: &SecondaryMap<Value, PackedOption<Value>>, mut value: Value) -> Value {
+    while let Some(next) = replacements[value].expand() {
+        value = next;
+    }
+    value
+}

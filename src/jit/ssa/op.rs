@@ -1,0 +1,247 @@
+//! The operations of the SSA form. Each comment lists the arguments.
+
+use pila_runtime::layout::HEAP;
+use pila_runtime::{Address, Link, Type};
+
+use crate::code::{ClassId, Comparison, InstrId};
+use crate::ir::{DispatchId, RoutineId};
+use crate::jit::exit::ExitId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Ty {
+    Int,
+    Float,
+    /// Four integers.
+    Ints,
+    /// Two floats.
+    Floats,
+    Nothing,
+}
+
+impl Ty {
+    pub fn cells(self) -> i32 {
+        match self {
+            Ty::Nothing => 0,
+            Ty::Int => 1,
+            Ty::Float => 2,
+            Ty::Ints | Ty::Floats => 4,
+        }
+    }
+}
+
+impl From<Type> for Ty {
+    fn from(ty: Type) -> Ty {
+        if ty == Type::Int { Ty::Int } else { Ty::Float }
+    }
+}
+
+/// `Add` to `Div` serve floats too. An integer division must come after a guard against zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    UnsignedDiv,
+    UnsignedRem,
+    Pow,
+    BitAnd,
+    BitOr,
+    Min,
+    Max,
+}
+
+impl Arith {
+    pub fn divides(self) -> bool {
+        matches!(self, Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem)
+    }
+}
+
+/// Gives 1 or 0; on vectors, a lane of ones or zeros.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    /// `a, b`, signed.
+    Int(Comparison),
+    /// `a, b`, unsigned.
+    Unsigned(Comparison),
+    /// `a, b`. The flag turns the answer round, which no other comparison does when one is NaN.
+    Float(Comparison, bool),
+    /// `address`: whether it is in the heap. The heap only grows, so once true it stays true.
+    InHeap,
+    /// `first, stride, steps, length`: whether `first + stride * steps`, exactly, is below `length`
+    /// and not negative. Only the stride is signed.
+    EndsBelow,
+}
+
+impl Test {
+    pub const BELOW: Test = Test::Unsigned(Comparison::Lt);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    FloatNeg,
+    Sqrt,
+    ToFloat,
+    ToInt,
+    /// The same bits as the other scalar type.
+    Reinterpret,
+    /// A vector with the argument in every lane.
+    Splat,
+    Lane(u8),
+}
+
+/// The cells that an access can touch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Area {
+    pub first: Address,
+    pub last: Address,
+    /// The offset within an object, if it is known. Offset 0 is the tag, which never changes.
+    pub field: Option<i32>,
+}
+
+impl Area {
+    /// All that a program can address.
+    pub const ANY: Area = Area { first: 0, last: Address::MAX, field: None };
+    pub const HEAP: Area = Area { first: HEAP, last: Address::MAX, field: None };
+    pub const TAG: Area = Area::field(0);
+
+    pub const fn cells(first: Address, count: u32) -> Area {
+        Area { first, last: first + (count as i32 - 1), field: None }
+    }
+
+    pub const fn field(offset: i32) -> Area {
+        Area { field: Some(offset), ..Area::HEAP }
+    }
+
+    pub fn overlaps(self, other: Area) -> bool {
+        let are_other_fields = self.field.is_some() && other.field.is_some() && self.field != other.field;
+        self.first <= other.last && other.first <= self.last && !are_other_fields
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CallTarget {
+    Direct(RoutineId),
+    /// The first argument is the number of a routine with the signature of this one.
+    Like(RoutineId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Int(i32),
+    /// The bits of a float.
+    Float(u64),
+    Param,
+    /// An argument of the procedure, by number.
+    Argument(usize),
+    /// What the interpreter's register in this slot held on entry.
+    Register(i32),
+    /// The address of the locals of an activation, given its link's offset and its size.
+    Frame(Link, u32),
+
+    /// `a, b`
+    Arith(Arith),
+    Test(Test),
+    /// `a`
+    Unary(Unary),
+    /// `test, a, b`
+    Select,
+    /// `key, guard`: what the table gives for a key between its first and its last, or -1.
+    Lookup(Table),
+
+    /// `address`, then any guard.
+    Load(Area),
+    /// `address, value`, then any guard.
+    Store(Area),
+    /// `address, value`: this many copies.
+    Fill(Area, u32),
+    /// `row, column`: a machine pointer to the cell at their exact sum plus `offset`. It can stand
+    /// for the address of a load or a store.
+    Pointer {
+        offset: i32,
+        is_natural: bool,
+    },
+
+    /// `test`, then perhaps a value for the exit to report: leaves unless the test holds.
+    /// One that is `proven` needs no code, but only where it stands.
+    Guard {
+        exit: ExitId,
+        proven: bool,
+    },
+    /// `address`: a guard whose test is still to be chosen, for an access of this many cells.
+    CheckAddress(ExitId, i32),
+    /// Whether there is room for activations up to this link offset, and on the host's stack.
+    HasRoom(Link),
+    /// Whether no interrupt is pending.
+    MayGoOn,
+    /// Charges steps, or leaves if they have run out.
+    Spend(u32, ExitId),
+
+    /// The call's `arity` arguments, then the references to show to the collector.
+    Call {
+        target: CallTarget,
+        arity: usize,
+        link_offset: Link,
+        unwind: ExitId,
+    },
+    /// `call`: one of its results.
+    Result(usize),
+    /// The arguments of the service that this instruction asks for.
+    Service(InstrId, ExitId),
+    /// An object whose cells are still to be set. The exit's state gives the collector its roots.
+    Allocate {
+        class: ClassId,
+        link_offset: Link,
+        exit: ExitId,
+    },
+}
+
+/// A table that is indexed by class tag or procedure value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Table {
+    Routines(DispatchId),
+    FieldOffsets(crate::code::MemberId),
+}
+
+impl Op {
+    /// Whether its result depends on its arguments alone, and it does nothing else.
+    pub fn is_pure(self) -> bool {
+        matches!(
+            self,
+            Op::Arith(_)
+                | Op::Test(_)
+                | Op::Unary(_)
+                | Op::Select
+                | Op::Lookup(_)
+                | Op::Frame(..)
+                | Op::Pointer { .. }
+        )
+    }
+
+    /// Whether it must stay even if nothing uses its result.
+    pub fn has_effect(self) -> bool {
+        self.exit().is_some() || matches!(self, Op::Store(_) | Op::Fill(..))
+    }
+
+    pub fn exit(self) -> Option<ExitId> {
+        match self {
+            Op::Guard { exit, .. }
+            | Op::CheckAddress(exit, _)
+            | Op::Spend(_, exit)
+            | Op::Service(_, exit) => Some(exit),
+            Op::Call { unwind: exit, .. } | Op::Allocate { exit, .. } => Some(exit),
+            _ => None,
+        }
+    }
+
+    /// The cells that it may change, leaving aside those of an object that it makes.
+    pub fn writes(self) -> Option<Area> {
+        match self {
+            Op::Store(area) | Op::Fill(area, _) => Some(area),
+            Op::Call { .. } => Some(Area { first: Address::MIN, ..Area::ANY }),
+            Op::Service(..) => Some(Area::HEAP),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Every tuning constant of the compiler and the monitor. Sizes count three-address instructions.
+
+/// How often a loop or a procedure is reached before `continuous` compiles it.
+pub const DEFAULT_THRESHOLD: u32 = 1000;
+/// How often the interpreter passes a gate between two looks for its native code.
+pub const POLL_INTERVAL: u32 = 128;
+/// How many lost bets make a unit be compiled again.
+pub const LOSSES_BEFORE_RECOMPILING: u32 = 2;
+/// For this many compilations of a unit, branches that were never taken are left out.
+pub const PRUNING_ATTEMPTS: u32 = 4;
+/// After this many compilations of a unit, it makes no bets at all.
+pub const BOLD_ATTEMPTS: u32 = 12;
+/// The most native code in one run. Past it, the rest stays interpreted.
+pub const MAX_CODE_BYTES: usize = 256 << 20;
+/// The host stack on which a recursive program runs. Only the part that is used takes memory.
+pub const STACK_BYTES: usize = 256 << 20;
+/// The host stack that native code leaves for the helpers that it calls.
+pub const STACK_MARGIN_BYTES: usize = 256 << 10;
+
+/// The largest unit before inlining. Compile time grows faster than size, so more is cut in pieces.
+pub const MAX_REGION_SIZE: usize = 1200;
+/// A branch must have run this often before a side that it never took counts as cold.
+pub const MIN_BRANCH_SAMPLES: u32 = 16;
+/// A side of a branch that is taken less often than this is laid out of line.
+pub const RARE_SIDE: f32 = 0.02;
+/// The most globals that one unit holds in registers.
+pub const MAX_PROMOTED: usize = 48;
+/// The most globals whose values are noted when a unit is asked for.
+pub const MAX_SAMPLED_GLOBALS: usize = 256;
+/// The longest loop test that is copied to the end of its loop.
+pub const MAX_ROTATED_SIZE: usize = 24;
+
+/// A procedure up to this size is inlined wherever it is called.
+pub const INLINE_ANYWHERE_SIZE: usize = 40;
+/// A procedure up to this size is inlined where a loop calls it.
+pub const INLINE_IN_LOOP_SIZE: usize = 200;
+/// Inlining stops when a unit has grown by this much.
+pub const INLINE_BUDGET: usize = 600;
+/// Inlining a procedure into itself stops when a unit has grown by this much.
+pub const RECURSIVE_INLINE_BUDGET: usize = 80;
+/// The most inlined calls inside one another.
+pub const MAX_INLINE_DEPTH: usize = 6;
+
+/// Up to this many elements are filled by plain stores.
+pub const MAX_INLINE_FILL: u32 = 16;
+
+/// A branch is replaced by straight code of at most about this many instructions.
+pub const MAX_SELECT_COST: u32 = 20;
+/// Straight code this short is used for a minimum or a maximum, and where there is no profile.
+pub const ALWAYS_SELECT_COST: u32 = 3;
+/// How many instructions a mispredicted branch is worth.
+pub const MISPREDICTION_COST: f32 = 40.0;
+/// A loop must average this many rounds for checks before it to be cheaper than checks in it.
+pub const MIN_PREDICATED_ROUNDS: u32 = 5;
+/// A loop must average this many rounds to be vectorised.
+pub const MIN_VECTOR_ROUNDS: u32 = 16;
+/// The most operations in a loop that is vectorised.
+pub const MAX_VECTOR_SIZE: usize = 120;
+/// The most pairs of accesses that are tested for overlap before a vector loop.
+pub const MAX_OVERLAP_CHECKS: usize = 12;
+/// How many vectors each round of a vector loop handles.
+pub const VECTOR_UNROLL: i32 = 2;

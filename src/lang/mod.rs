@@ -1,0 +1,62 @@
+//! The languages: one folder each, all compiling to stack code.
+
+mod scan;
+mod stack;
+
+use std::path::Path;
+
+use crate::code::{Code, Host};
+use crate::source::{Diagnostics, Source};
+
+pub use scan::is_name;
+
+/// A language that Pila runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Language {
+    /// The machine's own stack code.
+    Stack,
+}
+
+impl Language {
+    /// Every language.
+    pub const ALL: &[Language] = &[Language::Stack];
+
+    /// The name that `--lang` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Language::Stack => "stack",
+        }
+    }
+
+    /// The extension of its files, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Language::Stack => "pila",
+        }
+    }
+
+    /// The language that the extension of `source` names or, failing that, that its text looks like.
+    pub(crate) fn of(source: &Source) -> Language {
+        let extension = Path::new(source.name()).extension().unwrap_or_default();
+        let named =
+            Language::ALL.iter().find(|language| extension.eq_ignore_ascii_case(language.extension()));
+        named.copied().unwrap_or(Language::Stack)
+    }
+}
+
+/// What a front end is told besides the text.
+#[derive(Clone, Default)]
+pub struct Options {
+    /// The procedures that the embedding program supplies.
+    pub hosts: Vec<Host>,
+}
+
+/// Compiles `source` to stack code.
+pub fn compile(source: &Source, language: Language, options: &Options) -> Result<Code, Diagnostics> {
+    let mut errors = Diagnostics::default();
+    let code = match language {
+        Language::Stack => stack::compile(source, options, &mut errors),
+    };
+    if errors.is_empty() { Ok(code) } else { Err(errors) }
+}

@@ -1,0 +1,90 @@
+//! The calls between the monitor and native code, in both directions.
+//!
+//! Before each entry, a pointer to the engine is left in the `HOST` cell. Native code passes it to
+//! the helpers, which are then the only users of the engine until they return.
+#![expect(unsafe_code, reason = "this file is the boundary with native code")]
+
+use pila_runtime::layout::{HOST, transfer};
+use pila_runtime::{Address, Link, Type, Value};
+
+use super::{Engine, Lane};
+use crate::code::{ClassId, InstrId};
+use crate::interp::Stop;
+use crate::ir::RoutineId;
+use crate::jit::exit::ExitId;
+use crate::jit::{Helpers, UnitId};
+
+pub fn helpers() -> Helpers {
+    Helpers {
+        side_exit: side_exit as *const () as usize,
+        call: call as *const () as usize,
+        serve: serve as *const () as usize,
+        allocate: allocate as *const () as usize,
+        fill: fill as *const () as usize,
+        power: power as *const () as usize,
+    }
+}
+
+impl Engine<'_> {
+    /// Runs `unit` for an activation that is at its head, and whose first register is at `registers`.
+    pub(super) fn call_native(&mut self, unit: UnitId, link: Link, registers: Address) -> u32 {
+        let entry = self.tiers.installed(unit).unit.code.entry();
+        let (memory, outer_host) = (self.world.memory.base(), self.world.memory.word(HOST));
+        let host = memory.wrapping_offset(HOST as isize).cast::<*mut Self>();
+        // SAFETY: `HOST` is a mapped and aligned word. The unit was compiled for this run and this
+        // head, and lives as long as the engine. `self` is not used again until native code returns.
+        let outcome = unsafe {
+            host.write(self);
+            entry(link, memory.wrapping_offset(registers as isize))
+        };
+        self.world.memory.set_word(HOST, outer_host);
+        outcome
+    }
+
+    /// The status that native code expects: 1 if the program has stopped, with the reason kept.
+    fn status(&mut self, outcome: Result<(), Stop>) -> u32 {
+        outcome.map_err(|stop| self.tiers.stop = Some(stop)).is_err().into()
+    }
+
+    fn interpret(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Stop>) -> u32 {
+        self.tiers.recorder.switch_to(Lane::Interpreter);
+        let outcome = work(self);
+        self.tiers.recorder.switch_to(Lane::Native);
+        self.status(outcome)
+    }
+}
+
+extern "C" fn side_exit(engine: &mut Engine, unit: i32, exit: i32, link: Link) -> u32 {
+    engine.interpret(|engine| {
+        engine.finish_call(UnitId::from_u32(unit as u32), ExitId::from_u32(exit as u32), link)
+    })
+}
+
+extern "C" fn call(engine: &mut Engine, routine: i32, caller: Link) -> u32 {
+    engine.interpret(|engine| engine.interpret_call(RoutineId::from_u32(routine as u32), caller))
+}
+
+/// Performs the service that the instruction `at` asks for, through the transfer cells.
+extern "C" fn serve(engine: &mut Engine, at: i32) -> u32 {
+    let service =
+        engine.world.code.instrs[InstrId::from_u32(at as u32)].service().expect("only a service is served");
+    let outcome = engine.serve(service).map(|result| {
+        result.into_iter().for_each(|result| engine.world.memory.set_value(transfer(0), result))
+    });
+    engine.status(outcome.map_err(|fault| Stop::Fault { fault, trace: Vec::new() }))
+}
+
+/// A new object, or 0 if there is no room. The interpreter then tries too, and raises the fault.
+extern "C" fn allocate(engine: &mut Engine, class: i32, link: Link) -> Address {
+    engine.new_object(ClassId::from_u32(class as u32), link, None).unwrap_or(0)
+}
+
+extern "C" fn fill(engine: &mut Engine, start: Address, count: i32, cells: i32, bits: u64) -> u32 {
+    let ty = if cells == 1 { Type::Int } else { Type::Float };
+    engine.world.memory.fill(start, count as u32, Value::Float(f64::from_bits(bits)).reinterpret(ty));
+    0
+}
+
+extern "C" fn power(base: i32, exponent: i32) -> i32 {
+    base.wrapping_pow(exponent as u32)
+}

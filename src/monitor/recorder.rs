@@ -1,0 +1,147 @@
+//! Keeps the statistics of a run. Clocks are read, and events worded, only if someone is looking.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use super::{Candidate, CandidateKind, Event, EventKind, Lane, Stats, Stretch};
+use crate::code::{Code, InstrId, ProcId};
+use crate::ir::{BlockId, Head, Program, RoutineId};
+use crate::source::Source;
+
+/// With more stretches than this, close ones are joined.
+const MAX_STRETCHES: usize = 20_000;
+
+/// Hears of each event as it happens.
+pub type Listener = dyn Fn(&Event) + Send + Sync;
+
+pub struct Recorder<'a> {
+    pub stats: Stats,
+    source: &'a Source,
+    code: &'a Code,
+    started: Instant,
+    observes: bool,
+    listener: Option<&'a Listener>,
+    /// What the program's thread is doing, and since when.
+    lane: (Lane, Duration),
+    /// Stretches of one lane that are closer than this are joined.
+    grain: Duration,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(
+        source: &'a Source,
+        code: &'a Code,
+        started: Instant,
+        observes: bool,
+        listener: Option<&'a Listener>,
+    ) -> Self {
+        let lane = (Lane::Interpreter, started.elapsed());
+        Recorder {
+            stats: Stats::default(),
+            source,
+            code,
+            started,
+            observes,
+            listener,
+            lane,
+            grain: Duration::ZERO,
+        }
+    }
+
+    /// Whether events have anywhere to go.
+    pub fn has_audience(&self) -> bool {
+        self.observes || self.listener.is_some()
+    }
+
+    pub fn since_start(&self, instant: Instant) -> Duration {
+        instant.saturating_duration_since(self.started)
+    }
+
+    pub fn line(&self, at: InstrId) -> u32 {
+        self.source.line_of(self.code.spans[at])
+    }
+
+    pub fn candidate(&self, program: &Program, head: Head) -> Candidate {
+        let routine = &program.routines[head.routine];
+        let end_of = |block: BlockId| routine.size_before[block] + routine.blocks[block].size() as u32;
+        let size_to =
+            |last: Option<u32>| last.unwrap_or(0).max(end_of(head.block)) - routine.size_before[head.block];
+        let (whole, start) =
+            (size_to(routine.layout.last().copied().map(end_of)), self.line(program.block(head).start));
+        let (kind, line, size) = match head.block {
+            BlockId::ENTRY if head.routine == RoutineId::TOP => (CandidateKind::Program, start, whole),
+            BlockId::ENTRY => {
+                (CandidateKind::Procedure, self.source.line_of(self.code.procs[routine.proc].span), whole)
+            }
+            block if routine.flow.is_loop_head(block) => {
+                (CandidateKind::Loop, start, size_to(routine.flow.latches(block).map(end_of).max()))
+            }
+            _ => (CandidateKind::Piece, start, size_to(None)),
+        };
+        Candidate { kind, line, size }
+    }
+
+    /// What a candidate of this `kind` in `proc` is called in messages.
+    pub fn name(&self, kind: CandidateKind, proc: ProcId) -> String {
+        match kind {
+            _ if proc == ProcId::TOP => kind.name().to_owned(),
+            CandidateKind::Procedure => format!("procedure `{}`", self.code.proc_name(proc)),
+            _ => format!("{} in `{}`", kind.name(), self.code.proc_name(proc)),
+        }
+    }
+
+    pub fn event(&mut self, kind: EventKind, line: u32, subject: String, reason: String) {
+        let event = Event { time: self.started.elapsed(), kind, line, subject, reason };
+        self.listener.inspect(|listener| listener(&event));
+        self.stats.events.extend(self.observes.then_some(event));
+    }
+
+    /// Notes that the program's thread turns to `lane`, and returns the lane that it was in.
+    #[inline]
+    pub fn switch_to(&mut self, lane: Lane) -> Lane {
+        let previous = self.lane.0;
+        if self.observes || lane == Lane::Compiler || previous == Lane::Compiler {
+            self.close_stretch();
+        }
+        self.lane.0 = lane;
+        previous
+    }
+
+    fn close_stretch(&mut self) {
+        let ((lane, since), now) = (self.lane, self.started.elapsed());
+        self.lane.1 = now;
+        match lane {
+            // The compiler's own stretches are added as units arrive.
+            Lane::Compiler => return self.stats.pause_time += now - since,
+            Lane::Native if self.observes => self.stats.native_time += now - since,
+            Lane::Native | Lane::Interpreter => self.stats.interpreter_time += now - since,
+        }
+        self.add_stretch(lane, since..now);
+    }
+
+    pub fn add_stretch(&mut self, lane: Lane, time: Range<Duration>) {
+        if !self.observes {
+            return;
+        }
+        join_or_push(&mut self.stats.timeline, Stretch { lane, time }, self.grain);
+        while self.stats.timeline.len() > MAX_STRETCHES {
+            self.grain = (2 * self.grain).max(Duration::from_nanos(250));
+            for stretch in std::mem::take(&mut self.stats.timeline) {
+                join_or_push(&mut self.stats.timeline, stretch, self.grain);
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> Stats {
+        self.close_stretch();
+        self.stats
+    }
+}
+
+fn join_or_push(timeline: &mut Vec<Stretch>, stretch: Stretch, grain: Duration) {
+    let earlier = timeline.iter_mut().rev().take(3).find(|earlier| earlier.lane == stretch.lane);
+    match earlier.filter(|earlier| stretch.time.start < earlier.time.end + grain) {
+        Some(earlier) => earlier.time.end = stretch.time.end,
+        None => timeline.push(stretch),
+    }
+}

@@ -1,0 +1,80 @@
+//! The compiler thread: takes the most urgent request, compiles it, and sends the result back.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::io;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::Head;
+use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
+
+/// Ample for Cranelift, which recurses over expressions.
+pub const COMPILER_STACK_BYTES: usize = 16 << 20;
+
+/// How soon a request is wanted. The greatest goes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Urgency {
+    pub is_hot: bool,
+    pub priority: i64,
+}
+
+pub struct Finished {
+    pub request: Request,
+    pub time: Range<Instant>,
+    pub outcome: Result<Unit, Refusal>,
+}
+
+/// Compiles one request, on whichever thread. A panic in the compiler is only a refusal.
+pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: Duration) -> Finished {
+    let start = Instant::now();
+    std::thread::sleep(delay);
+    let outcome =
+        catch_unwind(AssertUnwindSafe(|| jit::compile(backend, target, &request))).unwrap_or_else(|panic| {
+            let message =
+                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(Refusal::Failed(message.unwrap_or("a panic").to_owned()))
+        });
+    Finished { request, time: start..Instant::now(), outcome }
+}
+
+/// The two channels to the thread. No one joins it: once these are dropped, it ends by itself after
+/// the unit that it is working on.
+pub struct Worker {
+    pub requests: Sender<(Urgency, Request)>,
+    pub results: Receiver<Finished>,
+}
+
+impl Worker {
+    pub fn start(target: Arc<Target>, delay: Duration) -> io::Result<Worker> {
+        let ((requests, inbox), (outbox, results)) = (channel(), channel());
+        let thread =
+            std::thread::Builder::new().name("pila-compiler".to_owned()).stack_size(COMPILER_STACK_BYTES);
+        thread.spawn(move || work(&target, delay, &inbox, &outbox))?;
+        Ok(Worker { requests, results })
+    }
+}
+
+fn work(target: &Target, delay: Duration, inbox: &Receiver<(Urgency, Request)>, outbox: &Sender<Finished>) {
+    let mut backend = Backend::default();
+    let mut waiting = BTreeMap::new();
+    // A head that is asked for ahead and again when it is hot is compiled only once.
+    let mut done: FxHashSet<(Head, u32)> = FxHashSet::default();
+    loop {
+        let awaited = if waiting.is_empty() { inbox.recv().ok() } else { None };
+        for (urgency, request) in awaited.into_iter().chain(inbox.try_iter()) {
+            waiting.insert((urgency, Reverse(request.id)), request);
+        }
+        let Some((_, request)) = waiting.pop_last() else { return };
+        if done.insert((request.head, request.attempt))
+            && outbox.send(compile(&mut backend, target, request, delay)).is_err()
+        {
+            return;
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! What is wrong with a program, and where.
+
+use super::{Span, nearest};
+
+/// Errors past this many are counted but not shown.
+pub const MAX_REPORTED: usize = 1000;
+
+/// Errors past this many get no suggestion, because each one costs a search of all names.
+const MAX_SUGGESTED: usize = 100;
+
+/// One error.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub message: String,
+    /// The place to mark. An error about the whole file has none.
+    pub span: Option<Span>,
+    /// The words beside the mark.
+    pub label: String,
+    /// A second place that explains the first, such as an earlier declaration.
+    pub related: Option<(Span, String)>,
+    pub note: Option<String>,
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn new(message: impl Into<String>, span: impl Into<Option<Span>>) -> Diagnostic {
+        let (message, span) = (message.into(), span.into());
+        Diagnostic { message, span, label: String::new(), related: None, note: None, help: None }
+    }
+
+    pub fn label(&mut self, label: impl Into<String>) -> &mut Self {
+        self.label = label.into();
+        self
+    }
+
+    pub fn related(&mut self, span: Span, label: impl Into<String>) -> &mut Self {
+        self.related = Some((span, label.into()));
+        self
+    }
+
+    pub fn help(&mut self, help: impl Into<String>) -> &mut Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Offers `name`, if there is one, as what was meant.
+    pub fn suggest(&mut self, name: Option<&str>) -> &mut Self {
+        if let Some(name) = name {
+            self.help(format!("did you mean `{name}`?"));
+        }
+        self
+    }
+}
+
+/// The errors found in one file.
+#[derive(Clone, Debug, Default)]
+pub struct Diagnostics {
+    list: Vec<Diagnostic>,
+    count: usize,
+}
+
+impl Diagnostics {
+    /// Adds an error, and returns it for labels and help to be added.
+    pub fn error(&mut self, message: impl Into<String>, span: impl Into<Option<Span>>) -> &mut Diagnostic {
+        // Past the limit, one spare place takes each new error in turn.
+        self.list.truncate(MAX_REPORTED);
+        self.count += 1;
+        self.list.push_mut(Diagnostic::new(message, span))
+    }
+
+    /// The candidate that `name` was probably meant to be, while suggestions are still made.
+    pub fn nearest<'a>(&self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+        if self.count < MAX_SUGGESTED { nearest(name, candidates) } else { None }
+    }
+
+    /// How many errors there are, shown or not.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// The errors to show, in the order of the text.
+    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
+        self.list.truncate(MAX_REPORTED);
+        self.list.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+        self.list
+    }
+}

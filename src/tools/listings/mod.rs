@@ -1,0 +1,21 @@
+//! The listings of `pila show`.
+
+mod blocks;
+mod native;
+
+pub use blocks::{cfg, cfg_dot, three_address};
+pub use native::{assembly, clif};
+
+use crate::Program;
+use crate::code::print::Printer;
+
+/// The program as stack code, with the lines of its source as comments.
+pub fn stack(program: &Program) -> String {
+    let is_its_own_source = program.language() == crate::Language::Stack;
+    Printer::new(&program.code).program(Some(&*program.source).filter(|_| !is_its_own_source))
+}
+
+/// `text` as the inside of a quoted string of the DOT language.
+fn dot_text(text: &str) -> String {
+    pila_runtime::text::printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}

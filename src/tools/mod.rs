@@ -1,0 +1,12 @@
+//! What the commands other than `run` and `check` are made of.
+//!
+//! This module is public only so that the `pila` binary can reach it. It is no part of the library's
+//! interface, and changes without notice.
+#![allow(missing_docs)]
+
+pub mod listings;
+
+pub use pila_runtime::text::printable;
+
+pub use crate::jit::tuning::DEFAULT_THRESHOLD;
+pub use crate::source::MAX_SOURCE_BYTES;
