@@ -90,7 +90,6 @@ impl CodeBuilder {
     }
 
     /// As [`CodeBuilder::variable`], for one that the user did not declare.
-    #[expect(dead_code, reason = "stack code declares all its variables")]
     pub fn hidden_variable(&mut self, name: &str, shape: Shape, span: Span) -> VarId {
         let variable = self.variable(name, shape, span);
         self.code.variables[variable].hidden = true;

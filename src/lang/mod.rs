@@ -1,5 +1,6 @@
 //! The languages: one folder each, all compiling to stack code.
 
+mod dragon;
 mod scan;
 mod stack;
 
@@ -16,16 +17,19 @@ pub use scan::is_name;
 pub enum Language {
     /// The machine's own stack code.
     Stack,
+    /// The abstract stack machine of the Dragon book, in Spanish.
+    Dragon,
 }
 
 impl Language {
     /// Every language.
-    pub const ALL: &[Language] = &[Language::Stack];
+    pub const ALL: &[Language] = &[Language::Stack, Language::Dragon];
 
     /// The name that `--lang` takes.
     pub fn name(self) -> &'static str {
         match self {
             Language::Stack => "stack",
+            Language::Dragon => "dragon",
         }
     }
 
@@ -33,6 +37,7 @@ impl Language {
     pub fn extension(self) -> &'static str {
         match self {
             Language::Stack => "pila",
+            Language::Dragon => "dragon",
         }
     }
 
@@ -41,7 +46,17 @@ impl Language {
         let extension = Path::new(source.name()).extension().unwrap_or_default();
         let named =
             Language::ALL.iter().find(|language| extension.eq_ignore_ascii_case(language.extension()));
-        named.copied().unwrap_or(Language::Stack)
+        let recognized = || Language::ALL.iter().find(|language| language.claims(source.text()));
+        named.or_else(recognized).copied().unwrap_or(Language::Stack)
+    }
+
+    /// Whether `text` looks like this language. The first in [`Language::ALL`] to claim a text gets it.
+    fn claims(self, text: &str) -> bool {
+        match self {
+            // It gets what no other language claims.
+            Language::Stack => false,
+            Language::Dragon => dragon::resembles(text),
+        }
     }
 }
 
@@ -57,6 +72,7 @@ pub fn compile(source: &Source, language: Language, options: &Options) -> Result
     let mut errors = Diagnostics::default();
     let code = match language {
         Language::Stack => stack::compile(source, options, &mut errors),
+        Language::Dragon => dragon::compile(source, &mut errors),
     };
     if errors.is_empty() { Ok(code) } else { Err(errors) }
 }

@@ -1,9 +1,12 @@
 //! The pieces of scanning that the languages share: blanks, comments, names, numbers and strings.
 
+use std::borrow::Cow;
+use std::num::{IntErrorKind, ParseIntError};
+
 use pila_runtime::text::is_minus;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::source::Span;
+use crate::source::{Diagnostics, Span};
 
 pub fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
@@ -32,6 +35,22 @@ pub fn plain(c: char) -> char {
 /// Parses a number whose minus signs may be typographic.
 pub fn parse_number<T: std::str::FromStr>(text: &str) -> Result<T, T::Err> {
     if text.is_ascii() { text.parse() } else { text.chars().map(plain).collect::<String>().parse() }
+}
+
+/// If `text` failed to parse only because it is too large, reports that and returns true.
+pub fn report_overflow(error: &ParseIntError, text: &str, span: Span, errors: &mut Diagnostics) -> bool {
+    let overflows = matches!(error.kind(), IntErrorKind::PosOverflow | IntErrorKind::NegOverflow);
+    if overflows {
+        errors
+            .error(format!("`{}` does not fit in 32 bits", excerpt(text)), span)
+            .help("integers go from -2147483648 to 2147483647");
+    }
+    overflows
+}
+
+/// The start of `word`, short enough for a message.
+pub fn excerpt(word: &str) -> Cow<'_, str> {
+    word.char_indices().nth(60).map_or(word.into(), |(cut, _)| format!("{}…", &word[..cut]).into())
 }
 
 /// Text that cannot be scanned.

@@ -120,6 +120,11 @@ fn stack_code() {
 }
 
 #[test]
+fn dragon() {
+    check_folder("dragon");
+}
+
+#[test]
 fn the_examples_compile() {
     for file in files_in(&project("examples"))
         .iter()

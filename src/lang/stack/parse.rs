@@ -1,12 +1,11 @@
 //! Groups words into statements: a mnemonic with its arguments.
 
 use std::borrow::Cow;
-use std::num::IntErrorKind;
 
 use super::words::{self, Word, WordKind};
 use crate::code::mnemonics::{MNEMONICS, Mnemonic};
 use crate::code::{Instr, Shape};
-use crate::lang::scan::{Scanner, is_name, parse_number, plain};
+use crate::lang::scan::{Scanner, excerpt, is_name, parse_number, plain, report_overflow};
 use crate::source::{Diagnostics, Span};
 
 /// A name, or names joined by dots, and where it stands.
@@ -130,12 +129,7 @@ impl<'a> Parser<'a, '_> {
         }
         match parse_number::<i32>(word.text) {
             Ok(n) => Some((n, word.span)),
-            Err(error) if matches!(error.kind(), IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => {
-                self.errors
-                    .error(format!("`{}` does not fit in 32 bits", excerpt(word.text)), word.span)
-                    .help("integers go from -2147483648 to 2147483647");
-                None
-            }
+            Err(error) if report_overflow(&error, word.text, word.span, self.errors) => None,
             Err(_) => {
                 if Mnemonic::parse(word.text).is_some() {
                     // The argument is missing, and this is the next instruction.
@@ -158,9 +152,4 @@ impl<'a> Parser<'a, '_> {
         self.errors.error(format!("expected {what}, found `{}`", excerpt(found.text)), found.span);
         None
     }
-}
-
-/// The start of `word`, short enough for a message.
-fn excerpt(word: &str) -> Cow<'_, str> {
-    word.char_indices().nth(60).map_or(word.into(), |(cut, _)| format!("{}…", &word[..cut]).into())
 }

@@ -1,0 +1,25 @@
+//! Dragon, the abstract stack machine of the Dragon book, in Spanish. `docs/dragon.md` describes it.
+
+mod addresses;
+mod cells;
+mod detect;
+mod emit;
+mod labels;
+mod lines;
+mod mnemonics;
+mod parse;
+mod print;
+
+pub use detect::resembles;
+
+use crate::code::{Code, CodeBuilder};
+use crate::source::{Diagnostics, Source};
+
+pub fn compile(source: &Source, errors: &mut Diagnostics) -> Code {
+    let mut builder = CodeBuilder::default();
+    let statements = parse::statements(source.text(), &mut builder, errors);
+    let stores = addresses::classify_stores(&statements);
+    let cells = cells::Cells::declare(&statements, &stores, &mut builder);
+    emit::program(&statements, &stores, &cells, &mut builder, errors);
+    builder.finish(errors)
+}
