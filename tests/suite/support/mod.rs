@@ -1,5 +1,7 @@
 //! Runs the `pila` binary as a user would.
 
+pub mod agreement;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -1,0 +1,96 @@
+//! Generated programs must do the same in every mode, at any threshold and with any pass off.
+//!
+//! `PILA_SEEDS=0..100000` tries other seeds than the usual few.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use pila::{Config, Pass, Program};
+
+use crate::generator::{self, Dialect};
+use crate::support::agreement::in_every_mode;
+
+/// What a batch of programs got to, to show that it tests what it is meant to.
+#[derive(Default)]
+struct Reach {
+    passes: HashSet<Pass>,
+    faults: usize,
+    loop_entries: u64,
+    call_entries: u64,
+    side_exits: u64,
+    collections: u64,
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(range) = std::env::var("PILA_SEEDS") else { return 0..150 };
+    let (first, end) = range.split_once("..").expect("PILA_SEEDS is FIRST..END");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+/// The settings for one seed, and the options that give them on the command line.
+fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
+    let mut random = fastrand::Rng::with_seed(!seed);
+    let threshold = random.choice([1, 2, 7, 18, 25, 40, 100, 300]).unwrap();
+    let (mut config, mut options) =
+        (Config::new().threshold(threshold).memory(1000), format!("--threshold {threshold} --memory 1000"));
+    if let Some(&pass) = Pass::ALL.get(random.usize(0..4 * Pass::ALL.len())) {
+        (config, options) = (config.disable_pass(pass), format!("{options} --disable-pass {}", pass.name()));
+    }
+    if dialect == Dialect::Objects && random.bool() {
+        (config, options) = (config.collect_always(true), options + " --collect-always");
+    }
+    if random.u8(0..8) == 0 {
+        let steps = random.u64(4000..40_000);
+        (config, options) = (config.max_steps(steps), format!("{options} --max-steps {steps}"));
+    }
+    (config, options)
+}
+
+fn try_seeds(dialect: Dialect) -> Reach {
+    let mut reach = Reach::default();
+    for seed in seeds() {
+        let (text, (config, options)) = (generator::program(seed, dialect), settings(seed, dialect));
+        let program =
+            Program::compile("generated.pila", &text).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let outcome =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| in_every_mode(&program, &config)));
+        let (observed, runs) =
+            outcome.unwrap_or_else(|_| Err("a panic".to_owned())).unwrap_or_else(|difference| {
+                let kept = format!("{}/{dialect:?}-{seed}.pila", env!("CARGO_TARGET_TMPDIR"));
+                std::fs::write(&kept, &text).unwrap();
+                panic!("pila run {kept} {options}\n{difference}")
+            });
+        reach.faults += usize::from(observed.error.is_some());
+        for stats in runs {
+            reach.passes.extend(stats.units.iter().flat_map(|unit| &unit.passes));
+            reach.loop_entries += stats.loop_entries;
+            reach.call_entries += stats.call_entries;
+            reach.side_exits += stats.side_exits;
+            reach.collections += stats.collections;
+        }
+    }
+    assert!((1..seeds().count() / 2).contains(&reach.faults), "{} programs faulted", reach.faults);
+    assert!(reach.loop_entries > 100 && reach.side_exits > 20);
+    reach
+}
+
+fn missed(reach: &Reach) -> Vec<Pass> {
+    Pass::ALL.iter().copied().filter(|pass| !reach.passes.contains(pass)).collect()
+}
+
+#[test]
+fn base_programs_agree() {
+    assert_eq!(missed(&try_seeds(Dialect::Base)), [Pass::Inline]);
+}
+
+#[test]
+fn programs_with_procedures_and_floats_agree() {
+    let reach = try_seeds(Dialect::Procedures);
+    assert_eq!(missed(&reach), []);
+    assert!(reach.call_entries > 1000);
+}
+
+#[test]
+fn programs_with_objects_agree() {
+    assert!(try_seeds(Dialect::Objects).collections > 1000);
+}

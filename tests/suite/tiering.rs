@@ -1,0 +1,174 @@
+//! Shows that programs really move between the tiers, and that they do so when they should.
+
+use std::time::Duration;
+
+use pila::{CandidateKind, Config, EventKind, Mode, Pass, Program, Stats};
+
+use crate::support::agreement::observe;
+use crate::support::pila;
+
+/// `body` for each `i` from `rounds` down to 1. The head of the loop is on line 3.
+fn counting_down(declarations: &str, rounds: i32, body: &str, after: &str) -> String {
+    format!(
+        "INT i INT sum {declarations}
+         PUSHA i PUSHC {rounds} STORE PUSHA sum PUSHC 0 STORE
+         LABEL top {body}
+         PUSHA i PUSHC 1 PUSHA i LOAD SUB STORE PUSHA i LOAD JMPGZ top
+         OUTPUT sum {after}"
+    )
+}
+
+const ADD_I: &str = "PUSHA sum PUSHA sum LOAD PUSHA i LOAD ADD STORE";
+
+fn run(text: &str, config: Config) -> (String, Stats) {
+    let (observed, stats) = observe(&Program::compile("test.pila", text).unwrap(), &config.observe(true));
+    (observed.output + observed.error.as_deref().unwrap_or_default(), stats)
+}
+
+fn jit(threshold: u32) -> Config {
+    Config::new().mode(Mode::Jit).threshold(threshold)
+}
+
+fn reasons(stats: &Stats, kind: EventKind) -> Vec<&str> {
+    stats.events.iter().filter(|event| event.kind == kind).map(|event| event.reason.as_str()).collect()
+}
+
+#[test]
+fn a_hot_loop_is_entered_while_it_runs() {
+    let (output, stats) = run(&counting_down("", 2_000_000_000, ADD_I, ""), Config::new());
+    assert_eq!(output, format!("sum = {}\n", (1_000_000_000i64 * 2_000_000_001) as i32));
+    assert_eq!((stats.units.len(), stats.loop_entries, stats.pause_time), (1, 1, Duration::ZERO));
+    assert_eq!((stats.units[0].candidate.kind, stats.units[0].candidate.line), (CandidateKind::Loop, 3));
+    let kinds: Vec<_> = stats.events.iter().map(|event| event.kind).collect();
+    assert_eq!(kinds, [EventKind::Requested, EventKind::Compiled, EventKind::Entered, EventKind::Left]);
+}
+
+#[test]
+fn the_interpreter_never_waits_for_the_compiler() {
+    let (output, stats) =
+        run(&counting_down("", 5000, ADD_I, ""), Config::new().compile_delay(Duration::from_secs(3600)));
+    assert_eq!(output, "sum = 12502500\n");
+    assert_eq!(reasons(&stats, EventKind::NotCompiled), ["the program ended before its code was ready"]);
+}
+
+#[test]
+fn cold_code_stays_interpreted() {
+    let (_, stats) = run(&counting_down("", 99, ADD_I, ""), jit(100));
+    assert!(stats.units.is_empty());
+    assert_eq!(reasons(&stats, EventKind::NotCompiled), ["cold: reached 99 times, and the threshold is 100"]);
+    assert_eq!(run(&counting_down("", 100, ADD_I, ""), jit(100)).1.loop_entries, 1);
+}
+
+#[test]
+fn eager_compiles_everything_first() {
+    let text = "PUSHC 0 JMPZ end CALL never LABEL end ECHO done PROC never CALL never CALL never ENDPROC";
+    let (output, stats) = run(text, Config::new().mode(Mode::Eager));
+    assert_eq!(output, "done\n");
+    assert_eq!(
+        stats.units.iter().map(|unit| unit.name.as_str()).collect::<Vec<_>>(),
+        ["program", "procedure `never`"]
+    );
+    assert!(stats.units.iter().all(|unit| Some(unit.compiled.end) <= stats.first_output));
+}
+
+#[test]
+fn a_store_that_reaches_a_variable_leaves_native_code() {
+    // The last round stores into cell 1, which is `sum`.
+    let text = counting_down("", 500, &format!("{ADD_I} PUSHA i LOAD PUSHC 42 STORE"), "");
+    let (output, stats) = run(&text, jit(50).disable_pass(Pass::PredicateChecks));
+    assert_eq!(output, "sum = 42\n");
+    assert_eq!(reasons(&stats, EventKind::SideExit), ["a computed address reached the variable `sum`"]);
+}
+
+#[test]
+fn a_bet_that_keeps_failing_is_dropped() {
+    // From round 500 on, every store lands on `sum`.
+    let address = "PUSHC 500 PUSHA i LOAD GT PUSHC 100 MUL PUSHC 1 ADD";
+    let (output, stats) =
+        run(&counting_down("", 1000, &format!("{ADD_I} {address} PUSHC 42 STORE"), ""), jit(50));
+    assert_eq!(output, "sum = 42\n");
+    assert!(stats.units.len() > 1 && stats.side_exits < 10, "{stats:#?}");
+}
+
+#[test]
+fn an_uneven_stack_compiles() {
+    let fold =
+        "LABEL fold DUP JMPZ end PUSHA sum SWAP PUSHA sum LOAD ADD STORE GOTO fold LABEL end OUTPUT sum";
+    let (output, stats) = run(&counting_down("PUSHC 0", 1000, "PUSHA i LOAD", fold), jit(10));
+    assert_eq!(output, "sum = 0\nsum = 500500\n");
+    assert_eq!((stats.loop_entries, stats.side_exits), (2, 0));
+}
+
+#[test]
+fn a_fault_in_native_code_reads_as_in_the_interpreter() {
+    let divide =
+        "PROC inner PARAM n PUSHC 7 PUSHA n LOAD SUB PUSHC 100 DIV ENDPROC\nPROC outer CALL inner ENDPROC";
+    let text = counting_down("", 1000, "PUSHA i LOAD CALL outer POP", divide);
+    let (expected, _) = run(&text, Config::new().mode(Mode::Pure));
+    assert!(
+        expected.contains("division by zero") && expected.contains("in outer, at test.pila:6:12"),
+        "{expected}"
+    );
+    for config in [jit(50), jit(50).disable_pass(Pass::Inline)] {
+        let (output, stats) = run(&text, config);
+        assert_eq!(output, expected);
+        assert!(stats.side_exits > 0);
+    }
+}
+
+#[test]
+fn a_side_exit_deep_in_native_calls_resumes() {
+    // The branch to `bottom` is first taken when hundreds of native calls are active.
+    let text = "PUSHC 5000 CALL sum PRINT
+        PROC sum PARAM n PUSHA n LOAD JMPZ bottom PUSHA n LOAD PUSHC 1 PUSHA n LOAD SUB CALL sum ADD RETURN
+        LABEL bottom PUSHC 1000000 ENDPROC";
+    let (output, stats) = run(text, jit(50));
+    assert_eq!(output, "13502500\n");
+    assert_eq!(reasons(&stats, EventKind::SideExit), ["a branch went a way that it had not gone before"]);
+}
+
+#[test]
+fn interpreted_and_native_calls_alternate_a_million_deep() {
+    struct OnlyPing;
+    impl pila::Policy for OnlyPing {
+        fn threshold(&self, candidate: &pila::Candidate) -> Option<u32> {
+            (candidate.line == 2).then_some(1)
+        }
+    }
+    let text = "PUSHC 500000 CALL ping PRINT
+        PROC ping DUP JMPZ end CALL pong LABEL end ENDPROC
+        PROC pong PUSHC -1 ADD CALL ping PUSHC 1 ADD ENDPROC";
+    let (output, stats) =
+        run(text, Config::new().mode(Mode::Jit).policy(OnlyPing).disable_pass(Pass::Inline));
+    assert_eq!(output, "500000\n");
+    assert!(stats.units.len() == 1 && stats.call_entries > 1000);
+}
+
+#[test]
+fn a_loop_too_large_for_one_unit_runs_natively_in_pieces() {
+    let body: String = (0..3000)
+        .map(|n| format!("PUSHC {} PUSHA i LOAD MOD JMPZ s{n} {ADD_I} LABEL s{n}\n", n % 7 + 2))
+        .collect();
+    let text = counting_down("", 30, &body, "");
+    let (expected, _) = run(&text, Config::new().mode(Mode::Pure));
+    for config in [jit(3), Config::new().mode(Mode::Eager)] {
+        let (output, stats) = run(&text, config);
+        assert_eq!(output, expected);
+        assert!(
+            stats.units.len() > 5 && stats.call_entries > 100 && stats.side_exits < 3,
+            "{} units",
+            stats.units.len()
+        );
+    }
+}
+
+#[test]
+fn the_log_and_the_statistics_go_to_standard_error() {
+    let outcome = pila("run --mode jit --threshold 10 --log --stats -", counting_down("", 100, ADD_I, ""));
+    assert_eq!(outcome.stdout, "sum = 5050\n");
+    assert!(outcome.stderr.contains("<stdin>:3: requested loop: reached 10 times, and the threshold is 10"));
+    let rows: Vec<Vec<_>> = outcome.stderr.lines().map(|line| line.split_whitespace().collect()).collect();
+    for row in [["units", "compiled", "1"], ["loop", "entries", "1"], ["side", "exits", "0"]] {
+        assert!(rows.contains(&row.to_vec()), "{}", outcome.stderr);
+    }
+}
