@@ -10,6 +10,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, ModuleError, default_libcall_names};
 use target_lexicon::{PointerWidth, Triple};
 
+use super::listing::{clif_text, disassemble};
 use super::native::{Module, NativeCode};
 use super::ssa::Graph;
 use super::{Job, Listings, Refusal, emit};
@@ -76,10 +77,13 @@ impl Backend {
 
         module.clear_context(&mut self.context);
         let body = emit::unit(job, graph, module, &mut self.context.func, &mut self.builder)?;
-        let clif = job.target.keeps_listings.then(|| self.context.func.to_string());
+        let clif = job.target.keeps_listings.then(|| clif_text(&self.context.func));
         self.context.set_disasm(clif.is_some());
         let size = self.define(module, body)?;
-        let listings = clif.map(|clif| Listings { clif, assembly: self.assembly(module) });
+        let listings = clif.map(|clif| Listings {
+            clif,
+            assembly: self.context.compiled_code().map(disassemble).unwrap_or_default(),
+        });
 
         let mut entry = body;
         if job.request.head.is_called() {
@@ -97,20 +101,5 @@ impl Backend {
     fn define(&mut self, module: &mut JITModule, function: FuncId) -> Result<usize, Refusal> {
         module.define_function(function, &mut self.context)?;
         Ok(self.context.compiled_code().map_or(0, |compiled| compiled.code_buffer().len()))
-    }
-
-    /// The machine code as a disassembler reads it or, without one, as Cranelift meant it.
-    fn assembly(
-        &self,
-        #[cfg_attr(not(feature = "disassembly"), expect(unused))] module: &JITModule,
-    ) -> String {
-        let Some(compiled) = self.context.compiled_code() else { return String::new() };
-        #[cfg(feature = "disassembly")]
-        if let Some(text) =
-            module.isa().to_capstone().ok().and_then(|reader| compiled.disassemble(None, &reader).ok())
-        {
-            return text;
-        }
-        compiled.vcode.clone().unwrap_or_default()
     }
 }

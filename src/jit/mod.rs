@@ -14,6 +14,7 @@ mod backend;
 mod build;
 mod emit;
 pub mod exit;
+mod listing;
 mod native;
 mod passes;
 mod plan;

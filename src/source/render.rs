@@ -44,10 +44,7 @@ fn snippet<'a>(source: &Source, marks: &[Mark]) -> Snippet<'a, Annotation<'a>> {
         kind.span(start..end).label((!label.is_empty()).then(|| clean(label)))
     });
     let line = source.line_of(Span::new(first, first)) as usize;
-    Snippet::source(shown_up_to(last) + " ")
-        .path(clean(source.name()))
-        .line_start(line)
-        .annotations(annotations)
+    Snippet::source(shown_up_to(last)).path(clean(source.name())).line_start(line).annotations(annotations)
 }
 
 fn clean(text: &str) -> String {

@@ -92,6 +92,10 @@ pub(super) fn unit(
     let id = module.declare_anonymous_function(&function.signature)?;
 
     let mut builder = FunctionBuilder::new(function, context);
+    if job.target.keeps_listings {
+        // Marks every instruction, so that a disassembler can tell where the constants start.
+        builder.set_srcloc(clif::SourceLoc::new(0));
+    }
     let inputs = start(&mut builder);
     let link =
         builder.ins().iadd_imm_u(inputs[0], if head.is_called() { routine.step().0 as i64 } else { 0 });
