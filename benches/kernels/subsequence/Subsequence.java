@@ -1,5 +1,5 @@
 public class Subsequence {
-    static final int N = 19000;
+    static final int N = 17000;
     static final int[] texts = new int[2 * N], row = new int[N];
 
     static void nextRow(int letter) {

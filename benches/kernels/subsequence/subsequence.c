@@ -1,6 +1,6 @@
 #include <stdio.h>
 
-enum { N = 19000 };
+enum { N = 17000 };
 static int texts[2 * N], row[N];
 
 int main(void) {

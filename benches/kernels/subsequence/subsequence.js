@@ -1,4 +1,4 @@
-const N = 19000;
+const N = 17000;
 const texts = new Int32Array(2 * N), row = new Int32Array(N);
 
 function nextRow(letter) {

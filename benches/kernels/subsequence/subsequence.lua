@@ -1,4 +1,4 @@
-local N = 19000
+local N = 17000
 local ints = require("arrays").ints
 local texts, row = ints(2 * N), ints(N)
 
