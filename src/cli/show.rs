@@ -11,8 +11,20 @@ use crate::options::{MachineOptions, SourceOptions};
 enum Listing {
     /// Stack code that runs again
     Stack,
+    /// Code for the Dragon machine that runs again
+    Dragon,
+    /// Postfix notation
+    Postfix,
+    /// Two-address code
+    TwoAddress,
     /// Three-address code
     ThreeAddress,
+    /// Three-address code as a table of quadruples
+    Quads,
+    /// Three-address code as a table of triples
+    Triples,
+    /// A list of statements that points into a table of triples
+    IndirectTriples,
     /// The basic blocks and their edges
     Cfg,
     /// Cranelift IR
@@ -51,7 +63,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         (Listing::Cfg, Format::Dot) => listings::cfg_dot(&program),
         (_, Format::Dot) => return Err(Failure::new(Status::Usage, "this listing has no `dot` format")),
         (Listing::Stack, _) => listings::stack(&program),
+        (Listing::Dragon, _) => listings::dragon(&program)?,
+        (Listing::Postfix, _) => listings::postfix(&program),
+        (Listing::TwoAddress, _) => listings::two_address(&program),
         (Listing::ThreeAddress, _) => listings::three_address(&program),
+        (Listing::Quads, _) => listings::quads(&program),
+        (Listing::Triples, _) => listings::triples(&program),
+        (Listing::IndirectTriples, _) => listings::indirect_triples(&program),
         (Listing::Cfg, _) => listings::cfg(&program),
         (Listing::Clif, _) => listings::clif(&program, &args.machine.config()).map_err(unavailable)?,
         (Listing::Asm, _) => listings::assembly(&program, &args.machine.config()).map_err(unavailable)?,

@@ -37,10 +37,10 @@ pub fn source_line(source: &Source, line: u32) -> String {
 
 /// One name space: hands out each name once, adding a number to any that is asked for again.
 #[derive(Default)]
-struct NameSpace(HashMap<String, u32>);
+pub struct NameSpace(HashMap<String, u32>);
 
 impl NameSpace {
-    fn claim(&mut self, wanted: &str, outer: Option<&NameSpace>) -> String {
+    pub fn claim(&mut self, wanted: &str, outer: Option<&NameSpace>) -> String {
         let mut name = wanted.to_owned();
         while self.0.contains_key(&name) || outer.is_some_and(|outer| outer.0.contains_key(&name)) {
             let repeats = self.0.entry(wanted.to_owned()).or_insert(1);

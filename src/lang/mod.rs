@@ -1,6 +1,6 @@
 //! The languages: one folder each, all compiling to stack code.
 
-mod dragon;
+pub mod dragon;
 mod scan;
 mod stack;
 

@@ -94,17 +94,26 @@ fn check(path: &Path) -> Result<(), String> {
     if expected.status <= 1 { check_listing(path, &expected, &oracle) } else { Ok(()) }
 }
 
-/// The program's stack code must do what the program does.
+/// The program's stack code must do what the program does, and so must its Dragon code if it has any.
 fn check_listing(path: &Path, expected: &Expectations, oracle: &Outcome) -> Result<(), String> {
     // These options are about the source text, which the listing no longer is.
     if ["--state", "--lang", "--spec"].iter().any(|option| expected.args.contains(option)) {
         return Ok(());
     }
-    let listing = tempfile::NamedTempFile::with_suffix(".pila").unwrap();
-    std::fs::write(&listing, finish(command("show stack").arg(path), "").stdout).unwrap();
-    let again = finish(command(&format!("run {}", expected.args)).arg(listing.path()), &expected.input);
-    let is_same = (again.status, &again.stdout) == (oracle.status, &oracle.stdout);
-    if is_same { Ok(()) } else { Err(format!("its stack code does something else\n{again:#?}")) }
+    for language in ["stack", "dragon"] {
+        let shown = finish(command("show").arg(language).arg(path), "");
+        if shown.status == Some(3) && shown.stderr.contains("the Dragon machine has no") {
+            continue;
+        }
+        let listing = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&listing, shown.stdout).unwrap();
+        let mut run = command(&format!("run --lang {language} {}", expected.args));
+        let again = finish(run.arg(listing.path()), &expected.input);
+        if (again.status, &again.stdout) != (oracle.status, &oracle.stdout) {
+            return Err(format!("its {language} code does something else\n{}{again:#?}", shown.stderr));
+        }
+    }
+    Ok(())
 }
 
 fn check_folder(folder: &str) {

@@ -76,6 +76,16 @@ impl Mnemonic {
         let is_spelt = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(word));
         MNEMONICS.iter().find(|(_, names)| is_spelt(names)).map(|&(mnemonic, _)| mnemonic)
     }
+
+    /// The textbook's spelling.
+    pub fn name(self) -> Option<&'static str> {
+        MNEMONICS.iter().find(|&&(mnemonic, _)| mnemonic == self).map(|(_, names)| names[0])
+    }
+}
+
+/// The spelling of `op`, if Dragon has it.
+pub fn operator_name(op: BinaryOp) -> Option<&'static str> {
+    binary(op).name()
 }
 
 pub fn spellings() -> impl Iterator<Item = &'static str> {

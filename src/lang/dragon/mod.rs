@@ -9,8 +9,11 @@ mod lines;
 mod mnemonics;
 mod parse;
 mod print;
+mod respell;
 
 pub use detect::resembles;
+pub use mnemonics::operator_name;
+pub use respell::respell;
 
 use crate::code::{Code, CodeBuilder};
 use crate::source::{Diagnostics, Source};

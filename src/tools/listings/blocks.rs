@@ -32,37 +32,21 @@ fn caption(program: &Program, printer: &RoutinePrinter, block: BlockId) -> Strin
     format!("line {line}{}", if printer.routine.flow.is_loop_head(block) { ", loop head" } else { "" })
 }
 
-fn blocks(program: &Program, heading: impl Fn(&RoutinePrinter, BlockId) -> String) -> String {
-    each_routine(program, |out, _, printer| {
-        _ = writeln!(out, "{}:", printer.title());
-        for &block in &printer.routine.layout {
-            _ = writeln!(
-                out,
-                "  {block}:  // {}{}",
-                caption(program, printer, block),
-                heading(printer, block)
-            );
-            printer
-                .lines(&printer.routine.blocks[block])
-                .iter()
-                .for_each(|line| _ = writeln!(out, "    {line}"));
-        }
-    })
-}
-
-pub fn three_address(program: &Program) -> String {
-    blocks(program, |_, _| String::new())
-}
-
 /// The blocks, each with its predecessors and successors.
 pub fn cfg(program: &Program) -> String {
     let names = |word, blocks: &[BlockId]| match blocks {
         [] => String::new(),
         _ => format!("; {word} {}", blocks.iter().map(BlockId::to_string).collect::<Vec<_>>().join(" ")),
     };
-    blocks(program, |printer, block| {
-        names("from", &printer.routine.flow.predecessors[block])
-            + &names("to", &printer.routine.blocks[block].terminator.successors())
+    each_routine(program, |out, _, printer| {
+        _ = writeln!(out, "{}:", printer.title());
+        for &block in &printer.routine.layout {
+            let body = &printer.routine.blocks[block];
+            let from = names("from", &printer.routine.flow.predecessors[block]);
+            let to = names("to", &body.terminator.successors());
+            _ = writeln!(out, "  {block}:  // {}{from}{to}", caption(program, printer, block));
+            printer.lines(body).iter().for_each(|line| _ = writeln!(out, "    {line}"));
+        }
     })
 }
 

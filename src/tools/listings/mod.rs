@@ -1,10 +1,18 @@
 //! The listings of `pila show`.
 
 mod blocks;
+mod dragon;
 mod native;
+mod postfix;
+mod quads;
+mod spelling;
+mod steps;
 
-pub use blocks::{cfg, cfg_dot, three_address};
+pub use blocks::{cfg, cfg_dot};
+pub use dragon::dragon;
 pub use native::{assembly, clif};
+pub use postfix::postfix;
+pub use quads::{indirect_triples, quads, three_address, triples, two_address};
 
 use crate::Program;
 use crate::code::print::Printer;
