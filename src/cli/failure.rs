@@ -17,6 +17,8 @@ pub enum Status {
     Usage = 2,
     Rejected = 3,
     Limit = 4,
+    /// `compare` saw two runs of one program do different things.
+    Disagreement = 5,
 }
 
 impl From<Status> for ExitCode {

@@ -1,7 +1,9 @@
 //! The `pila` command: one file for each subcommand, over the library.
 
 mod check;
+mod compare;
 mod failure;
+mod files;
 mod options;
 mod run;
 mod show;
@@ -39,6 +41,8 @@ enum Command {
     Run(run::Args),
     /// Report the errors of programs without running them
     Check(check::Args),
+    /// Time a program in every mode, and check that they agree
+    Compare(compare::Args),
     /// Print a listing of a program
     Show(show::Args),
     /// Print a completion script for a shell
@@ -52,6 +56,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse_from(arguments()).command {
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Compare(args) => compare::run(&args),
         Command::Show(args) => show::run(&args),
         Command::Completions { shell } => completions(shell),
     };

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use pila::tools::MAX_SOURCE_BYTES;
+use pila::tools::tiering::{PolicyName, Tiering};
 use pila::{Compiler, Config, Language, Pass, Program};
 
 use crate::failure::Failure;
@@ -89,6 +90,40 @@ impl MachineOptions {
         let config = self.heap_limit.into_iter().fold(config, Config::heap_limit);
         let config = self.seed.into_iter().fold(config, Config::seed);
         self.disable_pass.iter().copied().fold(config, Config::disable_pass)
+    }
+}
+
+// What is compiled, and when.
+#[derive(clap::Args)]
+pub struct TieringOptions {
+    /// Compile a loop or procedure on reaching it N times [default: 1000; for jit, 1]
+    #[arg(long, value_name = "N")]
+    threshold: Option<u32>,
+    /// What to compile, and in what order
+    #[arg(long, value_name = "P", default_value = PolicyName::default().name(), value_parser = one_of(PolicyName::ALL, policy_value))]
+    policy: PolicyName,
+    /// Make each compilation take this many milliseconds longer
+    #[arg(long, value_name = "MS", value_parser = |text: &str| parse_duration(text, 1e-3))]
+    compile_delay: Option<Duration>,
+}
+
+impl TieringOptions {
+    pub fn tiering(&self) -> Tiering {
+        Tiering {
+            policy: self.policy,
+            threshold: self.threshold,
+            compile_delay: self.compile_delay.unwrap_or_default(),
+        }
+    }
+}
+
+fn policy_value(policy: PolicyName) -> PossibleValue {
+    let value = PossibleValue::new(policy.name());
+    match policy {
+        PolicyName::HotCounters => value.aliases(["hot", "counters"]).help("What passes the threshold"),
+        PolicyName::CompileAhead => {
+            value.alias("ahead").help("Also cold code, while the compiler thread is idle")
+        }
     }
 }
 

@@ -1,17 +1,14 @@
 //! `pila run`
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::time::Duration;
 
-use pila::tools::printable;
-use pila::{Config, Machine, Mode, Program};
+use pila::tools::{perf_map, printable, trace};
+use pila::{Config, Machine, Mode, Program, Stats};
 
 use crate::failure::{Failure, print, say};
-use crate::options::{
-    LimitOptions, MachineOptions, SourceOptions, is_standard_input, one_of, parse_duration,
-};
+use crate::files::{OutputFile, open_input};
+use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions, one_of};
 use crate::stats;
 
 const EXAMPLES: &str = "\
@@ -36,12 +33,8 @@ pub struct Args {
     /// How to execute it
     #[arg(long, value_name = "M", default_value = "continuous", value_parser = one_of(Mode::ALL, |mode| mode.name().into()))]
     mode: Mode,
-    /// Compile a loop or procedure on reaching it N times [default: 1000; for jit, 1]
-    #[arg(long, value_name = "N")]
-    threshold: Option<u32>,
-    /// Make each compilation take this many milliseconds longer
-    #[arg(long, value_name = "MS", value_parser = |text: &str| parse_duration(text, 1e-3))]
-    compile_delay: Option<Duration>,
+    #[command(flatten)]
+    tiering: TieringOptions,
     /// Read the program's input from this file
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
@@ -57,6 +50,12 @@ pub struct Args {
     /// Print each tiering event, with its line and reason, to standard error
     #[arg(long)]
     log: bool,
+    /// Write the tiers and compilations as Chrome trace events, for ui.perfetto.dev
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// Write /tmp/perf-PID.map, from which `perf` names native code
+    #[arg(long)]
+    perf_map: bool,
     #[command(flatten)]
     source: SourceOptions,
     #[command(flatten)]
@@ -67,12 +66,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let program = args.source.compile(&args.file)?;
-    let input: Box<dyn Read> = match args.input.as_ref().filter(|path| !is_standard_input(path)) {
-        Some(path) => {
-            Box::new(File::open(path).map_err(|error| Failure::file("read", path.display(), &error))?)
-        }
-        None => Box::new(io::stdin()),
-    };
+    let input = open_input(args.input.as_deref())?;
+    let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine = Machine::new(&program, &args.config(&program));
     let outcome = machine.run(input, io::stdout());
     if let Some(reason) = &machine.stats().fallback {
@@ -81,21 +76,42 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if args.stats {
         say(stats::describe(&program, args.mode, machine.stats()));
     }
+    if let Err(failure) = args.write_records(trace, &program, machine.stats()) {
+        _ = outcome.map_err(|error| Failure::from(error).report());
+        return Err(failure);
+    }
     outcome?;
     if args.state { print(machine.state()) } else { Ok(()) }
 }
 
 impl Args {
+    /// Writes the files that tell about a run, however it ended.
+    fn write_records(
+        &self,
+        trace: Option<OutputFile>,
+        program: &Program,
+        stats: &Stats,
+    ) -> Result<(), Failure> {
+        if let Some(file) = trace {
+            file.write(|file| trace::write(file, program, self.mode, stats))?;
+        }
+        if self.perf_map {
+            let path = perf_map::path();
+            perf_map::write(&path, program, stats)
+                .map_err(|error| Failure::file("write", path.display(), &error))?;
+        }
+        Ok(())
+    }
+
     fn config(&self, program: &Program) -> Config {
         let prompts = match self.prompt {
             Prompt::Auto => self.input.is_none() && io::stdin().is_terminal(),
             Prompt::Always => true,
             Prompt::Never => false,
         };
-        let config = self.limits.apply(self.machine.config()).mode(self.mode).observe(self.stats);
+        let config = self.tiering.tiering().apply(self.limits.apply(self.machine.config()), self.mode);
+        let config = config.observe(self.stats || self.trace.is_some());
         let config = config.prompts(prompts).flush_by_line(io::stdout().is_terminal());
-        let config = self.threshold.into_iter().fold(config, Config::threshold);
-        let config = self.compile_delay.into_iter().fold(config, Config::compile_delay);
         if !self.log {
             return config;
         }

@@ -4,7 +4,14 @@
 //! interface, and changes without notice.
 #![allow(missing_docs)]
 
+pub mod compare;
+mod figures;
 pub mod listings;
+pub mod perf_map;
+pub mod report;
+pub mod tiering;
+#[cfg(feature = "cli")]
+pub mod trace;
 
 pub use pila_runtime::text::printable;
 

@@ -1,8 +1,11 @@
 //! The integration tests, in one binary so that Cranelift is linked only once.
 
+mod compare;
 mod course_listings;
 mod generated;
 mod generator;
+mod observing;
 mod programs;
+mod report;
 mod support;
 mod tiering;

@@ -1,6 +1,7 @@
 //! Runs the `pila` binary as a user would.
 
 pub mod agreement;
+pub mod sample;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -1,0 +1,50 @@
+//! What a comparison found, in sentences.
+
+use super::{Comparison, Row};
+use crate::tools::{figures, printable};
+
+impl Comparison {
+    /// The settings that the times depend on.
+    pub fn conditions(&self) -> String {
+        let mut conditions = format!("policy {}", self.tiering.policy.name());
+        if let Some(threshold) = self.tiering.threshold {
+            conditions += &format!(", threshold {threshold}");
+        }
+        if !self.tiering.compile_delay.is_zero() {
+            conditions += &format!(", compile delay {}", figures::time(self.tiering.compile_delay));
+        }
+        format!("{conditions}, seed {}", self.seed)
+    }
+
+    /// Whether the modes agree, and on what.
+    pub fn verdict(&self) -> String {
+        let Some((_, outcome)) = &self.expected else {
+            return "No mode ended within the time limit, so there is nothing to compare.".to_owned();
+        };
+        if !self.agrees() {
+            return "The modes DISAGREE.".to_owned();
+        }
+        let who = if self.rows().any(Row::has_timed_out) { "The modes that ended" } else { "All modes" };
+        let output = figures::counted(outcome.output.bytes, "byte");
+        match &outcome.error {
+            Some(error) => {
+                format!("{who} agree: {output} of output, then \"{}\".", printable(error.message()))
+            }
+            None => format!("{who} agree: {output} of output, and no error."),
+        }
+    }
+
+    /// Each disagreement, and whatever else changes how the times should be read.
+    pub fn remarks(&self) -> Vec<String> {
+        let reference = self.expected.as_ref().map_or("", |(mode, _)| mode.name());
+        let differences = self
+            .differences()
+            .map(|(row, how)| format!("{} differs from the first run of {reference}: {how}", row.label()));
+        let fallbacks = self.rows().filter_map(|row| {
+            Some(format!("{} stopped compiling: {}", row.label(), row.stats.fallback.as_ref()?))
+        });
+        let build =
+            cfg!(debug_assertions).then_some("This build of pila is not optimised, so its times say little.");
+        differences.chain(fallbacks).chain(build.map(str::to_owned)).collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! `pila run` with `--trace`, `--perf-map` and `--policy`.
+
+use serde_json::{Value, json};
+
+use crate::support::sample::{Folder, LATE_FAULT, SUM};
+
+/// The exit status and the events.
+fn trace(program: &str, options: &str, input: &str) -> (i32, Vec<Value>) {
+    let folder = Folder::with(program);
+    let outcome = folder.pila(&format!("run p.pila --trace t.json {options}"), input);
+    let trace: Value = serde_json::from_str(&folder.read("t.json")).unwrap();
+    (outcome.status.unwrap(), trace["traceEvents"].as_array().unwrap().clone())
+}
+
+fn in_category<'a>(events: &'a [Value], category: &str) -> Vec<&'a Value> {
+    events.iter().filter(|event| event["cat"] == category).collect()
+}
+
+fn names(events: &[&Value]) -> Value {
+    events.iter().map(|event| event["name"].clone()).collect()
+}
+
+#[test]
+fn a_trace_follows_a_known_run() {
+    let (status, events) = trace(SUM, "--mode jit --threshold 50", "100");
+    assert_eq!(status, 0);
+    assert_eq!(
+        names(&in_category(&events, "tier")),
+        json!(["interpreter", "interpreter", "native", "interpreter"])
+    );
+    let tiering = in_category(&events, "tiering");
+    assert_eq!(names(&tiering), json!(["requested", "compiled", "entered", "left", "not compiled"]));
+    assert_eq!(
+        tiering[0]["args"],
+        json!({"line": 4, "subject": "loop", "reason": "reached 50 times, and the threshold is 50"})
+    );
+    assert_eq!(names(&in_category(&events, "compile")), json!(["compile loop at line 4"]));
+    assert!(events.iter().all(|event| event["tid"] == 1), "jit has one thread");
+}
+
+#[test]
+fn continuous_compiles_on_a_track_of_its_own() {
+    let (status, events) = trace("LABEL again GOTO again", "--timeout 1", "");
+    let compilation = in_category(&events, "compile")[0];
+    let track =
+        events.iter().find(|event| event["name"] == "thread_name" && event["tid"] == compilation["tid"]);
+    assert_eq!((status, &track.unwrap()["args"]["name"]), (4, &json!("compiler")));
+}
+
+#[test]
+fn slices_never_overlap_however_often_the_tier_changes() {
+    // The top level runs once, so each of its calls goes into native code and back.
+    let calls = format!("{}\nPROC p ENDPROC", "CALL p ".repeat(30_000));
+    let (_, events) = trace(&calls, "--mode jit --threshold 2", "");
+    let slices = in_category(&events, "tier");
+    assert!(slices.iter().any(|slice| slice["name"] == "interpreter and native"));
+    let nanoseconds = |slice: &Value, field: &str| (slice[field].as_f64().unwrap() * 1e3).round();
+    for pair in slices.windows(2) {
+        assert!(nanoseconds(pair[0], "ts") + nanoseconds(pair[0], "dur") <= nanoseconds(pair[1], "ts"));
+    }
+}
+
+#[test]
+fn a_run_that_faults_is_traced() {
+    let (status, events) = trace(LATE_FAULT, "--mode eager", "");
+    assert_eq!(status, 1);
+    assert!(events.iter().any(|event| event["name"] == "native"));
+}
+
+#[test]
+fn a_trace_that_cannot_be_written_stops_the_run_before_it_starts() {
+    let outcome = Folder::with(SUM).pila("run p.pila --trace no/t.json", "3");
+    assert_eq!((outcome.status, &*outcome.stdout), (Some(2), ""));
+    assert!(outcome.stderr.starts_with("error: cannot write no/t.json"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_perf_map_names_each_unit() {
+    let folder = Folder::with(SUM);
+    folder.write("data", "100");
+    let mut command = folder.command("run p.pila --input data --mode jit --threshold 50 --perf-map");
+    let mut child = command.stdout(std::process::Stdio::null()).spawn().unwrap();
+    assert!(child.wait().unwrap().success());
+    let path = format!("/tmp/perf-{}.map", child.id());
+    let map = std::fs::read_to_string(&path).unwrap();
+    std::fs::remove_file(path).unwrap();
+    let fields: Vec<_> = map.splitn(3, ' ').collect();
+    assert!(fields[..2].iter().all(|hex| u64::from_str_radix(hex, 16).unwrap() > 0));
+    assert_eq!(fields[2], "loop at p.pila:4 (lines 4-7)\n");
+}
+
+#[test]
+fn only_compile_ahead_asks_for_cold_code() {
+    let folder = Folder::with(SUM);
+    for (policy, requests) in [("hot-counters", 0), ("hot", 0), ("compile-ahead", 2), ("ahead", 2)] {
+        let outcome = folder.pila(&format!("run p.pila --log --policy {policy}"), "3");
+        assert_eq!(outcome.stdout, "sum = 6\n");
+        assert_eq!(outcome.stderr.matches("requested loop: the compiler thread is idle").count(), requests);
+    }
+    let compared = folder.pila("compare p.pila --runs 1 --policy ahead --threshold 9", "3");
+    assert!(compared.stdout.starts_with("p.pila (policy compile-ahead, threshold 9,"), "{compared:?}");
+}
