@@ -48,7 +48,7 @@ pub use api::{
     RunErrorKind, Type, Value,
 };
 pub use jit::Pass;
-pub use lang::Language;
+pub use lang::{Language, Spec};
 pub use monitor::{
     Candidate, CandidateKind, CompileAhead, Event, EventKind, HotCounters, Lane, Policy, SiteStats, Stats,
     Stretch, UnitStats,

@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use pila_runtime::{Format, Memory};
+use pila_runtime::Memory;
 
 use super::launch::Launch;
 use super::{Config, Program, RunError, RunErrorKind, Value};
-use crate::code::Variable;
+use crate::code::VarId;
 use crate::monitor::Stats;
 
 /// One program with its settings. Each run starts afresh.
@@ -134,16 +134,22 @@ impl Machine {
 
     /// What the global scalar `name` held when the last run ended or stopped.
     pub fn variable(&self, name: &str) -> Option<Value> {
-        self.globals().find(|(global, _)| global.name == name).map(|(_, value)| Value::from_inner(value))
+        let code = &self.program.code;
+        let global = self.globals().find(|&global| code.variables[global].name == name)?;
+        Some(Value::from_inner(code.value_of(global, self.memory.as_ref()?)))
     }
 
     /// Each global scalar as the last run left it, one `x = 5` a line, in the order of declaration.
     pub fn state(&self) -> String {
-        let line = |(global, value): (&Variable, pila_runtime::Value)| match global.shape.format() {
-            Format::Char => format!("{} = {}\n", global.name, Format::character(value.int())),
-            Format::Int | Format::Float => format!("{} = {value}\n", global.name),
+        let code = &self.program.code;
+        let line = |global| {
+            Some(format!(
+                "{} = {}\n",
+                code.variables[global].name,
+                code.text_of(global, self.memory.as_ref()?)
+            ))
         };
-        self.globals().map(line).collect()
+        self.globals().filter_map(line).collect()
     }
 
     /// The counts and times of the last run.
@@ -151,13 +157,11 @@ impl Machine {
         &self.stats
     }
 
-    fn globals(&self) -> impl Iterator<Item = (&Variable, pila_runtime::Value)> {
+    fn globals(&self) -> impl Iterator<Item = VarId> {
         let code = &self.program.code;
-        let globals = code.top().variables.iter().map(|&global| &code.variables[global]);
-        let shown = globals.filter(|global| global.shape.is_scalar() && !global.hidden);
-        shown.filter_map(|global| {
-            Some((global, self.memory.as_ref()?.value(global.offset, global.shape.ty())))
-        })
+        let is_shown =
+            |&global: &VarId| code.variables[global].shape.is_scalar() && !code.variables[global].hidden;
+        code.top().variables.iter().copied().filter(is_shown)
     }
 }
 

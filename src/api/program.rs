@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{CompileError, Type, Value};
 use crate::code::effects::Effects;
 use crate::code::{Code, Host};
-use crate::lang::{self, Language};
+use crate::lang::{self, Language, Spec};
 use crate::source::{Diagnostics, Source, decode};
 
 /// A compiled program. It is cheap to clone, and can run many times and on many threads at once.
@@ -81,6 +81,12 @@ impl Compiler {
     /// Takes every text to be in `language`.
     pub fn language(mut self, language: Language) -> Compiler {
         self.language = Some(language);
+        self
+    }
+
+    /// Holds cUNED programs to `spec`. The other languages have no specifications, and ignore it.
+    pub fn spec(mut self, spec: Spec) -> Compiler {
+        self.options.spec = Some(spec);
         self
     }
 

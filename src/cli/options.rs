@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use pila::tools::MAX_SOURCE_BYTES;
 use pila::tools::tiering::{PolicyName, Tiering};
-use pila::{Compiler, Config, Language, Pass, Program};
+use pila::{Compiler, Config, Language, Pass, Program, Spec};
 
 use crate::failure::Failure;
 
@@ -33,11 +33,16 @@ pub struct SourceOptions {
     /// The language [default: by the extension, or else by the content]
     #[arg(long, value_name = "L", ignore_case = true, value_parser = one_of(Language::ALL, |language| language.name().into()))]
     lang: Option<Language>,
+    /// Hold cUNED to one of its course's specifications, without Pila's additions
+    #[arg(long, value_name = "S", ignore_case = true, value_parser = one_of(Spec::ALL, |spec| spec.name().into()))]
+    spec: Option<Spec>,
 }
 
 impl SourceOptions {
     pub fn compiler(&self) -> Compiler {
-        self.lang.into_iter().fold(Compiler::new(), Compiler::language)
+        self.spec
+            .into_iter()
+            .fold(self.lang.into_iter().fold(Compiler::new(), Compiler::language), Compiler::spec)
     }
 
     /// Reads and compiles the file at `path`, or standard input for `-`.

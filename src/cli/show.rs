@@ -5,10 +5,16 @@ use std::path::PathBuf;
 use pila::tools::listings;
 
 use crate::failure::{Failure, Status, print};
-use crate::options::{MachineOptions, SourceOptions};
+use crate::options::{MachineOptions, SourceOptions, read_source};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Listing {
+    /// Each token with its position and class
+    Tokens,
+    /// The syntax tree
+    Ast,
+    /// A table of names for each scope
+    Symbols,
     /// Stack code that runs again
     Stack,
     /// Code for the Dragon machine that runs again
@@ -57,21 +63,27 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let program = args.source.compile(&args.file)?;
+    let (compiler, (name, bytes)) = (args.source.compiler(), read_source(&args.file)?);
+    let text = listings::Text { compiler: &compiler, name: &name, bytes: &bytes };
+    let program = || compiler.compile(&name, &bytes);
     let unavailable = |reason| Failure::new(Status::Usage, reason);
     print(match (args.listing, args.format) {
-        (Listing::Cfg, Format::Dot) => listings::cfg_dot(&program),
+        (Listing::Cfg, Format::Dot) => listings::cfg_dot(&program()?),
+        (Listing::Ast, Format::Dot) => listings::ast_dot(&text)?,
         (_, Format::Dot) => return Err(Failure::new(Status::Usage, "this listing has no `dot` format")),
-        (Listing::Stack, _) => listings::stack(&program),
-        (Listing::Dragon, _) => listings::dragon(&program)?,
-        (Listing::Postfix, _) => listings::postfix(&program),
-        (Listing::TwoAddress, _) => listings::two_address(&program),
-        (Listing::ThreeAddress, _) => listings::three_address(&program),
-        (Listing::Quads, _) => listings::quads(&program),
-        (Listing::Triples, _) => listings::triples(&program),
-        (Listing::IndirectTriples, _) => listings::indirect_triples(&program),
-        (Listing::Cfg, _) => listings::cfg(&program),
-        (Listing::Clif, _) => listings::clif(&program, &args.machine.config()).map_err(unavailable)?,
-        (Listing::Asm, _) => listings::assembly(&program, &args.machine.config()).map_err(unavailable)?,
+        (Listing::Tokens, _) => listings::tokens(&text)?,
+        (Listing::Ast, _) => listings::ast(&text)?,
+        (Listing::Symbols, _) => listings::symbols(&text)?,
+        (Listing::Stack, _) => listings::stack(&program()?),
+        (Listing::Dragon, _) => listings::dragon(&program()?)?,
+        (Listing::Postfix, _) => listings::postfix(&program()?),
+        (Listing::TwoAddress, _) => listings::two_address(&program()?),
+        (Listing::ThreeAddress, _) => listings::three_address(&program()?),
+        (Listing::Quads, _) => listings::quads(&program()?),
+        (Listing::Triples, _) => listings::triples(&program()?),
+        (Listing::IndirectTriples, _) => listings::indirect_triples(&program()?),
+        (Listing::Cfg, _) => listings::cfg(&program()?),
+        (Listing::Clif, _) => listings::clif(&program()?, &args.machine.config()).map_err(unavailable)?,
+        (Listing::Asm, _) => listings::assembly(&program()?, &args.machine.config()).map_err(unavailable)?,
     })
 }

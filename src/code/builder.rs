@@ -96,6 +96,11 @@ impl CodeBuilder {
         variable
     }
 
+    /// Says where the global `variable` keeps its kind, and its value when that is no integer.
+    pub fn make_dynamic(&mut self, variable: VarId, parts: super::Dynamic) {
+        self.code.dynamics[variable] = Some(parts);
+    }
+
     /// Makes a label, to be placed once with [`Instr::Label`]. Names need not differ.
     pub fn label(&mut self, name: &str) -> LabelId {
         self.code.labels.push(Label { name: name.to_owned(), at: InstrId::default() })

@@ -2,6 +2,7 @@
 
 mod builder;
 mod classes;
+mod dynamic;
 pub mod effects;
 mod instr;
 pub mod mnemonics;
@@ -16,6 +17,7 @@ use pila_runtime::{Address, Fault, Format, Type, UNSET, Value};
 
 pub use builder::CodeBuilder;
 pub use classes::{ByClass, Class, ClassTag, Classes, Field, Member};
+pub use dynamic::{Dynamic, Kind};
 pub use instr::{Callee, Instr, Place, Service, Test};
 pub use ops::{BinaryOp, Comparison, FloatOp, IntOp, UnaryOp};
 
@@ -205,6 +207,7 @@ pub struct Code {
     pub paths: PrimaryMap<PathId, Path>,
     pub texts: PrimaryMap<TextId, String>,
     pub hosts: PrimaryMap<HostId, Host>,
+    pub dynamics: SecondaryMap<VarId, Option<Dynamic>>,
 }
 
 impl Code {

@@ -59,6 +59,12 @@ pub struct Malformed {
     pub span: Span,
 }
 
+impl Malformed {
+    fn unclosed_comment(start: usize) -> Malformed {
+        Malformed { message: "this comment is never closed".to_owned(), span: Span::new(start, start + 2) }
+    }
+}
+
 /// A position in a text.
 #[derive(Clone)]
 pub struct Scanner<'a> {
@@ -121,8 +127,7 @@ impl<'a> Scanner<'a> {
                 let length = self.rest().find("*/");
                 self.position = length.map_or(self.text.len(), |length| self.position + length + 2);
                 if length.is_none() {
-                    let message = "this comment is never closed".to_owned();
-                    return Err(Malformed { message, span: Span::new(start, start + 2) });
+                    return Err(Malformed::unclosed_comment(start));
                 }
             } else {
                 return Ok(());
@@ -130,9 +135,56 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// Skips the `/* ... */` that comes next, with the comments inside it.
+    pub fn skip_nested_comment(&mut self) -> Result<(), Malformed> {
+        let (start, mut open) = (self.position, 0usize);
+        loop {
+            if self.eat("/*") {
+                open += 1;
+            } else if self.eat("*/") {
+                open -= 1;
+            } else if self.bump().is_none() {
+                return Err(Malformed::unclosed_comment(start));
+            }
+            if open == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes digits with any fraction and exponent, and says whether it had either.
+    pub fn number(&mut self) -> bool {
+        let digits = |scanner: &mut Self| !scanner.take_while(|c| c.is_ascii_digit()).is_empty();
+        digits(self);
+        let whole_end = self.position;
+        let mut ahead = self.clone();
+        if ahead.eat(".") && digits(&mut ahead) {
+            self.position = ahead.position;
+        }
+        ahead.position = self.position;
+        if ahead.eat("e") || ahead.eat("E") {
+            if matches!(ahead.peek().map(plain), Some('+' | '-')) {
+                ahead.bump();
+            }
+            if digits(&mut ahead) {
+                self.position = ahead.position;
+            }
+        }
+        self.position > whole_end
+    }
+
+    /// As [`Scanner::quoted`], where a backslash is an ordinary character.
+    pub fn verbatim(&mut self) -> Result<String, Malformed> {
+        self.string(false)
+    }
+
     /// Takes the text between the quote that comes next and its partner on the same line, with the
     /// escapes `\n \t \" \' \\ \u{..}` replaced. A typographic quote closes only what one opened.
     pub fn quoted(&mut self) -> Result<String, Malformed> {
+        self.string(true)
+    }
+
+    fn string(&mut self, has_escapes: bool) -> Result<String, Malformed> {
         let start = self.position;
         let opening = self.bump().unwrap_or('"');
         let closes = |c: char| c == plain(opening) || !opening.is_ascii() && plain(c) == plain(opening);
@@ -144,7 +196,7 @@ impl<'a> Scanner<'a> {
             self.bump();
             if closes(c) {
                 return bad_escape.map_or(Ok(text), Err);
-            } else if c != '\\' {
+            } else if c != '\\' || !has_escapes {
                 if plain(c) == plain(opening) {
                     lenient_end.get_or_insert((self.position, text.len()));
                 }

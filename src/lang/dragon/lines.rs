@@ -1,5 +1,7 @@
 //! Splits Dragon code into lines: an instruction number, labels, and then the words of an instruction.
 
+use super::mnemonics::Mnemonic;
+use crate::lang::inspect::{Lexeme, LexemeClass};
 use crate::lang::scan::{Malformed, Scanner, plain};
 use crate::source::{Diagnostics, Span};
 
@@ -55,6 +57,31 @@ pub fn next<'a>(scanner: &mut Scanner<'a>, errors: &mut Diagnostics) -> Option<L
     }
     line.words = words.split_off(head);
     Some(line)
+}
+
+/// The words of `text`. Only the first of a line, after any number and labels, is an instruction.
+pub fn lexemes(text: &str, errors: &mut Diagnostics) -> Vec<Lexeme> {
+    let (mut scanner, mut muted) = (Scanner::new(text), Diagnostics::default());
+    let firsts = std::iter::from_fn(|| next(&mut scanner, &mut muted))
+        .filter_map(|line| line.words.into_iter().next());
+    let heads: Vec<_> =
+        firsts.filter(|word| Mnemonic::parse(word.text).is_some()).map(|word| word.span).collect();
+    let lexeme = |word: Word| {
+        let class = match word.kind {
+            WordKind::Text(_) | WordKind::Broken => LexemeClass::String,
+            WordKind::Bare if heads.binary_search(&word.span).is_ok() => LexemeClass::Instruction,
+            WordKind::Bare if word.text == ":" => LexemeClass::Delimiter,
+            WordKind::Bare if is_instruction_number(word.text) => LexemeClass::Integer,
+            WordKind::Bare => LexemeClass::of_argument(word.text),
+        };
+        Lexeme { class, span: word.span }
+    };
+    let mut scanner = Scanner::new(text);
+    let next_word = || {
+        skip_blanks(&mut scanner, errors);
+        word(&mut scanner, errors)
+    };
+    std::iter::from_fn(next_word).map(lexeme).collect()
 }
 
 /// `12`, `12.` or `12)`

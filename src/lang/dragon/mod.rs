@@ -12,6 +12,7 @@ mod print;
 mod respell;
 
 pub use detect::resembles;
+pub use lines::lexemes;
 pub use mnemonics::operator_name;
 pub use respell::respell;
 

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod dragon;
+mod front_end;
 mod native;
 mod postfix;
 mod quads;
@@ -10,6 +11,7 @@ mod steps;
 
 pub use blocks::{cfg, cfg_dot};
 pub use dragon::dragon;
+pub use front_end::{Text, ast, ast_dot, symbols, tokens};
 pub use native::{assembly, clif};
 pub use postfix::postfix;
 pub use quads::{indirect_triples, quads, three_address, triples, two_address};
