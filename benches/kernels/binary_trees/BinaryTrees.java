@@ -16,7 +16,7 @@ public class BinaryTrees {
     public static void main(String[] args) {
         Node kept = new Node(17);
         int nodes = 0;
-        for (int round = 0; round < 800; round++) nodes += new Node(round % 16).count();
+        for (int round = 0; round < 1200; round++) nodes += new Node(round % 16).count();
         System.out.println(nodes + kept.count());
     }
 }

@@ -25,7 +25,7 @@ static void drop(Node *node) {
 int main(void) {
     Node *kept = build(17);
     int nodes = 0;
-    for (int round = 0; round < 800; round++) {
+    for (int round = 0; round < 1200; round++) {
         Node *tree = build(round % 16);
         nodes += count(tree);
         drop(tree);

@@ -11,5 +11,5 @@ class Node {
 
 const kept = new Node(17);
 let nodes = 0;
-for (let round = 0; round < 800; round++) nodes += new Node(round % 16).count();
+for (let round = 0; round < 1200; round++) nodes += new Node(round % 16).count();
 console.log(nodes + kept.count());

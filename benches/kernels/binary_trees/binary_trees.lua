@@ -9,5 +9,5 @@ local function count(node)
 end
 
 local kept, nodes = build(17), 0
-for round = 0, 800 - 1 do nodes = nodes + count(build(round % 16)) end
+for round = 0, 1200 - 1 do nodes = nodes + count(build(round % 16)) end
 print(nodes + count(kept))
