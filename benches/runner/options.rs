@@ -13,8 +13,7 @@ use crate::sections::Section;
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --bench runner --")]
 pub struct Options {
-    /// What to measure
-    #[arg(default_values = ["kernels", "interp", "startup"])]
+    /// What to measure [default: kernels, startup, and interp on the kernels in stack code]
     sections: Vec<Section>,
 
     /// Run every section
@@ -52,7 +51,16 @@ pub struct Options {
 
 impl Options {
     pub fn sections(&self) -> Vec<Section> {
-        if self.all { Section::value_variants().to_vec() } else { self.sections.clone() }
+        match self.sections.as_slice() {
+            _ if self.all => Section::value_variants().to_vec(),
+            [] => vec![Section::Kernels, Section::Interp, Section::Startup],
+            named => named.to_vec(),
+        }
+    }
+
+    /// Whether no section or kernel was asked for, so that the run should be brief.
+    pub fn is_overview(&self) -> bool {
+        !self.all && self.sections.is_empty() && self.kernels.is_empty()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::bench::Bench;
-use crate::kernel::{Program, Tag};
+use crate::kernel::{Kernel, Program, Tag};
 use crate::peer::Peer;
 use crate::race::Rounds;
 use crate::report::{self, Table};
@@ -79,11 +79,17 @@ pub struct Ratios<'a> {
 }
 
 impl<'a> Ratios<'a> {
-    /// Races each chosen kernel under Pila, with these options, and under the usable ones of `peers`.
-    pub fn measure(bench: &'a Bench, options: &[&str], peers: &[Peer], rounds: Rounds) -> Result<Ratios<'a>> {
+    /// Races each kernel under Pila, with these options, and under the usable ones of `peers`.
+    pub fn measure(
+        bench: &Bench,
+        kernels: impl IntoIterator<Item = &'a Kernel>,
+        options: &[&str],
+        peers: &[Peer],
+        rounds: Rounds,
+    ) -> Result<Ratios<'a>> {
         let peers = bench.peers(peers);
         let mut rows = Vec::new();
-        for kernel in &bench.kernels {
+        for kernel in kernels {
             let programs = kernel.programs.iter().map(|program| Ok(bench.pila(program).args(options)));
             let twins = peers.iter().map(|peer| peer.twin(kernel, &bench.products));
             let jobs = programs.chain(twins).collect::<Result<Vec<_>>>()?;

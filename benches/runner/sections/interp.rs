@@ -12,7 +12,12 @@ const ROUNDS: Rounds = Rounds::BestOf(1);
 
 pub fn run(bench: &Bench) -> Result {
     report::heading("Interpreter", bench.rounds(ROUNDS));
-    let ratios = Ratios::measure(bench, &["--mode", "interp"], &[Peer::LuajitJoff], ROUNDS)?;
+    let is_overview = bench.options.is_overview();
+    if is_overview {
+        report::note("Only the kernels that exist in stack code. Name the `interp` section to run them all.");
+    }
+    let kernels = bench.kernels.iter().filter(|kernel| !is_overview || kernel.programs[0].is_stack_code());
+    let ratios = Ratios::measure(bench, kernels, &["--mode", "interp"], &[Peer::LuajitJoff], ROUNDS)?;
     ratios.print();
 
     let mut targets = Targets::new();

@@ -28,7 +28,7 @@ const WORST_INTEGER_LIMIT: f64 = 2.0;
 
 pub fn run(bench: &Bench) -> Result {
     report::heading("Kernels", bench.rounds(ROUNDS));
-    let ratios = Ratios::measure(bench, &[], &PEERS, ROUNDS)?;
+    let ratios = Ratios::measure(bench, &bench.kernels, &[], &PEERS, ROUNDS)?;
     ratios.print();
     targets(&ratios).print();
     if let Some(path) = chart_path(bench, &ratios) {
