@@ -157,6 +157,29 @@ fn what_dragon_lacks_is_named_with_its_place() {
 }
 
 #[test]
+fn source_languages_keep_their_names_and_get_numbered_labels() {
+    assert_eq!(
+        show("three-address --lang imp", "while n < 9 do n := 2 * n + 1"),
+        "// 0 at first: n | label L1 | t1 := n < 9 | if false t1 goto L2 | t2 := 2 * n | t3 := t2 + 1 \
+         | n := t3 | goto L1 | label L2 | halt"
+    );
+}
+
+#[test]
+fn source_languages_run_again_as_dragon() {
+    let cuned = "int half(int v) { if (v < 0) return 0; return v / 2; }
+        void main() { printi(half(20) - half(6) + half(-4)); }";
+    for (language, source) in [
+        ("cuned", cuned),
+        ("imp", "for i := 1 to 3 do if i > 2 or s = 1 then s := s + 3 else s := 1; write s"),
+        ("simple", "program P { var a; a = 10 - 3; println a; }"),
+    ] {
+        let listing = pila(&format!("show dragon --lang {language} -"), source);
+        assert_eq!(pila("run -", listing.stdout).stdout, "7\n", "{language}: {}", listing.stderr);
+    }
+}
+
+#[test]
 fn control_characters_are_escaped() {
     for listing in
         ["dragon", "postfix", "two-address", "three-address", "quads", "triples", "indirect-triples"]
