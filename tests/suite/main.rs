@@ -2,6 +2,7 @@
 
 mod compare;
 mod course_listings;
+mod front_ends;
 mod generated;
 mod generator;
 mod observing;

@@ -134,6 +134,21 @@ fn dragon() {
 }
 
 #[test]
+fn cuned() {
+    check_folder("cuned");
+}
+
+#[test]
+fn imp() {
+    check_folder("imp");
+}
+
+#[test]
+fn simple() {
+    check_folder("simple");
+}
+
+#[test]
 fn the_examples_compile() {
     for file in files_in(&project("examples"))
         .iter()

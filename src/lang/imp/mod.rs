@@ -97,10 +97,10 @@ pub fn resembles(text: &str) -> bool {
     match words[..] {
         ["", ":=", _, ..] => tokens[0].kind == TokenKind::Name,
         ["", "", ";", ..] => &text[tokens[0].span.range()] == "program",
-        // These two are instructions of stack code as well, where a word or nothing follows them.
-        ["read" | "write", ..] => {
-            words.len() == 2
-                || words[1..].iter().any(|word| !matches!(*word, "" | "read" | "write" | "-" | "int" | "mod"))
+        // Stack code may start with `read x` too, but goes on with words and numbers alone.
+        ["read", ref rest @ ..] => {
+            rest.len() == 1
+                || rest.iter().any(|word| !matches!(*word, "" | "read" | "write" | "-" | "int" | "mod"))
         }
         [first, ..] => {
             first != "return"

@@ -8,7 +8,7 @@ use super::tokens::{Lexicon, Token, TokenKind};
 use super::{Context, deeper};
 use crate::source::{Diagnostic, Span};
 
-/// How deep statements and expressions may nest. `docs/limits.md` states it for users.
+/// How deep statements and expressions may nest. The page of each language states it.
 const MAX_NESTING: u32 = 10_000;
 
 /// A syntax error that is in the diagnostics already.
