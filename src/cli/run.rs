@@ -56,6 +56,9 @@ pub struct Args {
     /// Write /tmp/perf-PID.map, from which `perf` names native code
     #[arg(long)]
     perf_map: bool,
+    /// Print the machine code of each unit that the run compiled to standard error
+    #[arg(long)]
+    dump_asm: bool,
     #[command(flatten)]
     source: SourceOptions,
     #[command(flatten)]
@@ -72,6 +75,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let outcome = machine.run(input, io::stdout());
     if let Some(reason) = &machine.stats().fallback {
         say(format_args!("note: {reason}; the program went on in the interpreter"));
+    }
+    if args.dump_asm {
+        say(pila::tools::listings::assembly_of(machine.stats()));
     }
     if args.stats {
         say(stats::describe(&program, args.mode, machine.stats()));
@@ -112,6 +118,11 @@ impl Args {
         let config = self.tiering.tiering().apply(self.limits.apply(self.machine.config()), self.mode);
         let config = config.observe(self.stats || self.trace.is_some());
         let config = config.prompts(prompts).flush_by_line(io::stdout().is_terminal());
+        let config = self.limits.apply(self.machine.config()).mode(self.mode).observe(self.stats);
+        let config =
+            config.keep_listings(self.dump_asm).prompts(prompts).flush_by_line(io::stdout().is_terminal());
+        let config = self.threshold.into_iter().fold(config, Config::threshold);
+        let config = self.compile_delay.into_iter().fold(config, Config::compile_delay);
         if !self.log {
             return config;
         }

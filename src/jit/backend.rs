@@ -7,9 +7,10 @@ use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module as _, ModuleError, default_libcall_names};
+use cranelift_module::{FuncId, Module as _, ModuleError, ModuleReloc, default_libcall_names};
 use target_lexicon::{PointerWidth, Triple};
 
+use super::alignment::{self, LINE_BYTES, STEP_BYTES};
 use super::listing::{clif_text, disassemble};
 use super::native::{Module, NativeCode};
 use super::ssa::Graph;
@@ -45,10 +46,11 @@ fn host_isa() -> Result<OwnedTargetIsa, String> {
     }
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", "speed"),
+        // The passes have done the optimiser's work, and it would undo some: it recomputes `i + 1`
+        // in every block, and moves arithmetic to its last use.
+        ("opt_level", "none"),
+        ("machine_code_cfg_info", "true"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
-        // Our own passes know far more about which accesses can overlap.
-        ("enable_alias_analysis", "false"),
         ("unwind_info", "false"),
         ("use_colocated_libcalls", "false"),
         ("enable_probestack", "true"),
@@ -99,7 +101,23 @@ impl Backend {
 
     /// Compiles the function in the context, and returns the size of its code.
     fn define(&mut self, module: &mut JITModule, function: FuncId) -> Result<usize, Refusal> {
-        module.define_function(function, &mut self.context)?;
-        Ok(self.context.compiled_code().map_or(0, |compiled| compiled.code_buffer().len()))
+        self.context
+            .compile(module.isa(), &mut Default::default())
+            .map_err(|error| ModuleError::from(error.inner))?;
+        let (Some(compiled), source) = (self.context.compiled_code(), &self.context.func) else {
+            return Ok(0);
+        };
+        if let padding @ 1.. = alignment::padding(compiled) {
+            let filler = module.declare_anonymous_function(&source.signature)?;
+            module.define_function_bytes(filler, LINE_BYTES as u64, &vec![0; padding], &[])?;
+        }
+        let relocations: Vec<_> = compiled
+            .buffer
+            .relocs()
+            .iter()
+            .map(|place| ModuleReloc::from_mach_reloc(place, source, function))
+            .collect();
+        module.define_function_bytes(function, STEP_BYTES as u64, compiled.code_buffer(), &relocations)?;
+        Ok(compiled.code_buffer().len())
     }
 }

@@ -10,6 +10,7 @@
 //! leaves through an [`exit`], and the interpreter does that instruction again. So a fault reads the
 //! same in every tier, and a lost bet costs only time.
 
+mod alignment;
 mod backend;
 mod build;
 mod emit;

@@ -76,7 +76,7 @@ impl Builder<'_> {
             self.require(divisor, Comparison::Gt, 0, Reason::Lost(Bet::NonNegative));
             self.graph.applied.insert(Pass::UnsignedDivision);
             return self.cursor().arith(
-                if wants_remainder { Arith::UnsignedRem } else { Arith::UnsignedDiv },
+                if wants_remainder { Arith::NaturalRem } else { Arith::NaturalDiv },
                 dividend,
                 divisor,
             );

@@ -75,8 +75,9 @@ impl Emitter<'_> {
         if roots.is_empty() {
             return call(self);
         }
-        let (top, memory) = (self.load_cell(ROOT_TOP, types::I32), self.cell_pointer(0));
-        let pointer = self.indexed(memory, top, false);
+        let (top, (memory, _)) = (self.load_cell(ROOT_TOP, types::I32), self.near(0));
+        let wide_top = self.widen(top, false);
+        let pointer = self.indexed(memory, wide_top);
         let mut cells = 0;
         for &root in roots {
             let value = self.value(root);

@@ -15,6 +15,7 @@ impl Emitter<'_> {
         if let Op::HasRoom(deepest) = self.graph[args[0]].op {
             self.check_room(deepest, exit);
         } else {
+            self.prepare(exit, args.get(1).copied());
             let test = self.condition(args[0]);
             self.exit_unless(test, exit, args.get(1).copied());
         }
@@ -66,6 +67,7 @@ impl Emitter<'_> {
 
     /// A cold block for `exit`, filled in later. Hot code then has nothing to do but branch.
     fn stub(&mut self, exit: ExitId, detail: Option<Value>) -> clif::Block {
+        self.prepare(exit, detail);
         let block = self.cold_block();
         self.stubs.push((block, exit, detail));
         block
@@ -91,6 +93,17 @@ impl Emitter<'_> {
         }
     }
 
+    fn save(&mut self, state: &State) {
+        let graph = self.graph;
+        self.write_back(state);
+        for (value, saved) in state.registers().zip(graph.saved(state)) {
+            if let Saved::Transfer(slot, _) = saved {
+                let value = self.value(value);
+                self.store_cold(transfer(slot), value);
+            }
+        }
+    }
+
     /// Stores into a cell without keeping the base pointer alive for it.
     pub fn store_cold(&mut self, address: pila_runtime::Address, value: clif::Value) {
         let (pointer, bytes) = match address.checked_mul(4) {
@@ -104,19 +117,13 @@ impl Emitter<'_> {
     pub fn all_exits(&mut self) {
         for (stub, exit, detail) in std::mem::take(&mut self.stubs) {
             self.builder.switch_to_block(stub);
-            self.leave(exit, detail);
+            self.aside(|this| this.leave(exit, detail));
         }
         let (graph, way_out) = (self.graph, self.cold_block());
         for (state, saver) in std::mem::take(&mut self.savers) {
             let (state, number) = (&graph.states[state], self.builder.append_block_param(saver, types::I32));
             self.builder.switch_to_block(saver);
-            self.write_back(state);
-            for (value, saved) in state.registers().zip(graph.saved(state)) {
-                if let Saved::Transfer(slot, _) = saved {
-                    let value = self.value(value);
-                    self.store_cold(transfer(slot), value);
-                }
-            }
+            self.aside(|this| this.save(state));
             self.builder.ins().jump(way_out, &[BlockArg::Value(number)]);
         }
         let number = self.builder.append_block_param(way_out, types::I32);
@@ -124,8 +131,8 @@ impl Emitter<'_> {
         let head = self.job.request.head;
         // A procedure's caller may be native, so the rest of the call is interpreted from here.
         let results = if head.is_called() {
-            let unit = self.int(self.job.request.id.as_u32() as i32);
-            let status = self.call_helper(self.job.target.helpers.side_exit, &[unit, number, self.link]);
+            let (unit, link) = (self.int(self.job.request.id.as_u32() as i32), self.link_at(Link::default()));
+            let status = self.call_helper(self.job.target.helpers.side_exit, &[unit, number, link]);
             self.take_results(status, head.routine)
         } else {
             vec![number]

@@ -21,46 +21,63 @@ impl Emitter<'_> {
         self.word(self.job.target.memory.wrapping_add_signed(4 * address as isize))
     }
 
-    /// A register and a displacement in bytes that reach the cell at `address`.
-    fn near(&mut self, address: Address) -> (clif::Value, i32) {
-        let (holder, cells) =
-            if address >= FRAMES { (FRAMES_BASE, address - FRAMES) } else { (BASE, address) };
-        // The base is loaded, since Cranelift would make a constant anew in each block.
-        let holder = self.cell_pointer(holder);
-        let base =
-            self.builder.ins().load(WORD, MemFlagsData::trusted().with_readonly().with_can_move(), holder, 0);
-        match cells.checked_mul(4) {
-            Some(bytes) => (base, bytes),
-            None => (self.builder.ins().iadd_imm_s(base, 4 * i64::from(cells)), 0),
+    /// Puts the pointers that accesses start from in registers. They are loaded, because Cranelift
+    /// would make a constant anew at each use.
+    pub fn load_bases(&mut self) {
+        let graph = self.graph;
+        for node in graph.blocks.values().flat_map(|block| &block.body).map(|&value| &graph[value]) {
+            let start = match (node.op, node.args.first().map(|&address| graph[address].op)) {
+                (Op::Load(_) | Op::Store(_), Some(Op::Int(address) | Op::Pointer(address))) => {
+                    Op::base_of(address)
+                }
+                (Op::Load(_) | Op::Store(_) | Op::Allocate { .. } | Op::Spend(..), _) => 0,
+                _ => continue,
+            };
+            if !self.bases.contains_key(&start) {
+                let holder = self.cell_pointer(if start == FRAMES { FRAMES_BASE } else { BASE });
+                self.bases.insert(start, self.builder.ins().load(WORD, CHECKED, holder, 0));
+            }
         }
     }
 
-    pub fn indexed(&mut self, pointer: clif::Value, cells: clif::Value, is_natural: bool) -> clif::Value {
-        let ins = self.builder.ins();
-        let wide = if is_natural { ins.uextend(WORD, cells) } else { ins.sextend(WORD, cells) };
-        let bytes = self.builder.ins().ishl_imm_u(wide, 2);
+    /// A register and a displacement in bytes that reach the cell at `address`.
+    pub fn near(&mut self, address: Address) -> (clif::Value, i32) {
+        let start = Op::base_of(address);
+        let base = self.bases.get(&start).copied().unwrap_or_else(|| self.cell_pointer(start));
+        self.displaced(base, address - start)
+    }
+
+    fn displaced(&mut self, pointer: clif::Value, cells: i32) -> (clif::Value, i32) {
+        match cells.checked_mul(4) {
+            Some(bytes) => (pointer, bytes),
+            None => (self.builder.ins().iadd_imm_s(pointer, 4 * i64::from(cells)), 0),
+        }
+    }
+
+    pub fn widen(&mut self, n: clif::Value, is_natural: bool) -> clif::Value {
+        if is_natural { self.builder.ins().uextend(WORD, n) } else { self.builder.ins().sextend(WORD, n) }
+    }
+
+    pub fn indexed(&mut self, pointer: clif::Value, wide_cells: clif::Value) -> clif::Value {
+        let bytes = self.builder.ins().ishl_imm_u(wide_cells, 2);
         self.builder.ins().iadd(pointer, bytes)
     }
 
     fn place(&mut self, address: Value) -> (clif::Value, i32) {
         let node = &self.graph[address];
-        match node.op {
-            Op::Int(address) => self.near(address),
-            Op::Pointer { offset, is_natural } => {
-                let ([row, column], (base, bytes)) =
-                    ([0, 1].map(|index| self.value(node.args[index])), self.near(offset));
-                let row = if self.graph.as_int(node.args[0]) == Some(0) {
-                    base
-                } else {
-                    self.indexed(base, row, false)
-                };
-                (self.indexed(row, column, is_natural), bytes)
+        let ((row, bytes), column) = match (node.op, &node.args[..]) {
+            (Op::Int(address), _) => return self.near(address),
+            (Op::Pointer(offset), &[column]) => (self.near(offset), self.value(column)),
+            (Op::Pointer(offset), &[column, row]) => {
+                let row = self.value(row);
+                (self.displaced(row, offset - Op::base_of(offset)), self.value(column))
             }
             _ => {
-                let (address, (base, bytes)) = (self.value(address), self.near(0));
-                (self.indexed(base, address, false), bytes)
+                let address = self.value(address);
+                (self.near(0), self.widen(address, false))
             }
-        }
+        };
+        (self.indexed(row, column), bytes)
     }
 
     pub fn load(&mut self, address: Value, ty: Ty) -> clif::Value {
@@ -122,7 +139,8 @@ impl Emitter<'_> {
         }
         let (start, key) = (self.builder.ins().symbol_value(WORD, self.tables[&table]), self.value(key));
         let index = self.builder.ins().iadd_imm_s(key, -i64::from(keys.start));
-        let entry = self.indexed(start, index, true);
+        let index = self.widen(index, true);
+        let entry = self.indexed(start, index);
         Ok(self.builder.ins().load(types::I32, MemFlagsData::trusted(), entry, 0))
     }
 
@@ -130,6 +148,7 @@ impl Emitter<'_> {
     pub fn allocate(&mut self, class: ClassId, link_offset: Link, exit: ExitId) -> clif::Value {
         let (pool, cells) =
             (self.job.target.code.classes[class].pool, self.job.target.code.classes[class].cells);
+        self.prepare(exit, None);
         let (quick, slow, done) = (self.continuation(), self.cold_block(), self.continuation());
         let object = self.builder.append_block_param(done, types::I32);
         let [cursor, end] =
@@ -143,15 +162,16 @@ impl Emitter<'_> {
         self.builder.ins().jump(done, &[cursor.into()]);
 
         self.builder.switch_to_block(slow);
-        let state = &self.graph.states[self.graph.exits[exit].state];
-        self.write_back(state);
-        let roots: Vec<_> = state.registers().collect();
-        let found = self.with_roots(&roots, |this| {
-            let (class, link) = (this.int(class.as_u32() as i32), this.link_at(link_offset));
-            this.call_helper(this.job.target.helpers.allocate, &[class, link])
+        self.aside(|this| {
+            let state = &this.graph.states[this.graph.exits[exit].state];
+            this.write_back(state);
+            let found = this.with_roots(&state.registers().collect::<Vec<_>>(), |this| {
+                let (class, link) = (this.int(class.as_u32() as i32), this.link_at(link_offset));
+                this.call_helper(this.job.target.helpers.allocate, &[class, link])
+            });
+            this.exit_unless(found, exit, None);
+            this.builder.ins().jump(done, &[found.into()]);
         });
-        self.exit_unless(found, exit, None);
-        self.builder.ins().jump(done, &[found.into()]);
 
         self.builder.switch_to_block(done);
         object

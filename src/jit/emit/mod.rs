@@ -1,8 +1,10 @@
 //! Translates the SSA form to Cranelift IR: one function for the unit, one block for each block.
 
+mod by_constants;
 mod calls;
 mod exits;
 mod memory;
+mod schedule;
 mod values;
 
 use std::collections::BTreeMap;
@@ -11,8 +13,8 @@ use cranelift_codegen::ir::{
     self as clif, AbiParam, BlockArg, Function, InstBuilder, Signature, TrapCode, types,
 };
 use cranelift_codegen::isa::CallConv;
-use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
@@ -21,7 +23,7 @@ use rustc_hash::FxHashMap;
 pub(super) use calls::trampoline;
 
 use super::exit::{ExitId, StateId};
-use super::ssa::{BlockId, Cfg, End, Graph, Op, Table, Ty, Value};
+use super::ssa::{BlockId, Cfg, End, Graph, Loop, Op, Table, Ty, Value};
 use super::tuning::RARE_SIDE;
 use super::{Job, Refusal};
 use crate::ir::Routine;
@@ -35,7 +37,7 @@ fn clif_type(ty: Ty) -> clif::Type {
         Ty::Float => types::F64,
         Ty::Ints => types::I32X4,
         Ty::Floats => types::F64X2,
-        Ty::Nothing => WORD,
+        Ty::Word | Ty::Nothing => WORD,
     }
 }
 
@@ -66,9 +68,12 @@ struct Emitter<'a> {
     builder: FunctionBuilder<'a>,
     /// The function's parameters.
     inputs: Vec<clif::Value>,
-    /// The link of the unit's own activation.
-    link: clif::Value,
     values: SecondaryMap<Value, PackedOption<clif::Value>>,
+    hot: EntitySet<Value>,
+    /// The pure values that have been emitted, in that order.
+    computed: Vec<Value>,
+    /// The pointers to the first cell of memory and of the frames, if the hot code needs them.
+    bases: FxHashMap<pila_runtime::Address, clif::Value>,
     call_results: FxHashMap<Value, Vec<clif::Value>>,
     blocks: SecondaryMap<BlockId, PackedOption<clif::Block>>,
     /// The block that saves each state; all exits with that state share it.
@@ -97,8 +102,6 @@ pub(super) fn unit(
         builder.set_srcloc(clif::SourceLoc::new(0));
     }
     let inputs = start(&mut builder);
-    let link =
-        builder.ins().iadd_imm_u(inputs[0], if head.is_called() { routine.step().0 as i64 } else { 0 });
     let mut emitter = Emitter {
         job,
         graph,
@@ -106,8 +109,10 @@ pub(super) fn unit(
         function: id,
         builder,
         inputs,
-        link,
         values: SecondaryMap::new(),
+        hot: schedule::hot_values(graph),
+        computed: Vec::new(),
+        bases: FxHashMap::default(),
         call_results: FxHashMap::default(),
         blocks: SecondaryMap::new(),
         savers: BTreeMap::new(),
@@ -137,7 +142,15 @@ impl Emitter<'_> {
     fn all_blocks(&mut self) -> Result<(), Refusal> {
         let graph = self.graph;
         let cfg = Cfg::new(graph);
-        let cold = cold_blocks(graph, &cfg);
+        let loops = cfg.loops(graph);
+        let cold = cold_blocks(graph, &cfg, &loops);
+        self.load_bases();
+        // A float constant takes several instructions, so those of loops are made once.
+        let in_loops =
+            loops.iter().flat_map(|found| found.operations(graph)).flat_map(|value| &graph[value].args);
+        for &constant in in_loops.filter(|&&arg| matches!(graph[arg].op, Op::Float(_))) {
+            self.values[constant] = self.value(constant).into();
+        }
         for &id in &cfg.flow.order {
             if cfg.entry_test(graph, id).is_some() && self.is_shortcut(id) {
                 continue;
@@ -150,6 +163,7 @@ impl Emitter<'_> {
                 }
             }
             graph.blocks[id].body.iter().try_for_each(|&value| self.operation(value))?;
+            self.flush(&graph.blocks[id].body);
             self.end(&graph.blocks[id].end);
         }
         Ok(())
@@ -237,9 +251,13 @@ impl Emitter<'_> {
             Op::Result(index) => Some(self.call_results[&node.args[0]][index]),
             Op::Service(origin, unwind) => self.service(origin, node, unwind),
             Op::Allocate { class, link_offset, exit } => Some(self.allocate(class, link_offset, exit)),
-            // These are written out where they are used.
-            Op::Pointer { .. } | Op::Test(_) | Op::HasRoom(_) | Op::MayGoOn => None,
-            _ => Some(self.compute(node)),
+            // These are written out by their guard.
+            Op::HasRoom(_) | Op::MayGoOn => None,
+            op if op.is_pure() => {
+                self.schedule(value);
+                return Ok(());
+            }
+            _ => Some(self.compute(value)),
         };
         self.values[value] = result.into();
         Ok(())
@@ -247,9 +265,9 @@ impl Emitter<'_> {
 }
 
 /// The blocks that are reached only by the rare side of a branch that stays in its loop.
-fn cold_blocks(graph: &Graph, cfg: &Cfg) -> SecondaryMap<BlockId, bool> {
+fn cold_blocks(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> SecondaryMap<BlockId, bool> {
     let mut innermost: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
-    for found in cfg.loops(graph).iter().rev() {
+    for found in loops.iter().rev() {
         found.blocks.iter().for_each(|&block| innermost[block] = Some(found.head));
     }
     let mut cold = SecondaryMap::new();

@@ -40,20 +40,6 @@ impl Emitter<'_> {
         self.builder.ins().iconst(WORD, n as i64)
     }
 
-    pub fn value(&mut self, value: Value) -> clif::Value {
-        let node = &self.graph[value];
-        match node.op {
-            Op::Int(n) => self.int(n),
-            Op::Float(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
-            Op::Test(_) if node.ty != Ty::Int => self.condition(value),
-            Op::Test(_) => {
-                let flag = self.condition(value);
-                self.builder.ins().uextend(types::I32, flag)
-            }
-            _ => self.values[value].expect("a value is defined before its uses"),
-        }
-    }
-
     /// `value` as something to branch on.
     pub fn condition(&mut self, value: Value) -> clif::Value {
         let node = &self.graph[value];
@@ -97,13 +83,33 @@ impl Emitter<'_> {
         }
     }
 
+    /// The link of the activation at `offset` from the unit's own.
     pub fn link_at(&mut self, offset: Link) -> clif::Value {
-        self.builder.ins().iadd_imm_u(self.link, offset.0 as i64)
+        let head = self.job.request.head;
+        // A procedure is given its caller's link.
+        let own =
+            if head.is_called() { self.job.program().routines[head.routine].step() } else { Link::default() };
+        self.builder.ins().iadd_imm_u(self.inputs[0], own.plus(offset).0 as i64)
     }
 
-    pub fn compute(&mut self, node: &Node) -> clif::Value {
-        let ty = clif_type(node.ty);
+    pub fn compute(&mut self, value: Value) -> clif::Value {
+        let (node, ty) = (&self.graph[value], clif_type(self.graph[value].ty));
         match node.op {
+            Op::Int(n) => self.int(n),
+            Op::Float(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
+            Op::Test(_) => {
+                let flag = self.condition(value);
+                if node.ty == Ty::Int { self.builder.ins().uextend(ty, flag) } else { flag }
+            }
+            Op::Widen { is_natural } => {
+                let column = self.value(node.args[0]);
+                self.widen(column, is_natural)
+            }
+            Op::Row(start) => {
+                let (row, (base, _)) = (self.value(node.args[0]), self.near(start));
+                let row = self.widen(row, false);
+                self.indexed(base, row)
+            }
             Op::Argument(index) => self.inputs[1 + index],
             Op::Register(offset) => {
                 self.builder.ins().load(ty, MemFlagsData::new().with_notrap(), self.inputs[1], 4 * offset)
@@ -137,6 +143,17 @@ impl Emitter<'_> {
     fn arith(&mut self, arith: Arith, node: &Node) -> clif::Value {
         let (a, b) = (self.value(node.args[0]), self.value(node.args[1]));
         let is_float = matches!(node.ty, Ty::Float | Ty::Floats);
+        match (arith, self.graph.as_int(node.args[1]).filter(|&k| k != 0)) {
+            (Arith::Mul, Some(k)) => return self.multiply_by(a, k),
+            (Arith::Div | Arith::NaturalDiv, Some(k)) => {
+                return self.divide_by(a, k, arith == Arith::NaturalDiv);
+            }
+            (Arith::Rem | Arith::NaturalRem, Some(k)) => {
+                return self.remainder_by(a, k, arith == Arith::NaturalRem);
+            }
+            (Arith::UnsignedDiv, Some(k @ 1..)) if k.count_ones() == 1 => return self.divide_by(a, k, true),
+            _ => {}
+        }
         let ins = self.builder.ins();
         match arith {
             Arith::Add if is_float => ins.fadd(a, b),
@@ -146,9 +163,6 @@ impl Emitter<'_> {
             Arith::Add => ins.iadd(a, b),
             Arith::Sub => ins.isub(a, b),
             Arith::Mul => ins.imul(a, b),
-            Arith::Div if self.graph.as_int(node.args[1]).is_some_and(|divisor| divisor != -1) => {
-                ins.sdiv(a, b)
-            }
             Arith::Div => {
                 // The hardware traps on `MIN / -1`, so -1 takes a detour.
                 let (detours, one) = (ins.icmp_imm_s(IntCC::Equal, b, -1), self.int(1));
@@ -158,8 +172,8 @@ impl Emitter<'_> {
                 self.builder.ins().sdiv(a, b)
             }
             Arith::Rem => ins.srem(a, b),
-            Arith::UnsignedDiv => ins.udiv(a, b),
-            Arith::UnsignedRem => ins.urem(a, b),
+            Arith::NaturalDiv | Arith::UnsignedDiv => ins.udiv(a, b),
+            Arith::NaturalRem => ins.urem(a, b),
             Arith::BitAnd => ins.band(a, b),
             Arith::BitOr => ins.bor(a, b),
             Arith::Min => ins.smin(a, b),

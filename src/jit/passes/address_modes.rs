@@ -35,14 +35,13 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
         let varies = |value| innermost[at.block].is_none_or(|index| definitions[index].contains(value));
         let parts = at.graph.as_arith(rest, Arith::Add).map(|(a, b)| if varies(a) { (b, a) } else { (a, b) });
         let is_exact = |part| reach.minus(ranges.of(at.graph, part)).fits();
-        let (row, column, is_natural) = match parts
-            .filter(|&(row, column)| !varies(row) && varies(column) && (is_exact(row) || is_exact(column)))
-        {
-            Some((row, column)) => (row, column, ranges.of(at.graph, column).is_natural()),
-            None => (at.graph.int(0), rest, reach.is_natural() || ranges.of(at.graph, rest).is_natural()),
-        };
-        at.graph.nodes[access].args[0] =
-            at.push(Op::Pointer { offset, is_natural }, &[row, column], Ty::Nothing);
+        let parts = parts
+            .filter(|&(row, column)| !varies(row) && varies(column) && (is_exact(row) || is_exact(column)));
+        let (row, column) = parts.map_or((None, rest), |(row, column)| (Some(row), column));
+        let is_natural = ranges.of(at.graph, column).is_natural() || row.is_none() && reach.is_natural();
+        let mut args = vec![at.push(Op::Widen { is_natural }, &[column], Ty::Word)];
+        args.extend(row.map(|row| at.push(Op::Row(Op::base_of(offset)), &[row], Ty::Word)));
+        at.graph.nodes[access].args[0] = at.push(Op::Pointer(offset), &args, Ty::Word);
         has_changed = true;
     });
     has_changed

@@ -24,7 +24,7 @@ fn improve(graph: &mut Graph, ranges: &Ranges, value: Value) -> Option<Node> {
         (Op::Arith(arith @ (Arith::Div | Arith::Rem)), &[a, b])
             if node.ty == Ty::Int && [a, b].iter().all(|&n| ranges.of(graph, n).is_natural()) =>
         {
-            Op::Arith(if arith == Arith::Div { Arith::UnsignedDiv } else { Arith::UnsignedRem })
+            Op::Arith(if arith == Arith::Div { Arith::NaturalDiv } else { Arith::NaturalRem })
         }
         (Op::Test(Test::Int(_)), &[difference, zero]) if graph.as_int(zero) == Some(0) => {
             let (a, b) = match graph.split_offset(difference) {

@@ -10,11 +10,22 @@ use crate::jit::Job;
 use crate::jit::ssa::{Cfg, Graph, Loop, Op};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    let cfg = Cfg::new(graph);
-    cfg.loops(graph).iter().fold(false, |has_changed, found| hoist(job, graph, &cfg, found) | has_changed)
+    each_loop(graph, true, |found| job.may_bet(found.origin(), Bet::HoistedCheck))
 }
 
-fn hoist(job: Job, graph: &mut Graph, cfg: &Cfg, found: &Loop) -> bool {
+/// Moves only arithmetic. Late in the pipeline, guards have lost their states and loads their guards.
+pub fn arithmetic(_: Job, graph: &mut Graph) -> bool {
+    each_loop(graph, false, |_| false)
+}
+
+fn each_loop(graph: &mut Graph, moves_loads: bool, moves_guards: impl Fn(&Loop) -> bool) -> bool {
+    let cfg = Cfg::new(graph);
+    cfg.loops(graph).iter().fold(false, |has_changed, found| {
+        hoist(graph, &cfg, found, moves_loads, moves_guards(found)) | has_changed
+    })
+}
+
+fn hoist(graph: &mut Graph, cfg: &Cfg, found: &Loop, moves_loads: bool, moves_guards: bool) -> bool {
     let mut varying = found.definitions(graph);
     let mut writes = found.operations(graph);
     writes.retain(|&operation| graph[operation].op.writes().is_some());
@@ -24,7 +35,8 @@ fn hoist(job: Job, graph: &mut Graph, cfg: &Cfg, found: &Loop) -> bool {
         for value in std::mem::take(&mut graph.blocks[block].body) {
             let moves = graph[value].args.iter().all(|&arg| !varying.contains(arg))
                 && match graph[value].op {
-                    Op::Guard { .. } => always_runs && job.may_bet(found.origin(), Bet::HoistedCheck),
+                    Op::Guard { .. } => always_runs && moves_guards,
+                    Op::Load(_) if !moves_loads => false,
                     Op::Load(_) => {
                         let is_stable = |(cells, _): (Cells, _)| {
                             !writes.iter().any(|&write| cells.is_changed_by(graph, write))

@@ -1,7 +1,7 @@
 //! The optimisations that run before Cranelift, one file each, and their order.
 //!
-//! Cranelift numbers values, moves pure code and divides by constants. These passes do what needs
-//! the profile, a guard, or knowledge of which cells an access can touch.
+//! They replace Cranelift's own optimiser, which knows nothing of the profile, of guards, or of which
+//! cells an access can touch. Cranelift selects instructions and allocates registers.
 
 mod address_modes;
 mod analysis;
@@ -12,6 +12,7 @@ mod drop_checks;
 mod forward_loads;
 mod hoist;
 mod list;
+mod loop_tests;
 mod predicate;
 mod remainders;
 mod select;
@@ -39,7 +40,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph) {
     simplify::run(graph, Keep::Checkpoints);
 
     run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
-    run(graph, Pass::Remainders, Keep::Checkpoints, remainders::run);
+    run(graph, Pass::Remainders, Keep::Checkpoints, remainders::recognize);
     // Each round can turn the arms of an outer branch into straight code.
     while run(graph, Pass::SelectBranches, Keep::Checkpoints, select::run) {
         run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
@@ -52,8 +53,10 @@ pub(super) fn optimize(job: Job, graph: &mut Graph) {
     dead_code::run(graph, Keep::Facts);
     run(graph, Pass::Vectorize, Keep::Facts, vectorize::run);
     run(graph, Pass::CarryStores, Keep::Facts, carry_stores::run);
-    if job.runs(Pass::AddressModes) && address_modes::run(job, graph) {
-        graph.applied.insert(Pass::AddressModes);
-    }
+    run(graph, Pass::AddressModes, Keep::Facts, address_modes::run);
+    run(graph, Pass::Remainders, Keep::Facts, remainders::share_quotients);
+    run(graph, Pass::HoistInvariants, Keep::Facts, hoist::arithmetic);
+    // Last, because simplifying would undo it.
+    loop_tests::run(job, graph);
     dead_code::run(graph, Keep::Nothing);
 }

@@ -1,35 +1,27 @@
 //! Gets a remainder the cheaper way.
 //!
-//! The base machine has no `MOD`, so programs write `a - a / b * b`. Where the quotient has no other
-//! use, that is one remainder, with a known range. Where a program wants both `a / b` and `a % b`,
-//! the remainder comes from the quotient, and the division is done once.
+//! The base machine has no `MOD`, so programs write `a - a / b * b`. [`recognize`] makes that one
+//! remainder, whose range is known. Once ranges have been used, [`share_quotients`] takes each
+//! remainder from its quotient if the program computes that too, so that it divides only once.
 
-use cranelift_entity::SecondaryMap;
-
+use crate::code::Comparison;
 use crate::jit::Job;
-use crate::jit::ssa::{Arith, Graph, Node, Op, Ty, Value};
+use crate::jit::ssa::{Arith, Cfg, Graph, Node, Op, Test, Ty, Value};
 
-const PAIRS: [(Arith, Arith); 2] = [(Arith::Div, Arith::Rem), (Arith::UnsignedDiv, Arith::UnsignedRem)];
+const PAIRS: [(Arith, Arith); 2] = [(Arith::Div, Arith::Rem), (Arith::NaturalDiv, Arith::NaturalRem)];
 
-pub fn run(_: Job, graph: &mut Graph) -> bool {
-    let uses = graph.use_counts();
+pub fn recognize(_: Job, graph: &mut Graph) -> bool {
     let mut has_changed = false;
     for block in graph.blocks.keys() {
-        let body = std::mem::take(&mut graph.blocks[block].body);
-        for (position, &value) in body.iter().enumerate() {
-            if graph.blocks[block].body.contains(&value) {
-                continue;
-            }
-            if let Some(remainder) = spelt_out_remainder(graph, &uses, value) {
-                graph.nodes[value] = remainder;
-                has_changed = true;
-            } else if let Some(quotient) = matching_quotient(graph, &body, value) {
-                // The two have the same operands and the same guards, so either can come first.
-                graph.blocks[block].body.extend(body[position..].contains(&quotient).then_some(quotient));
-                let [a, b] = [0, 1].map(|index| graph[value].args[index]);
-                let product = graph.at(block).arith(Arith::Mul, quotient, b);
-                graph.nodes[value] =
-                    Node { op: Op::Arith(Arith::Sub), args: [a, product][..].into(), ty: Ty::Int };
+        for value in std::mem::take(&mut graph.blocks[block].body) {
+            let (Node { op, args, ty }, zero) = (graph[value].clone(), graph.int(0));
+            let compares = matches!(op, Op::Test(Test::Int(Comparison::Eq | Comparison::Ne)));
+            if (compares || op == Op::Arith(Arith::Sub) && ty == Ty::Int)
+                && let Some((remainder, a, b)) = rounded(graph, args[0], args[1])
+                    .or_else(|| rounded(graph, args[1], args[0]).filter(|_| compares))
+            {
+                let remainder = graph.at(block).arith(remainder, a, b);
+                graph.nodes[value].args = [remainder, zero][..].into();
                 has_changed = true;
             }
             graph.blocks[block].body.push(value);
@@ -38,29 +30,51 @@ pub fn run(_: Job, graph: &mut Graph) -> bool {
     has_changed
 }
 
-fn spelt_out_remainder(graph: &Graph, uses: &SecondaryMap<Value, u32>, value: Value) -> Option<Node> {
-    let (a, product) = graph.as_arith(value, Arith::Sub)?;
+/// If `product` is `a / b * b`: the operation that gives the rest of `a`, and its operands.
+fn rounded(graph: &Graph, a: Value, product: Value) -> Option<(Arith, Value, Value)> {
     let (left, right) = graph.as_arith(product, Arith::Mul)?;
-    let orders = [(left, right), (right, left)].into_iter().flat_map(|order| PAIRS.map(|pair| (order, pair)));
-    let mut fitting = orders.filter(|&((quotient, b), (divide, _))| {
-        let is_mask = graph.as_int(b).is_some_and(|divisor| divisor.count_ones() == 1);
-        graph.as_arith(quotient, divide) == Some((a, b)) && (uses[quotient] == 1 || is_mask)
-    });
-    fitting.next().map(|((_, b), (_, remainder))| Node {
-        op: Op::Arith(remainder),
-        args: [a, b][..].into(),
-        ty: Ty::Int,
+    let mut readings =
+        [(left, right), (right, left)].into_iter().flat_map(|order| PAIRS.map(|pair| (order, pair)));
+    readings.find_map(|((quotient, b), (divide, remainder))| {
+        (graph.as_arith(quotient, divide)? == (a, b)).then_some((remainder, a, b))
     })
 }
 
-/// The quotient in `body` that has the operands of the remainder `value`. Cranelift shares the work
-/// itself when the divisor is constant.
-fn matching_quotient(graph: &Graph, body: &[Value], value: Value) -> Option<Value> {
-    let (divide, operands) = PAIRS
-        .into_iter()
-        .find_map(|(divide, remainder)| Some((divide, graph.as_arith(value, remainder)?)))?;
-    body.iter()
-        .copied()
-        .find(|&other| graph.as_arith(other, divide) == Some(operands))
-        .filter(|_| graph.as_int(operands.1).is_none())
+pub fn share_quotients(_: Job, graph: &mut Graph) -> bool {
+    let cfg = Cfg::new(graph);
+    let placed = cfg
+        .flow
+        .order
+        .iter()
+        .flat_map(|&block| graph.blocks[block].body.iter().map(move |&value| (block, value)));
+    let divisions: Vec<_> =
+        placed.filter(|&(_, value)| matches!(graph[value].op, Op::Arith(arith) if arith.divides())).collect();
+    let mut has_changed = false;
+    for &(block, value) in &divisions {
+        let Some((divide, (a, b))) =
+            PAIRS.into_iter().find_map(|(divide, rest)| Some((divide, graph.as_arith(value, rest)?)))
+        else {
+            continue;
+        };
+        let is_mask =
+            divide == Arith::NaturalDiv && graph.as_int(b).is_some_and(|divisor| divisor.count_ones() == 1);
+        let is_on_the_way = |other| cfg.dominates(block, other) || cfg.dominates(other, block);
+        if !is_mask
+            && divisions.iter().any(|&(other, quotient)| {
+                graph.as_arith(quotient, divide) == Some((a, b)) && is_on_the_way(other)
+            })
+        {
+            // The new quotient and the old are one after value numbering.
+            let position = graph.blocks[block].body.iter().position(|&other| other == value).unwrap_or(0);
+            let rest = graph.blocks[block].body.split_off(position);
+            let mut at = graph.at(block);
+            let quotient = at.arith(divide, a, b);
+            let product = at.arith(Arith::Mul, quotient, b);
+            graph.nodes[value] =
+                Node { op: Op::Arith(Arith::Sub), args: [a, product][..].into(), ty: Ty::Int };
+            graph.blocks[block].body.extend(rest);
+            has_changed = true;
+        }
+    }
+    has_changed
 }

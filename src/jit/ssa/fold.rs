@@ -104,8 +104,8 @@ impl Cursor<'_> {
         Some(match (arith, self.graph.as_int(a), self.graph.as_int(b)) {
             (_, Some(x), Some(y)) => self.graph.int(evaluate(arith, x, y)?),
             (Add | Mul | BitAnd | BitOr | Min | Max, Some(_), None) => self.arith(arith, b, a),
-            (Add | BitOr, _, Some(0)) | (Mul | Div | UnsignedDiv | Pow, _, Some(1)) => a,
-            (Mul | BitAnd, _, Some(0)) | (Rem, _, Some(1 | -1)) | (UnsignedRem, _, Some(1)) => {
+            (Add | BitOr, _, Some(0)) | (Mul | Div | NaturalDiv | UnsignedDiv | Pow, _, Some(1)) => a,
+            (Mul | BitAnd, _, Some(0)) | (Rem, _, Some(1 | -1)) | (NaturalRem, _, Some(1)) => {
                 self.graph.int(0)
             }
             (BitAnd, _, Some(1)) if self.is_boolean(a) => a,
@@ -156,9 +156,9 @@ impl Cursor<'_> {
             Op::Arith(Arith::Sub) if k == 0 => {
                 return Some(self.test(Test::Int(comparison), args[0], args[1]));
             }
-            Op::Arith(Arith::Add) if k == 0 => {
-                let offset = self.graph.as_int(args[1]).filter(|offset| offset.unsigned_abs() > 1)?;
-                return Some(self.compare(args[0], comparison, offset.wrapping_neg()));
+            Op::Arith(Arith::Add) => {
+                let offset = self.graph.as_int(args[1])?;
+                return Some(self.compare(args[0], comparison, k.wrapping_sub(offset)));
             }
             Op::Test(Test::Int(inner)) => Test::Int(inner.negated()),
             Op::Test(Test::Unsigned(inner)) => Test::Unsigned(inner.negated()),
@@ -210,8 +210,8 @@ pub fn evaluate(arith: Arith, x: i32, y: i32) -> Option<i32> {
         Arith::Mul => x.wrapping_mul(y),
         Arith::Div => x.wrapping_div(y),
         Arith::Rem => x.wrapping_rem(y),
-        Arith::UnsignedDiv => (x as u32 / y as u32) as i32,
-        Arith::UnsignedRem => (x as u32 % y as u32) as i32,
+        Arith::NaturalDiv | Arith::UnsignedDiv => (x as u32 / y as u32) as i32,
+        Arith::NaturalRem => (x as u32 % y as u32) as i32,
         Arith::Pow => x.wrapping_pow(y as u32),
         Arith::BitAnd => x & y,
         Arith::BitOr => x | y,

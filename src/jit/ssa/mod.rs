@@ -214,7 +214,7 @@ impl Graph {
     pub fn can_speculate(&self, value: Value) -> bool {
         let node = &self[value];
         match node.op {
-            Op::Arith(arith) if arith.divides() && node.ty == Ty::Int => {
+            Op::Arith(arith) if arith.divides() && matches!(node.ty, Ty::Int | Ty::Ints) => {
                 self.as_int(node.args[1]).is_some_and(|divisor| divisor > 0)
             }
             Op::Arith(Arith::Pow) => false,
@@ -226,16 +226,6 @@ impl Graph {
     pub fn redirect_guard(&mut self, guard: Value, exit: ExitId) {
         self.nodes[guard].op = Op::Guard { exit, proven: false };
         self.nodes[guard].args.truncate(1);
-    }
-
-    /// How many operations, jumps, branches and returns use each value.
-    pub fn use_counts(&self) -> SecondaryMap<Value, u32> {
-        let mut uses = SecondaryMap::new();
-        for block in self.blocks.values() {
-            let operands = block.body.iter().flat_map(|&value| &self[value].args);
-            operands.chain(block.end.args()).for_each(|&used| uses[used] += 1);
-        }
-        uses
     }
 
     /// A cursor that appends to `block`.

@@ -1,6 +1,6 @@
 //! The operations of the SSA form. Each comment lists the arguments.
 
-use pila_runtime::layout::HEAP;
+use pila_runtime::layout::{FRAMES, HEAP};
 use pila_runtime::{Address, Link, Type};
 
 use crate::code::{ClassId, Comparison, InstrId};
@@ -15,6 +15,8 @@ pub enum Ty {
     Ints,
     /// Two floats.
     Floats,
+    /// 64 bits.
+    Word,
     Nothing,
 }
 
@@ -23,7 +25,7 @@ impl Ty {
         match self {
             Ty::Nothing => 0,
             Ty::Int => 1,
-            Ty::Float => 2,
+            Ty::Float | Ty::Word => 2,
             Ty::Ints | Ty::Floats => 4,
         }
     }
@@ -43,8 +45,10 @@ pub enum Arith {
     Mul,
     Div,
     Rem,
+    /// For operands that are not negative; with others the result means nothing.
+    NaturalDiv,
+    NaturalRem,
     UnsignedDiv,
-    UnsignedRem,
     Pow,
     BitAnd,
     BitOr,
@@ -54,7 +58,7 @@ pub enum Arith {
 
 impl Arith {
     pub fn divides(self) -> bool {
-        matches!(self, Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem)
+        matches!(self, Arith::Div | Arith::Rem | Arith::NaturalDiv | Arith::NaturalRem | Arith::UnsignedDiv)
     }
 }
 
@@ -156,12 +160,15 @@ pub enum Op {
     Store(Area),
     /// `address, value`: this many copies.
     Fill(Area, u32),
-    /// `row, column`: a machine pointer to the cell at their exact sum plus `offset`. It can stand
-    /// for the address of a load or a store.
-    Pointer {
-        offset: i32,
+    /// `column`: the same integer in 64 bits.
+    Widen {
         is_natural: bool,
     },
+    /// `row`: a machine pointer to this cell plus the row.
+    Row(Address),
+    /// `column` (widened), and perhaps a `row` that counts from [`Op::base_of`] this offset: a machine
+    /// pointer to the cell at their sum with the offset. It stands for the address of an access.
+    Pointer(Address),
 
     /// `test`, then perhaps a value for the exit to report: leaves unless the test holds.
     /// One that is `proven` needs no code, but only where it stands.
@@ -205,6 +212,11 @@ pub enum Table {
 }
 
 impl Op {
+    /// The cell whose pointer `address` is reached from. Native code keeps two such pointers.
+    pub fn base_of(address: Address) -> Address {
+        if address >= FRAMES { FRAMES } else { 0 }
+    }
+
     /// Whether its result depends on its arguments alone, and it does nothing else.
     pub fn is_pure(self) -> bool {
         matches!(
@@ -215,7 +227,9 @@ impl Op {
                 | Op::Select
                 | Op::Lookup(_)
                 | Op::Frame(..)
-                | Op::Pointer { .. }
+                | Op::Widen { .. }
+                | Op::Row(_)
+                | Op::Pointer(_)
         )
     }
 

@@ -9,7 +9,12 @@ pub fn clif(program: &Program, config: &Config) -> Result<String, String> {
 }
 
 pub fn assembly(program: &Program, config: &Config) -> Result<String, String> {
-    compile(program, config).map(|stats| units(&stats, |unit| &unit.assembly))
+    compile(program, config).map(|stats| assembly_of(&stats))
+}
+
+/// The machine code of a run that kept its listings.
+pub fn assembly_of(stats: &Stats) -> String {
+    units(stats, |unit| &unit.assembly)
 }
 
 fn compile(program: &Program, config: &Config) -> Result<Stats, String> {
@@ -22,9 +27,10 @@ fn units(stats: &Stats, text: fn(&UnitStats) -> &Option<String>) -> String {
     let mut out = String::new();
     for unit in &stats.units {
         let (line, bytes) = (unit.candidate.line, unit.code.len());
+        let passes: String = unit.passes.iter().map(|pass| format!(", {}", pass.name())).collect();
         _ = writeln!(
             out,
-            "; {} at line {line}, {bytes} bytes\n{}",
+            "; {} at line {line}, {bytes} bytes{passes}\n{}",
             unit.name,
             text(unit).as_deref().unwrap_or_default()
         );

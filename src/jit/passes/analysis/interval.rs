@@ -82,11 +82,11 @@ impl Interval {
             Arith::Min => self.corners(other, i64::min),
             Arith::Max => self.corners(other, i64::max),
             Arith::Div if other.low > 0 => self.corners(other, |a, b| a / b),
-            Arith::UnsignedDiv if other.low > 0 && self.is_natural() => self.corners(other, |a, b| a / b),
+            Arith::NaturalDiv if other.low > 0 && self.is_natural() => self.corners(other, |a, b| a / b),
             Arith::Rem => {
                 Interval::new(self.low.clamp(-largest_remainder, 0), self.high.clamp(0, largest_remainder))
             }
-            Arith::UnsignedRem if other.is_natural() => Interval::new(0, largest_remainder),
+            Arith::NaturalRem if other.is_natural() => Interval::new(0, largest_remainder),
             Arith::BitAnd | Arith::BitOr if Interval::BOOLEAN.contains(self.join(other)) => Interval::BOOLEAN,
             _ => Interval::FULL,
         };
@@ -141,7 +141,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..50_000 {
             let ((left, a), (right, b)) = (sample(&mut random), sample(&mut random));
-            for arith in [Add, Sub, Mul, Div, Rem, UnsignedDiv, UnsignedRem, BitAnd, BitOr, Min, Max] {
+            for arith in [Add, Sub, Mul, Div, Rem, NaturalDiv, NaturalRem, BitAnd, BitOr, Min, Max] {
                 let holds = |result| left.apply(arith, right).contains(Interval::exactly(result));
                 assert!(evaluate(arith, a, b).is_none_or(holds), "{a} {arith:?} {b} in {left:?}, {right:?}");
             }

@@ -197,9 +197,13 @@ impl Checker<'_, '_> {
                 _ if self.induction.is_invariant(value) => true,
                 Op::Param => self.reduced.contains(value),
                 Op::Load(_) => true,
-                Op::Arith(Arith::Div) if node.ty == Ty::Float => {
-                    node.args.iter().all(|&arg| self.can_widen(arg))
+                Op::Arith(Arith::Div | Arith::NaturalDiv) if node.ty == Ty::Int => {
+                    self.graph
+                        .as_int(node.args[1])
+                        .is_some_and(|divisor| divisor > 0 && divisor.count_ones() == 1)
+                        && self.can_widen(node.args[0])
                 }
+                Op::Arith(Arith::Div) => node.args.iter().all(|&arg| self.can_widen(arg)),
                 Op::Arith(
                     Arith::Add
                     | Arith::Sub

@@ -100,6 +100,11 @@ impl<'a, 'l> Widener<'a, 'l> {
         let node = graph[value].clone();
         let vector = match node.op {
             _ if self.induction.is_invariant(value) => self.splat(graph, value),
+            // The divisor stays a constant, to become a shift.
+            Op::Arith(arith) if arith.divides() && node.ty == Ty::Int => {
+                let dividend = self.vector(graph, node.args[0]);
+                graph.at(self.body).push(node.op, &[dividend, node.args[1]], self.ty())
+            }
             Op::Test(_) => {
                 let (mask, zero) = (self.mask(graph, value), graph.int(0));
                 let zeros = self.splat(graph, zero);

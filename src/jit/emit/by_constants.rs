@@ -1,0 +1,99 @@
+//! Multiplies and divides by constants with shifts, additions and one wide multiplication.
+
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+
+use super::Emitter;
+
+/// A multiplier and a shift for which `n * multiplier >> shift` is `n / divisor` for every `n` up to
+/// 2^31, and one too small for every negative `n`. The divisor is above 2 and no power of two.
+fn reciprocal(divisor: u32) -> (i64, i64) {
+    let is_exact = |&shift: &u32| {
+        let excess = u64::from(divisor) - (1u64 << shift) % u64::from(divisor);
+        excess << 31 < 1 << shift
+    };
+    // Granlund and Montgomery show that the last shift always serves.
+    let last = 32 + divisor.ilog2();
+    let shift = (32..last).find(is_exact).unwrap_or(last);
+    (((1u64 << shift) / u64::from(divisor) + 1) as i64, shift.into())
+}
+
+impl Emitter<'_> {
+    pub fn multiply_by(&mut self, a: clif::Value, factor: i32) -> clif::Value {
+        let (ins, bits) = (self.builder.ins(), factor as u32);
+        if bits.is_power_of_two() {
+            ins.ishl_imm_u(a, i64::from(bits.ilog2()))
+        } else if matches!(factor, 3 | 5 | 9) {
+            let shifted = ins.ishl_imm_u(a, i64::from(bits.ilog2()));
+            self.builder.ins().iadd(a, shifted)
+        } else {
+            ins.imul_imm_s(a, i64::from(factor))
+        }
+    }
+
+    /// `a / divisor`, where the divisor is not 0. A vector needs a positive power of two.
+    pub fn divide_by(&mut self, a: clif::Value, divisor: i32, is_natural: bool) -> clif::Value {
+        let (size, ty) = (divisor.unsigned_abs(), self.builder.func.dfg.value_type(a));
+        let bits = i64::from(size.ilog2());
+        let quotient = match (size.is_power_of_two(), is_natural) {
+            _ if size == 1 => a,
+            (true, true) => self.builder.ins().ushr_imm_u(a, bits),
+            (true, false) => {
+                // A shift rounds down, so a negative number is first raised by one less than the divisor.
+                let sign = if bits == 1 { a } else { self.builder.ins().sshr_imm_u(a, 31) };
+                let raise = self.builder.ins().ushr_imm_u(sign, 32 - bits);
+                let raised = self.builder.ins().iadd(a, raise);
+                self.builder.ins().sshr_imm_u(raised, bits)
+            }
+            (false, _) => {
+                let (multiplier, shift) = reciprocal(size);
+                let wide = self.widen(a, is_natural);
+                let product = self.builder.ins().imul_imm_s(wide, multiplier);
+                let high = self.builder.ins().sshr_imm_u(product, shift);
+                let rounded_down = self.builder.ins().ireduce(ty, high);
+                if is_natural {
+                    rounded_down
+                } else {
+                    let sign = self.builder.ins().sshr_imm_u(a, 31);
+                    self.builder.ins().isub(rounded_down, sign)
+                }
+            }
+        };
+        if divisor < 0 { self.builder.ins().ineg(quotient) } else { quotient }
+    }
+
+    pub fn remainder_by(&mut self, a: clif::Value, divisor: i32, is_natural: bool) -> clif::Value {
+        if is_natural && divisor.count_ones() == 1 {
+            return self.builder.ins().band_imm_s(a, i64::from(divisor.wrapping_sub(1)));
+        }
+        let quotient = self.divide_by(a, divisor, is_natural);
+        let product = self.multiply_by(quotient, divisor);
+        self.builder.ins().isub(a, product)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reciprocals_divide_exactly() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let large = (0..3000).map(|_| random.i32(3..) >> random.u32(0..20)).collect::<Vec<_>>();
+        for divisor in (3..2000)
+            .chain(large)
+            .chain([i32::MAX])
+            .filter(|&divisor| divisor > 2 && divisor.count_ones() > 1)
+        {
+            let ((multiplier, shift), top) = (reciprocal(divisor as u32), i32::MAX / divisor * divisor);
+            for n in
+                [0, 1, divisor - 1, divisor, top - 1, top, i32::MAX].into_iter().flat_map(|n| [n, -n, -n - 1])
+            {
+                assert_eq!(
+                    ((i64::from(n) * multiplier) >> shift) as i32 - (n >> 31),
+                    n / divisor,
+                    "{n} / {divisor}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Decides when each computation is emitted.
+//!
+//! Most are emitted where they stand. One that only exits need is computed in their cold code. And
+//! `i + 1` waits for its first use, so that it can take the register of `i` instead of a second one.
+
+use cranelift_codegen::ir as clif;
+use cranelift_entity::EntitySet;
+
+use super::Emitter;
+use crate::jit::exit::ExitId;
+use crate::jit::ssa::{Graph, Op, Value};
+
+/// The values that something other than an exit needs.
+pub fn hot_values(graph: &Graph) -> EntitySet<Value> {
+    let mut pending = Vec::new();
+    for block in graph.blocks.values() {
+        pending.extend(block.body.iter().filter(|&&value| !graph[value].op.is_pure()));
+        pending.extend(block.end.args());
+    }
+    let mut hot = EntitySet::with_capacity(graph.nodes.len());
+    while let Some(value) = pending.pop() {
+        if hot.insert(value) {
+            let node = &graph[value];
+            pending.extend(if let Op::Guard { .. } = node.op { &node.args[..1] } else { &node.args });
+        }
+    }
+    hot
+}
+
+impl Emitter<'_> {
+    /// Whether the pure `value` is computed once, rather than anew at each use.
+    fn is_shared(&self, value: Value) -> bool {
+        self.hot.contains(value) && !matches!(self.graph[value].op, Op::Test(_) | Op::Pointer(_))
+    }
+
+    /// Meets a pure operation at its place in the block.
+    pub fn schedule(&mut self, value: Value) {
+        if self.is_shared(value) && self.graph.split_offset(value).0 == value {
+            self.value(value);
+        }
+    }
+
+    /// Computes what still waits in `body`, for the blocks that follow.
+    pub fn flush(&mut self, body: &[Value]) {
+        for &value in body {
+            if self.graph[value].op.is_pure() && self.is_shared(value) {
+                self.value(value);
+            }
+        }
+    }
+
+    /// Computes what hot code will share with the cold code of `exit`, before they part.
+    pub fn prepare(&mut self, exit: ExitId, detail: Option<Value>) {
+        let graph = self.graph;
+        let mut pending: Vec<_> = graph.states[graph.exits[exit].state].values().chain(detail).collect();
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(value) = pending.pop() {
+            if self.values[value].is_none() && graph[value].op.is_pure() && seen.insert(value) {
+                if self.is_shared(value) { _ = self.value(value) } else { pending.extend(&graph[value].args) }
+            }
+        }
+    }
+
+    /// Runs `emit` for a cold block, and then forgets what it computed.
+    pub fn aside(&mut self, emit: impl FnOnce(&mut Self)) {
+        let kept = self.computed.len();
+        emit(self);
+        self.computed.drain(kept..).for_each(|value| self.values[value] = None.into());
+    }
+
+    pub fn value(&mut self, value: Value) -> clif::Value {
+        if let Some(known) = self.values[value].expand() {
+            return known;
+        }
+        // A long chain of operations that all waited recurses as deep.
+        let result = stacker::maybe_grow(64 << 10, 1 << 20, || self.compute(value));
+        if self.graph[value].op.is_pure() && !matches!(self.graph[value].op, Op::Test(_)) {
+            self.values[value] = result.into();
+            self.computed.push(value);
+        }
+        result
+    }
+}
