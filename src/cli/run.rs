@@ -117,12 +117,8 @@ impl Args {
         };
         let config = self.tiering.tiering().apply(self.limits.apply(self.machine.config()), self.mode);
         let config = config.observe(self.stats || self.trace.is_some());
-        let config = config.prompts(prompts).flush_by_line(io::stdout().is_terminal());
-        let config = self.limits.apply(self.machine.config()).mode(self.mode).observe(self.stats);
         let config =
             config.keep_listings(self.dump_asm).prompts(prompts).flush_by_line(io::stdout().is_terminal());
-        let config = self.threshold.into_iter().fold(config, Config::threshold);
-        let config = self.compile_delay.into_iter().fold(config, Config::compile_delay);
         if !self.log {
             return config;
         }
