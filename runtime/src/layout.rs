@@ -1,14 +1,14 @@
 //! Where everything lies in a machine's one address space.
 //!
 //! ```text
-//!  registers | roots | operands | pools | top registers | transfer | control ‖ memory … frames … heap
-//!  └──────────────── negative: the machine's own ───────────────────────────┘ 0       FRAMES   HEAP
+//!  registers | tail calls | roots | operands | pools | top registers | transfer | control ‖ memory … frames … heap
+//!  └───────────────────────────── negative: the machine's own ───────────────────────────┘ 0       FRAMES   HEAP
 //! ```
 //!
 //! Native code reaches all of it from one base register. A program can name only the three spaces
 //! on the right.
 
-use crate::limits::{MAX_FRAME_CELLS, MAX_HEAP_BYTES};
+use crate::limits::{CALL_DEPTH, MAX_FRAME_CELLS, MAX_HEAP_BYTES};
 use crate::{Address, Pool};
 
 /// The first cell of the locals.
@@ -53,6 +53,8 @@ pub struct Demand {
     pub frame_cells: u64,
     /// Cells of interpreter registers over all active calls.
     pub register_cells: u32,
+    /// Whether any procedure calls itself.
+    pub has_recursion: bool,
     /// Values on the operand stack.
     pub operands: u32,
     /// The size in cells of the objects in each pool. Empty for a program without objects.
@@ -80,6 +82,8 @@ pub struct Layout {
     pub operand_capacity: u32,
     /// The references that native code holds.
     pub roots: Address,
+    /// For each depth, the call that native code made from there by a jump.
+    pub tail_calls: Address,
     /// The interpreter's registers for calls. This is the lowest address of all.
     pub registers: Address,
 }
@@ -93,6 +97,7 @@ impl Layout {
         let operands = pools - 2 * demand.operands as Address;
         // A root is a copy of a register.
         let roots = operands - if has_heap { register_cells + 2 * TRANSFER_SLOTS as Address } else { 0 };
+        let tail_calls = roots - if demand.has_recursion { CALL_DEPTH as Address } else { 0 };
         Layout {
             memory_cells: demand.memory_cells,
             frame_cells: demand.frame_cells.min(MAX_FRAME_CELLS.into()) as u32,
@@ -102,7 +107,8 @@ impl Layout {
             operands,
             operand_capacity: demand.operands,
             roots,
-            registers: roots - register_cells,
+            tail_calls,
+            registers: tail_calls - register_cells,
         }
     }
 

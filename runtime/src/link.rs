@@ -29,13 +29,20 @@ impl Link {
 
     /// The smallest step that is as deep, and has as many cells, as each of two.
     pub fn covering(self, other: Link) -> Link {
-        let depth = |link: Link| link.0 & ((1 << Link::FRAME_SHIFT) - 1);
-        Link(self.frame_end().max(other.frame_end()) << Link::FRAME_SHIFT | depth(self).max(depth(other)))
+        Link(
+            self.frame_end().max(other.frame_end()) << Link::FRAME_SHIFT
+                | u64::from(self.depth().max(other.depth())),
+        )
     }
 
     /// The first cell of this call's frame, which has `frame_cells` cells.
     pub const fn frame(self, frame_cells: u32) -> Address {
         FRAMES + (self.frame_end() as u32 - frame_cells) as Address
+    }
+
+    /// How many calls are active.
+    pub const fn depth(self) -> u32 {
+        self.0 as u32 & ((1 << Link::FRAME_SHIFT) - 1)
     }
 
     /// How many frame cells this call and its callers use.

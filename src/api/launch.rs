@@ -170,6 +170,7 @@ impl<'a> Launch<'a> {
                 0
             },
             pool_sizes: code.classes.pool_sizes.clone(),
+            has_recursion: effects.has_recursion(),
             heap_bytes: config.heap_limit,
         })
     }

@@ -107,6 +107,8 @@ pub struct Routine {
     pub frame_cells: u32,
     /// Whether the collector can run during a call of it.
     pub may_collect: bool,
+    /// Whether it can be called again before it returns.
+    pub is_recursive: bool,
 }
 
 impl Block {

@@ -73,6 +73,8 @@ pub struct Exit {
 pub enum Saved {
     Const(Value),
     Transfer(usize, Type),
+    /// In this transfer slot, as a word.
+    Link(usize),
 }
 
 /// One activation: the unit's own, or that of an inlined call.
@@ -81,6 +83,18 @@ pub struct Activation<V> {
     /// Where it resumes; for a caller, its call.
     pub point: Point,
     pub registers: Vec<(Reg, V)>,
+    /// Its link, if tail calls may have advanced it.
+    pub link: Option<V>,
+}
+
+impl<V> Activation<V> {
+    pub fn values(&self) -> impl Iterator<Item = &V> {
+        self.registers.iter().map(|(_, value)| value).chain(&self.link)
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        self.registers.iter_mut().map(|(_, value)| value).chain(&mut self.link)
+    }
 }
 
 /// The activations to rebuild, outermost first. Native code has written the globals back itself.

@@ -38,6 +38,8 @@ pub const INLINE_IN_LOOP_SIZE: usize = 200;
 pub const INLINE_BUDGET: usize = 600;
 /// Inlining a procedure into itself stops when a unit has grown by this much.
 pub const RECURSIVE_INLINE_BUDGET: usize = 80;
+/// The most versions of one method that are inlined side by side.
+pub const MAX_INLINED_METHODS: usize = 4;
 /// The most inlined calls inside one another.
 pub const MAX_INLINE_DEPTH: usize = 6;
 
@@ -60,3 +62,8 @@ pub const MAX_VECTOR_SIZE: usize = 120;
 pub const MAX_OVERLAP_CHECKS: usize = 12;
 /// How many vectors each round of a vector loop handles.
 pub const VECTOR_UNROLL: i32 = 2;
+/// A loop must average this many rounds to be unrolled.
+pub const MIN_UNROLLED_ROUNDS: u32 = 24;
+/// The most rounds in one pass of an unrolled loop, and about the most instructions.
+pub const MAX_UNROLLED_ROUNDS: usize = 4;
+pub const MAX_UNROLLED_SIZE: usize = 40;

@@ -54,9 +54,9 @@ impl Engine<'_> {
     }
 }
 
-extern "C" fn side_exit(engine: &mut Engine, unit: i32, exit: i32, link: Link) -> u32 {
+extern "C" fn side_exit(engine: &mut Engine, unit: i32, exit: i32, caller: Link) -> u32 {
     engine.interpret(|engine| {
-        engine.finish_call(UnitId::from_u32(unit as u32), ExitId::from_u32(exit as u32), link)
+        engine.finish_call(UnitId::from_u32(unit as u32), ExitId::from_u32(exit as u32), caller)
     })
 }
 

@@ -3,14 +3,12 @@
 use pila_runtime::layout::transfer;
 use pila_runtime::{Address, Link};
 
-use super::{Awaited, CandidateKind, DoorId, Engine, EventKind, Lane};
+use super::{CandidateKind, DoorId, Engine, EventKind, Lane};
 use crate::interp::Stop;
 use crate::interp::fast::{Onward, Position};
-use crate::ir::profile::Bet;
 use crate::ir::{Head, Reg, RoutineId};
 use crate::jit::UnitId;
-use crate::jit::exit::{DETAIL_SLOT, Exit, ExitId, Reason, Saved};
-use crate::jit::tuning::LOSSES_BEFORE_RECOMPILING;
+use crate::jit::exit::{Exit, ExitId, Reason};
 
 /// Where an exit has left the program.
 struct Landing {
@@ -79,7 +77,9 @@ impl Engine<'_> {
     }
 
     /// Interprets the rest of a call that `unit`, a procedure, has given up at `exit`.
-    pub(super) fn finish_call(&mut self, unit: UnitId, exit: ExitId, link: Link) -> Result<(), Stop> {
+    pub(super) fn finish_call(&mut self, unit: UnitId, exit: ExitId, caller: Link) -> Result<(), Stop> {
+        let door = self.tiers.installed(unit).door;
+        let link = caller.plus(self.program.routines[self.tiers.doors[door].head.routine].step());
         self.check_call(link)?;
         let floor = self.callers.len();
         let landing = self.leave(unit, exit, self.tiers.free_registers, link)?;
@@ -120,97 +120,24 @@ impl Engine<'_> {
         self.tiers.stop.take().expect("a helper that fails leaves its reason")
     }
 
-    /// Rebuilds the activations that `exit` saved, the outermost at `registers` with `link`.
+    /// Takes over at `exit`. The unit's own activation is at `registers`, and has `link`.
     fn leave(&mut self, id: UnitId, exit: ExitId, registers: Address, link: Link) -> Result<Landing, Stop> {
         let Exit { reason, origin, state } = self.tiers.installed(id).unit.exits[exit];
+        let floor = self.callers.len();
         // Taken out for a while, since rebuilding needs all the rest of the engine.
-        let state_id = state;
-        let state = std::mem::take(&mut self.tiers.installed(id).unit.states[state_id]);
-        let (innermost, outer) = state.split_last().expect("a state has the unit's own activation");
-        let outcome = if reason == Reason::Unwind {
+        let activations = std::mem::take(&mut self.tiers.installed(id).unit.states[state]);
+        let (mut position, head) = self.rebuild(&activations, registers, link);
+        self.tiers.installed(id).unit.states[state] = activations;
+        if reason == Reason::Unwind {
             let mut stop = self.take_stop();
-            let inlined_calls = outer.iter().rev().map(|caller| self.program.block(caller.point.head).end);
-            stop.called_from([origin].into_iter().chain(inlined_calls));
-            Err(stop)
-        } else {
-            let mut position = Position { pc: self.bytecode.resume(innermost.point), registers, link };
-            for (depth, activation) in state.iter().enumerate() {
-                let head = activation.point.head;
-                if depth > 0 {
-                    position.link = position.link.plus(self.program.routines[head.routine].step());
-                }
-                for &(reg, saved) in &activation.registers {
-                    let value = match saved {
-                        Saved::Const(value) => value,
-                        Saved::Transfer(slot, ty) => self.world.memory.value(transfer(slot), ty),
-                    };
-                    self.world
-                        .memory
-                        .set_value(self.register_address(head.routine, position.registers, Some(reg)), value);
-                }
-                if depth < outer.len() {
-                    self.callers.push(Position { pc: self.bytecode.after_call(head), ..position });
-                    position.registers = self.callee_registers(head.routine, position.registers);
-                }
-            }
-            Ok((position, innermost.point.head))
-        };
-        self.tiers.installed(id).unit.states[state_id] = state;
-
-        let (mut position, head) = outcome?;
+            stop.called_from([origin]);
+            return Err(self.unwind(stop, floor));
+        }
         self.learn_from(id, exit);
         // After a side exit the interpreter must do at least the instruction that failed.
         if let Reason::Left(_) = reason {
             position.pc = self.bytecode.entry(head);
         }
         Ok(Landing { position, door: (reason == Reason::Cut).then(|| self.door(head)) })
-    }
-
-    /// Counts `exit`, and has the unit compiled again if it keeps losing bets.
-    fn learn_from(&mut self, id: UnitId, exit: ExitId) {
-        let installed = self.tiers.installed(id);
-        let (Exit { reason, origin, .. }, door, record, attempt) =
-            (installed.unit.exits[exit], installed.door, installed.record, installed.attempt);
-        installed.times_taken[exit] += 1;
-        installed.losses = installed.losses.saturating_add(matches!(reason, Reason::Lost(_)).into());
-        let (is_first, has_lost_enough) =
-            (installed.times_taken[exit] == 1, installed.losses >= LOSSES_BEFORE_RECOMPILING);
-        if reason.is_side_exit() {
-            self.tiers.recorder.stats.side_exits += 1;
-            self.tiers.recorder.stats.units[record].side_exits += 1;
-        }
-
-        let site = &self.profile[origin];
-        let mut reached = None;
-        match reason {
-            Reason::Left(Some(side)) => site.mark_branch(side),
-            Reason::Lost(Bet::AddressSpan) => {
-                let (code, address) = (self.world.code, self.world.memory.get(transfer(DETAIL_SLOT)));
-                reached = code
-                    .global_at(address)
-                    .map(|global| &code.variables[global])
-                    .filter(|global| global.shape.is_scalar());
-                match reached.filter(|global| !self.tiers.aliased.contains(&global.offset)) {
-                    Some(global) => self.tiers.aliased.push(global.offset),
-                    // A first compilation may have had no profile to choose the span by.
-                    None if attempt > 0 => site.lose(Bet::AddressSpan),
-                    None => {}
-                }
-            }
-            Reason::Lost(bet) => site.lose(bet),
-            _ => {}
-        }
-        if is_first && self.tiers.recorder.has_audience() {
-            let kind = if reason.is_side_exit() { EventKind::SideExit } else { EventKind::Left };
-            let why = reached.map_or_else(
-                || reason.to_string(),
-                |global| format!("a computed address reached the variable `{}`", global.name),
-            );
-            self.tell(kind, door, Some(self.tiers.recorder.line(origin)), || why);
-        }
-        let is_newest = self.tiers.doors[door].unit == Some(id) && self.tiers.doors[door].awaited.is_none();
-        if has_lost_enough && is_newest && matches!(reason, Reason::Lost(_)) {
-            self.request(door, Awaited::Hot, None, || "its bets keep failing".to_owned());
-        }
     }
 }

@@ -5,8 +5,10 @@
 
 mod bridge;
 mod compiler;
+mod feedback;
 mod handover;
 mod policy;
+mod rebuild;
 mod recorder;
 mod sample;
 mod schedule;

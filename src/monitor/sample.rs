@@ -46,7 +46,8 @@ impl Engine<'_> {
             .map(|global| (Var::Global(global.offset, Type::Int), global.offset))
             .collect();
         // What a procedure is given differs from call to call, so only one that runs once has any.
-        if !head.is_called() && self.times_reached(Head::entry_of(head.routine)) <= 1 {
+        if !head.is_called() && !routine.is_recursive && self.times_reached(Head::entry_of(head.routine)) <= 1
+        {
             let integers =
                 routine.live_in[head.block].iter().filter(|&reg| routine.registers[reg].ty == Type::Int);
             places.extend(integers.map(|reg| {

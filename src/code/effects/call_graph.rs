@@ -28,6 +28,8 @@ pub struct CallGraph {
     pub allocating: EntitySet<Node>,
     /// The nodes that recursion leads to. No other can be active twice at once.
     pub repeatable: EntitySet<Node>,
+    /// The nodes that lead to recursion.
+    pub recursing: EntitySet<Node>,
 }
 
 impl CallGraph {
@@ -61,8 +63,11 @@ impl CallGraph {
         let is_reentered = |&node: &Node| {
             graph.callers[node].iter().any(|&from| graph.position[from] <= graph.position[node])
         };
-        let repeatable = postorder(nodes.filter(is_reentered), |node| graph.callees[node].iter().copied());
+        let reentered: Vec<_> = nodes.filter(is_reentered).collect();
+        let repeatable = postorder(reentered.iter().copied(), |node| graph.callees[node].iter().copied());
         graph.repeatable.extend(repeatable);
+        let recursing = postorder(reentered, |node| graph.callers[node].iter().copied());
+        graph.recursing.extend(recursing);
         let allocating = postorder(allocators, |node| graph.callers[node].iter().copied());
         graph.allocating.extend(allocating);
         graph

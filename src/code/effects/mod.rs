@@ -106,6 +106,11 @@ impl Effects {
         self.graph.allocating.contains(Node::of(proc))
     }
 
+    /// Whether `proc` both calls into recursion and is called from it, as each recursive one does.
+    pub fn is_recursive(&self, proc: ProcId) -> bool {
+        self.graph.repeatable.contains(Node::of(proc)) && self.graph.recursing.contains(Node::of(proc))
+    }
+
     /// Whether any procedure can be active twice at once.
     pub fn has_recursion(&self) -> bool {
         !self.graph.repeatable.is_empty()

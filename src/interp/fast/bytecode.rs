@@ -84,9 +84,10 @@ pub enum Kind {
         to: Slot,
         value: i32,
     },
+    /// As bytes, which keep the instructions small by needing no alignment.
     ConstFloat {
         to: Slot,
-        value: f64,
+        bytes: [u8; 8],
     },
     Get {
         to: Slot,
@@ -338,6 +339,8 @@ pub enum Kind {
     CheckStack {
         held: u32,
     },
+    Spend(u32),
+    Poll,
     Slow(Slow),
 }
 
@@ -383,8 +386,6 @@ pub enum Slow {
         service: Service,
         to: Slot,
     },
-    Spend(u32),
-    Poll,
     Halt,
     Fault(TextId),
 }
@@ -451,3 +452,5 @@ impl Bytecode {
         self.instructions[Pc::new(pc.index() - 1)].origin
     }
 }
+
+const _: () = assert!(size_of::<Instruction>() == 32);

@@ -191,7 +191,7 @@ impl Encoder<'_> {
     fn copy(&mut self, to: Slot, operand: Operand) {
         self.emit(match operand {
             Operand::Const(Value::Int(value)) => Kind::Const { to, value },
-            Operand::Const(Value::Float(value)) => Kind::ConstFloat { to, value },
+            Operand::Const(Value::Float(value)) => Kind::ConstFloat { to, bytes: value.to_ne_bytes() },
             Operand::Var(var) => match (self.home(var), var.ty()) {
                 (Ok(from), Type::Int) => Kind::Copy { to, from },
                 (Ok(from), Type::Float) => Kind::CopyFloat { to, from },
@@ -275,8 +275,8 @@ impl Encoder<'_> {
                     this.pass(arguments);
                     Kind::Slow(Slow::Service { service, to })
                 }
-                Op::Spend(steps) => Kind::Slow(Slow::Spend(steps)),
-                Op::Poll => Kind::Slow(Slow::Poll),
+                Op::Spend(steps) => Kind::Spend(steps),
+                Op::Poll => Kind::Poll,
             };
             this.emit(kind);
         });

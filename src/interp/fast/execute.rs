@@ -8,7 +8,7 @@
 use std::hint::cold_path;
 
 use cranelift_entity::EntityRef;
-use pila_runtime::layout::{FRAMES, OPERAND_DEPTH};
+use pila_runtime::layout::{FRAMES, OPERAND_DEPTH, STEPS_LEFT};
 use pila_runtime::limits::MAX_OPERANDS;
 use pila_runtime::{Address, Cell, Fault, Link, Type};
 
@@ -156,7 +156,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 Kind::Copy { to, from } => frame.set(to, frame.int(from)),
                 Kind::CopyFloat { to, from } => frame.set(to, frame.float(from)),
                 Kind::Const { to, value } => frame.set(to, value),
-                Kind::ConstFloat { to, value } => frame.set(to, value),
+                Kind::ConstFloat { to, bytes } => frame.set(to, bytes),
                 Kind::Get { to, address } => frame.set(to, memory.int(address)),
                 Kind::GetFloat { to, address } => frame.set(to, memory.float(address)),
                 Kind::Set { address, from } => memory.set(address, frame.int(from)),
@@ -275,6 +275,11 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                         return Err(Stop::at(current.origin, Fault::OperandOverflow));
                     }
                 }
+                Kind::Spend(steps) => {
+                    let left = memory.get::<u64>(STEPS_LEFT).checked_sub(steps.into());
+                    memory.set(STEPS_LEFT, left.ok_or_else(|| Stop::at(current.origin, Fault::StepLimit))?);
+                }
+                Kind::Poll => or_stop!(self.world.poll()),
                 Kind::Slow(ref slow) => self.slow(slow, current.origin, position!())?,
             }
         }

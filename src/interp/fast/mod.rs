@@ -103,11 +103,15 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
 
     /// Runs from `position` until an activation returns while there are just `floor` callers.
     pub fn run(&mut self, position: Position, floor: usize) -> Result<(), Stop> {
-        self.execute(position, floor).map_err(|mut stop| {
-            let calls = self.callers.drain(floor..).rev();
-            stop.called_from(calls.map(|caller| self.bytecode.call_before(caller.pc)));
-            stop
-        })
+        self.execute(position, floor).map_err(|stop| self.unwind(stop, floor))
+    }
+
+    /// Drops the callers above `floor`, adding their calls to the trace of `stop`.
+    pub fn unwind(&mut self, mut stop: Stop, floor: usize) -> Stop {
+        stop.called_from(
+            self.callers.drain(floor..).rev().map(|caller| self.bytecode.call_before(caller.pc)),
+        );
+        stop
     }
 
     /// The address of `reg`, or else of the first register, in an activation of `routine` whose

@@ -61,8 +61,6 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 Some((to, Value::Int(self.new_object(class, position.link, Some(position))?)))
             }
             Slow::Service { service, to } => self.serve(service)?.map(|result| (to, result)),
-            Slow::Spend(steps) => self.world.spend(steps).map(|()| None)?,
-            Slow::Poll => self.world.poll().map(|()| None)?,
             Slow::Fault(text) => return Err(Fault::Raised(self.world.code.texts[text].clone())),
             Slow::Halt => None,
         })

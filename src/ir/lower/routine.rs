@@ -172,6 +172,7 @@ impl Builder<'_, '_> {
     fn finish(mut self, arguments: Vec<Type>) -> Routine {
         self.skip_empty_blocks();
         let (register_cells, results) = (self.register_cells() as u32, self.result_types().to_vec());
+        let is_recursive = self.shared.effects.is_recursive(self.proc);
         let may_collect = self.shared.effects.may_collect(self.proc);
         let Builder { mut blocks, mut layout, registers, proc, code, frame, .. } = self;
         let flow = Flow::new(BlockId::ENTRY, |block| blocks[block].terminator.successors());
@@ -199,6 +200,7 @@ impl Builder<'_, '_> {
             frame,
             frame_cells,
             may_collect,
+            is_recursive,
         }
     }
 

@@ -7,29 +7,42 @@ use crate::code::Comparison;
 use crate::ir::profile::Bet;
 use crate::ir::{BlockId, Call, Head, Operand, Reg, RoutineId, Target, Terminator};
 use crate::jit::exit::Reason;
-use crate::jit::plan::{Edge, Node};
+use crate::jit::plan::{CallPlan, Edge, FrameId, Node};
 use crate::jit::ssa::{CallTarget, End, Op, Table, Ty, Unary, Value};
+
+/// What a call has been found to reach.
+struct Choice {
+    target: CallTarget,
+    /// The number of the routine, if it can be one of several.
+    number: Option<Value>,
+    may_collect: bool,
+}
 
 impl Builder<'_> {
     pub fn call(&mut self, node: &Node, call: &Call) {
         let mut args: Vec<Value> = call.arguments.iter().map(|&argument| self.operand(argument)).collect();
-        let Some((target, may_collect)) = self.call_target(node, call, &mut args) else {
+        let Some(Choice { target, number, may_collect }) = self.choose_callee(node, call, &args) else {
             return self.leave(Reason::Fault);
         };
-        if let Some(inlined) = node.inlined {
-            self.frame = inlined.frame;
-            for (index, value) in args.into_iter().enumerate() {
-                self.set_register(Reg::from_u32(index as u32), value);
+        match node.call {
+            CallPlan::Inlined { .. } => return self.branch_to_callees(&node.edges, number, &args),
+            CallPlan::Tail => {
+                let (link, step) = (self.link(), self.routine(self.frame).step());
+                let deeper = self.cursor().deeper(link, step);
+                self.require_room(deeper);
+                self.cursor().push(Op::NoteTailCall(node.block), &[link], Ty::Nothing);
+                return self.enter_callee(node.edges[0], &args);
             }
-            return self.follow(node.edges[0], Head::entry_of(self.plan.frames[inlined.frame].routine));
+            CallPlan::Real => {}
         }
 
         self.write_back_globals();
+        args.splice(..0, [self.link()].into_iter().chain(number));
         let arity = args.len();
         if may_collect {
             args.extend(self.roots(node));
         }
-        let op = Op::Call { target, arity, link_offset: self.link_offset(), unwind: self.unwind_exit() };
+        let op = Op::Call { target, arity, unwind: self.unwind_exit() };
         let made = self.cursor().push(op, &args, Ty::Nothing);
         let registers = &self.routine(self.frame).registers;
         let results = call.results.iter().enumerate();
@@ -38,6 +51,38 @@ impl Builder<'_> {
         let results = results.collect();
         self.reload_globals();
         self.resume_after(call, results, node.edges.first().copied());
+    }
+
+    /// Goes along the one of `edges` that leads into the routine with this `number`.
+    fn branch_to_callees(&mut self, edges: &[Edge], number: Option<Value>, args: &[Value]) {
+        let (caller, variables) = (self.frame, self.variables.clone());
+        for (position, &edge) in edges.iter().enumerate() {
+            let mut otherwise = None;
+            if let Some(number) = number.filter(|_| position + 1 < edges.len()) {
+                let routine = self.plan.frames[self.frame_at(edge)].routine;
+                let test = self.cursor().compare(number, Comparison::Eq, routine.as_u32() as i32);
+                let (targets, before) = ([(); 2].map(|()| self.graph.new_block()), self.checkpoint());
+                self.end(End::Branch { test, targets, counts: [0, 0], before });
+                (self.block, otherwise) = (targets[0], Some(targets[1]));
+            }
+            self.enter_callee(edge, args);
+            (self.frame, self.block) = (caller, otherwise.unwrap_or(self.block));
+            self.variables.clone_from(&variables);
+        }
+    }
+
+    fn frame_at(&self, entry: Edge) -> FrameId {
+        if let Edge::Node(node) = entry { self.plan.nodes[node].frame } else { self.frame }
+    }
+
+    fn enter_callee(&mut self, entry: Edge, args: &[Value]) {
+        let (link, callee) = (self.link(), self.frame_at(entry));
+        let step = self.routine(callee).step();
+        let link = self.cursor().deeper(link, step);
+        self.frame = callee;
+        self.variables.set(self.link_variable(callee), link);
+        args.iter().zip(0..).for_each(|(&value, index)| self.set_register(Reg::from_u32(index), value));
+        self.follow(entry, self.head_here(BlockId::ENTRY));
     }
 
     pub fn return_from(&mut self, node: &Node, results: &[Operand]) {
@@ -62,18 +107,23 @@ impl Builder<'_> {
         Head { routine: self.plan.frames[self.frame].routine, block }
     }
 
-    /// Guards the choice that a dynamic call makes, and says whether any callee can collect.
-    /// `None` if the call can reach nothing at all.
-    fn call_target(&mut self, node: &Node, call: &Call, args: &mut Vec<Value>) -> Option<(CallTarget, bool)> {
+    /// Guards the choice that a dynamic call makes. `None` if the call can reach nothing at all.
+    fn choose_callee(&mut self, node: &Node, call: &Call, args: &[Value]) -> Option<Choice> {
         let routines = &self.job.program().routines;
-        let direct = |routine: RoutineId| Some((CallTarget::Direct(routine), routines[routine].may_collect));
+        let direct = |routine: RoutineId| {
+            Some(Choice {
+                target: CallTarget::Direct(routine),
+                number: None,
+                may_collect: routines[routine].may_collect,
+            })
+        };
         let (key, table) = match call.target {
             Target::Direct(routine) => return direct(routine),
             Target::Method(_, table) => (self.tag(args[0]), table),
             Target::Indirect(value, table) => (self.operand(value), table),
         };
         let choices = &self.job.program().dispatches[table];
-        if let Some(expected) = node.inlined.and_then(|inlined| inlined.key) {
+        if let CallPlan::Inlined { key: Some(expected) } = node.call {
             self.require(key, Comparison::Eq, expected, Reason::Lost(Bet::SteadyValue));
             return direct(choices.get(expected)?);
         }
@@ -83,20 +133,20 @@ impl Builder<'_> {
         if choices.0.len() == 1 {
             return direct(first);
         }
-        args.insert(0, chosen);
         // One that never returns has no results to speak of, so it is no model for the others.
         let model = choices
             .0
             .iter()
             .map(|&(_, routine)| routine)
             .max_by_key(|&routine| routines[routine].results.len())?;
-        Some((CallTarget::Like(model), choices.0.iter().any(|&(_, routine)| routines[routine].may_collect)))
+        let may_collect = choices.0.iter().any(|&(_, routine)| routines[routine].may_collect);
+        Some(Choice { target: CallTarget::Like(model), number: Some(chosen), may_collect })
     }
 
     /// The values that outlast the call that ends `node` and might be references.
     fn roots(&mut self, node: &Node) -> Vec<Value> {
         let live =
-            self.live_registers(self.head_here(node.block), self.routine(self.frame).surviving(node.block));
+            self.live_variables(self.head_here(node.block), self.routine(self.frame).surviving(node.block));
         let mut roots = Vec::new();
         for variable in live {
             let mut value = self.variables.value(variable);

@@ -42,8 +42,8 @@ impl Builder<'_> {
                 Some(self.load(access, ty))
             }
             ir::Op::Frame => {
-                let frame = Op::Frame(self.link_offset(), self.routine(self.frame).frame_cells);
-                Some(self.cursor().push(frame, &[], Ty::Int))
+                let (frame, link) = (Op::Frame(self.routine(self.frame).frame_cells), self.link());
+                Some(self.cursor().push(frame, &[link], Ty::Int))
             }
             ir::Op::Field(object, member) => Some(self.field(object, member)),
             ir::Op::New(class) => Some(self.new_object(class)),

@@ -89,10 +89,6 @@ impl<'a> Builder<'a> {
         &self.job.program().routines[self.plan.frames[frame].routine]
     }
 
-    fn link_offset(&self) -> Link {
-        self.plan.frames[self.frame].link_offset
-    }
-
     fn end(&mut self, end: End) {
         self.graph.blocks[self.block].end = end;
     }
@@ -108,14 +104,27 @@ impl<'a> Builder<'a> {
             let value = self.cursor().push(input, &[], ty.into());
             self.set_register(reg, value);
         }
+        let given = self.cursor().push(Op::EntryLink, &[], Ty::Word);
+        let link =
+            self.cursor().deeper(given, if head.is_called() { routine.step() } else { Link::default() });
+        self.variables.set(self.link_variable(FrameId::ROOT), link);
         self.set_resume(head.point(0));
-        let offsets = self.plan.frames.values().map(|frame| frame.link_offset);
-        let deepest = offsets.reduce(Link::covering).unwrap_or_default();
-        if head.is_called() || deepest != Link::default() {
-            let has_room = self.cursor().push(Op::HasRoom(deepest), &[], Ty::Int);
-            self.guard(has_room, Reason::Depth);
+        if head.is_called() || self.plan.frames.len() > 1 {
+            self.require_room(link);
+        }
+        if head.is_called() && self.promotion.has_calls {
+            let has_stack = self.cursor().push(Op::HasStack, &[], Ty::Int);
+            self.guard(has_stack, Reason::Depth);
         }
         self.settle_variables(head);
+    }
+
+    /// Leaves unless an activation at `link` fits, with all the calls that are inlined below it.
+    fn require_room(&mut self, link: Value) {
+        let deepest = self.plan.deepest_link();
+        let deepest = self.cursor().deeper(link, deepest);
+        let has_room = self.cursor().push(Op::HasRoom, &[deepest], Ty::Int);
+        self.guard(has_room, Reason::Depth);
     }
 
     fn node(&mut self, id: NodeId) {

@@ -53,9 +53,8 @@ impl Builder<'_> {
     }
 
     pub fn new_object(&mut self, class: ClassId) -> Value {
-        let allocate =
-            Op::Allocate { class, link_offset: self.link_offset(), exit: self.exit(Reason::Fault) };
-        let object = self.cursor().push(allocate, &[], Ty::Int);
+        let (allocate, link) = (Op::Allocate { class, exit: self.exit(Reason::Fault) }, self.link());
+        let object = self.cursor().push(allocate, &[link], Ty::Int);
         let classes = &self.job.target.code.classes;
         let tag = self.graph.int(classes[class].tags.start);
         self.store(Access { address: object, area: Area::TAG, guard: None }, tag);

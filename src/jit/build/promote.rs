@@ -13,7 +13,7 @@ use crate::ir::liveness::RegSet;
 use crate::ir::profile::Bet;
 use crate::ir::{Head, Op, Operand, Terminator, Var};
 use crate::jit::exit::Reason;
-use crate::jit::plan::{FrameId, Plan};
+use crate::jit::plan::{CallPlan, FrameId, Plan};
 use crate::jit::tuning::MAX_PROMOTED;
 use crate::jit::{Job, Pass};
 
@@ -27,7 +27,7 @@ pub struct Promotion {
     pub written: u64,
     /// The registers of the root that an exit must save. The interpreter still has the others.
     pub saved_registers: RegSet,
-    has_calls: bool,
+    pub has_calls: bool,
 }
 
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl Promotion {
             block.terminator.reads().into_iter().for_each(|var| note(var, false));
             if let Terminator::Call(call) = &block.terminator {
                 call.results.iter().for_each(|&result| note(Var::Reg(result, Type::Int), true));
-                has_calls |= node.inlined.is_none();
+                has_calls |= node.call == CallPlan::Real;
             }
         }
         // A called unit has no interpreted activation behind it, and the collector must see all.

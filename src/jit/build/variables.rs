@@ -13,7 +13,7 @@ use crate::jit::ssa::{Area, BlockId, End, Op, State, Ty, Value};
 
 #[derive(Clone, Default)]
 pub struct Variables {
-    /// The promoted cells, then the registers of each activation, outermost first.
+    /// The promoted cells, then the link and the registers of each activation, outermost first.
     values: Vec<PackedOption<Value>>,
     /// A bit for each promoted cell whose memory may be out of date.
     dirty: u64,
@@ -32,7 +32,16 @@ impl Variables {
 
 impl Builder<'_> {
     pub fn variable_of(&self, frame: FrameId, reg: Reg) -> usize {
-        self.promotion.cells.len() + self.plan.frames[frame].outer_registers + reg.index()
+        self.link_variable(frame) + 1 + reg.index()
+    }
+
+    pub fn link_variable(&self, frame: FrameId) -> usize {
+        self.promotion.cells.len() + self.plan.frames[frame].first_variable
+    }
+
+    /// The link of the current activation.
+    pub fn link(&self) -> Value {
+        self.variables.value(self.link_variable(self.frame))
     }
 
     pub fn set_register(&mut self, reg: Reg, value: Value) {
@@ -112,12 +121,12 @@ impl Builder<'_> {
         activations
     }
 
-    /// The variables of all live registers, given those of the current activation.
-    pub fn live_registers(&self, head: Head, live: RegSet) -> Vec<usize> {
-        let activations = self.activations(head.point(0), live).into_iter();
-        activations
-            .flat_map(|(frame, _, live)| live.iter().map(move |reg| self.variable_of(frame, reg)))
-            .collect()
+    /// The variables of all links and live registers, given those of the current activation.
+    pub fn live_variables(&self, head: Head, live: RegSet) -> Vec<usize> {
+        let of = |(frame, _, live): (FrameId, Point, RegSet)| {
+            live.iter().map(move |reg| self.variable_of(frame, reg)).chain([self.link_variable(frame)])
+        };
+        self.activations(head.point(0), live).into_iter().flat_map(of).collect()
     }
 
     pub fn state(&self, point: Point, variables: &Variables) -> State {
@@ -129,6 +138,9 @@ impl Builder<'_> {
             Activation {
                 point,
                 registers: changed.map(|reg| (reg, variables.value(self.variable_of(frame, reg)))).collect(),
+                link: self.plan.frames[frame]
+                    .has_tail_calls
+                    .then(|| variables.value(self.link_variable(frame))),
             }
         });
         State { activations: activations.collect(), cells: self.dirty_cells(variables) }
@@ -140,7 +152,7 @@ impl Builder<'_> {
         let Some((first_block, first)) = arrivals.first() else { return false };
         (self.frame, self.block, self.variables) = (self.plan.nodes[node].frame, *first_block, first.clone());
         let live = || {
-            let registers = self.live_registers(head, self.routine(self.frame).live_in[head.block]);
+            let registers = self.live_variables(head, self.routine(self.frame).live_in[head.block]);
             (0..self.promotion.cells.len()).chain(registers).collect()
         };
         let live: Vec<usize> =

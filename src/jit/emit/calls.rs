@@ -4,7 +4,6 @@ use cranelift_codegen::ir::{self as clif, BlockArg, Function, InstBuilder, MemFl
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
-use pila_runtime::Link;
 use pila_runtime::layout::{HOST, ROOT_TOP, transfer};
 
 use super::memory::CHECKED;
@@ -105,15 +104,13 @@ impl Emitter<'_> {
         &mut self,
         target: CallTarget,
         (args, roots): (&[Value], &[Value]),
-        link_offset: Link,
         unwind: ExitId,
     ) -> Vec<clif::Value> {
         let mut args: Vec<_> = args.iter().map(|&arg| self.value(arg)).collect();
         let (number, model) = match target {
             CallTarget::Direct(routine) => (self.int(routine.as_u32() as i32), routine),
-            CallTarget::Like(model) => (args.remove(0), model),
+            CallTarget::Like(model) => (args.remove(1), model),
         };
-        args.insert(0, self.link_at(link_offset));
         let mut results = self.with_roots(roots, |this| {
             if target == CallTarget::Direct(model) && Head::entry_of(model) == this.job.request.head {
                 let itself = this.module.declare_func_in_func(this.function, this.builder.func);

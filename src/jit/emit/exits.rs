@@ -7,13 +7,14 @@ use pila_runtime::layout::{STEPS_LEFT, transfer};
 
 use super::memory::CHECKED;
 use super::{Emitter, WORD};
+use crate::ir::BlockId;
 use crate::jit::exit::{DETAIL_SLOT, ExitId, Saved};
 use crate::jit::ssa::{Op, State, Value};
 
 impl Emitter<'_> {
     pub fn guard(&mut self, args: &[Value], exit: ExitId) -> Option<clif::Value> {
-        if let Op::HasRoom(deepest) = self.graph[args[0]].op {
-            self.check_room(deepest, exit);
+        if self.graph[args[0]].op == Op::HasRoom {
+            self.check_room(self.graph[args[0]].args[0], exit);
         } else {
             self.prepare(exit, args.get(1).copied());
             let test = self.condition(args[0]);
@@ -22,8 +23,8 @@ impl Emitter<'_> {
         None
     }
 
-    fn check_room(&mut self, deepest: Link, exit: ExitId) {
-        let (target, link) = (self.job.target, self.link_at(deepest));
+    fn check_room(&mut self, link: Value, exit: ExitId) {
+        let (target, link) = (self.job.target, self.value(link));
         let too_deep = self.builder.ins().band_imm_u(link, Link::TOO_DEEP as i64);
         self.exit_if(too_deep, exit);
         if target.layout.frames_can_overflow {
@@ -35,13 +36,14 @@ impl Emitter<'_> {
             );
             self.exit_if(overflows, exit);
         }
-        let mut operations = self.graph.blocks.values().flat_map(|block| &block.body);
-        if operations.any(|&value| matches!(self.graph[value].op, Op::Call { .. })) {
-            let stack = self.builder.ins().get_stack_pointer(WORD);
-            let is_low =
-                self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, stack, target.stack_limit as i64);
-            self.exit_if(is_low, exit);
-        }
+    }
+
+    pub fn note_tail_call(&mut self, link: Value, block: BlockId) -> Option<clif::Value> {
+        let (link, (notes, bytes)) = (self.value(link), self.near(self.job.target.layout.tail_calls));
+        let depth = self.builder.ins().band_imm_u(link, Link::TOO_DEEP as i64 - 1);
+        let (note, block) = (self.indexed(notes, depth), self.int(block.as_u32() as i32));
+        self.builder.ins().store(CHECKED, block, note, bytes);
+        None
     }
 
     pub fn spend(&mut self, steps: u32, exit: ExitId) -> Option<clif::Value> {
@@ -97,7 +99,7 @@ impl Emitter<'_> {
         let graph = self.graph;
         self.write_back(state);
         for (value, saved) in state.registers().zip(graph.saved(state)) {
-            if let Saved::Transfer(slot, _) = saved {
+            if let Saved::Transfer(slot, _) | Saved::Link(slot) = saved {
                 let value = self.value(value);
                 self.store_cold(transfer(slot), value);
             }
@@ -131,7 +133,7 @@ impl Emitter<'_> {
         let head = self.job.request.head;
         // A procedure's caller may be native, so the rest of the call is interpreted from here.
         let results = if head.is_called() {
-            let (unit, link) = (self.int(self.job.request.id.as_u32() as i32), self.link_at(Link::default()));
+            let (unit, link) = (self.int(self.job.request.id.as_u32() as i32), self.inputs[0]);
             let status = self.call_helper(self.job.target.helpers.side_exit, &[unit, number, link]);
             self.take_results(status, head.routine)
         } else {

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 use cranelift_module::{DataDescription, Module};
 use pila_runtime::layout::{BASE, FRAMES, FRAMES_BASE};
-use pila_runtime::{Address, Layout, Link};
+use pila_runtime::{Address, Layout};
 
 use super::{Emitter, WORD, clif_type};
 use crate::code::ClassId;
@@ -30,7 +30,10 @@ impl Emitter<'_> {
                 (Op::Load(_) | Op::Store(_), Some(Op::Int(address) | Op::Pointer(address))) => {
                     Op::base_of(address)
                 }
-                (Op::Load(_) | Op::Store(_) | Op::Allocate { .. } | Op::Spend(..), _) => 0,
+                (
+                    Op::Load(_) | Op::Store(_) | Op::Allocate { .. } | Op::Spend(..) | Op::NoteTailCall(_),
+                    _,
+                ) => 0,
                 _ => continue,
             };
             if !self.bases.contains_key(&start) {
@@ -145,10 +148,10 @@ impl Emitter<'_> {
     }
 
     /// Takes the next object of the pool's run, and calls the allocator only when that is used up.
-    pub fn allocate(&mut self, class: ClassId, link_offset: Link, exit: ExitId) -> clif::Value {
+    pub fn allocate(&mut self, class: ClassId, link: Value, exit: ExitId) -> clif::Value {
         let (pool, cells) =
             (self.job.target.code.classes[class].pool, self.job.target.code.classes[class].cells);
-        self.prepare(exit, None);
+        self.prepare(exit, Some(link));
         let (quick, slow, done) = (self.continuation(), self.cold_block(), self.continuation());
         let object = self.builder.append_block_param(done, types::I32);
         let [cursor, end] =
@@ -166,7 +169,7 @@ impl Emitter<'_> {
             let state = &this.graph.states[this.graph.exits[exit].state];
             this.write_back(state);
             let found = this.with_roots(&state.registers().collect::<Vec<_>>(), |this| {
-                let (class, link) = (this.int(class.as_u32() as i32), this.link_at(link_offset));
+                let (class, link) = (this.int(class.as_u32() as i32), this.value(link));
                 this.call_helper(this.job.target.helpers.allocate, &[class, link])
             });
             this.exit_unless(found, exit, None);

@@ -243,16 +243,17 @@ impl Emitter<'_> {
             Op::Fill(_, count) => self.fill(node.args[0], node.args[1], count),
             Op::Guard { exit, .. } => self.guard(&node.args, exit),
             Op::Spend(steps, exit) => self.spend(steps, exit),
-            Op::Call { target, arity, link_offset, unwind } => {
-                let results = self.call(target, node.args.split_at(arity), link_offset, unwind);
+            Op::Call { target, arity, unwind } => {
+                let results = self.call(target, node.args.split_at(arity), unwind);
                 self.call_results.insert(value, results);
                 None
             }
             Op::Result(index) => Some(self.call_results[&node.args[0]][index]),
             Op::Service(origin, unwind) => self.service(origin, node, unwind),
-            Op::Allocate { class, link_offset, exit } => Some(self.allocate(class, link_offset, exit)),
+            Op::Allocate { class, exit } => Some(self.allocate(class, node.args[0], exit)),
+            Op::NoteTailCall(block) => self.note_tail_call(node.args[0], block),
             // These are written out by their guard.
-            Op::HasRoom(_) | Op::MayGoOn => None,
+            Op::HasRoom | Op::HasStack | Op::MayGoOn => None,
             op if op.is_pure() => {
                 self.schedule(value);
                 return Ok(());

@@ -30,7 +30,8 @@ pub fn hot_values(graph: &Graph) -> EntitySet<Value> {
 impl Emitter<'_> {
     /// Whether the pure `value` is computed once, rather than anew at each use.
     fn is_shared(&self, value: Value) -> bool {
-        self.hot.contains(value) && !matches!(self.graph[value].op, Op::Test(_) | Op::Pointer(_))
+        self.hot.contains(value)
+            && !matches!(self.graph[value].op, Op::Test(_) | Op::Pointer(_) | Op::Deeper(_))
     }
 
     /// Meets a pure operation at its place in the block.
@@ -74,7 +75,7 @@ impl Emitter<'_> {
         }
         // A long chain of operations that all waited recurses as deep.
         let result = stacker::maybe_grow(64 << 10, 1 << 20, || self.compute(value));
-        if self.graph[value].op.is_pure() && !matches!(self.graph[value].op, Op::Test(_)) {
+        if self.graph[value].op.is_pure() && !matches!(self.graph[value].op, Op::Test(_) | Op::Deeper(_)) {
             self.values[value] = result.into();
             self.computed.push(value);
         }

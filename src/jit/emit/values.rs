@@ -45,6 +45,14 @@ impl Emitter<'_> {
         let node = &self.graph[value];
         match node.op {
             Op::Test(test) => self.test(test, &node.args),
+            Op::HasStack => {
+                let stack = self.builder.ins().get_stack_pointer(WORD);
+                self.builder.ins().icmp_imm_u(
+                    IntCC::UnsignedGreaterThanOrEqual,
+                    stack,
+                    self.job.target.stack_limit as i64,
+                )
+            }
             Op::MayGoOn => {
                 let flag = self.word(self.job.target.interrupt);
                 let pending = self.builder.ins().atomic_load(types::I8, MemFlagsData::trusted(), flag);
@@ -83,15 +91,6 @@ impl Emitter<'_> {
         }
     }
 
-    /// The link of the activation at `offset` from the unit's own.
-    pub fn link_at(&mut self, offset: Link) -> clif::Value {
-        let head = self.job.request.head;
-        // A procedure is given its caller's link.
-        let own =
-            if head.is_called() { self.job.program().routines[head.routine].step() } else { Link::default() };
-        self.builder.ins().iadd_imm_u(self.inputs[0], own.plus(offset).0 as i64)
-    }
-
     pub fn compute(&mut self, value: Value) -> clif::Value {
         let (node, ty) = (&self.graph[value], clif_type(self.graph[value].ty));
         match node.op {
@@ -114,8 +113,13 @@ impl Emitter<'_> {
             Op::Register(offset) => {
                 self.builder.ins().load(ty, MemFlagsData::new().with_notrap(), self.inputs[1], 4 * offset)
             }
-            Op::Frame(offset, cells) => {
-                let link = self.link_at(offset);
+            Op::EntryLink => self.inputs[0],
+            Op::Deeper(step) => {
+                let link = self.value(node.args[0]);
+                self.builder.ins().iadd_imm_u(link, step.0 as i64)
+            }
+            Op::Frame(cells) => {
+                let link = self.value(node.args[0]);
                 let end = self.builder.ins().ushr_imm_u(link, i64::from(Link::FRAME_SHIFT));
                 let end = self.builder.ins().ireduce(ty, end);
                 self.builder.ins().iadd_imm_s(end, i64::from(FRAMES) - i64::from(cells))

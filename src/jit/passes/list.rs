@@ -35,6 +35,8 @@ passes! {
     PruneCold = "prune-cold",
     /// Replaces calls of small procedures by their bodies.
     Inline = "inline",
+    /// Turns a procedure's last call of itself into a jump.
+    TailCalls = "tail-calls",
     /// Moves a loop's test to its end.
     RotateLoops = "rotate-loops",
     /// Keeps globals in registers, even beside computed addresses.
@@ -61,6 +63,8 @@ passes! {
     Vectorize = "vectorize",
     /// Keeps in a register what one round stores and the next one loads.
     CarryStores = "carry-stores",
+    /// Repeats the body of a short counted loop.
+    Unroll = "unroll",
     /// Folds offsets and rows into the machine's addressing modes.
     AddressModes = "address-modes",
 }

@@ -10,6 +10,7 @@ mod check_addresses;
 mod dead_code;
 mod drop_checks;
 mod forward_loads;
+mod front_loop;
 mod hoist;
 mod list;
 mod loop_tests;
@@ -17,6 +18,7 @@ mod predicate;
 mod remainders;
 mod select;
 mod simplify;
+mod unroll;
 mod vectorize;
 
 pub use list::{Pass, Passes};
@@ -53,6 +55,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph) {
     dead_code::run(graph, Keep::Facts);
     run(graph, Pass::Vectorize, Keep::Facts, vectorize::run);
     run(graph, Pass::CarryStores, Keep::Facts, carry_stores::run);
+    run(graph, Pass::Unroll, Keep::Facts, unroll::run);
     run(graph, Pass::AddressModes, Keep::Facts, address_modes::run);
     run(graph, Pass::Remainders, Keep::Facts, remainders::share_quotients);
     run(graph, Pass::HoistInvariants, Keep::Facts, hoist::arithmetic);

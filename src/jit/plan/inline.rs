@@ -1,16 +1,16 @@
 //! Replaces calls of small procedures by their bodies, nearest calls first.
 //!
-//! An inlined call keeps its place in the chain of calls: its link is the root's plus a constant,
-//! and a side exit inside it rebuilds its activation.
+//! An inlined call keeps its place in the chain of calls: it has a link of its own, and a side exit
+//! inside it rebuilds its activation. A method with a few small versions gets them all, side by side.
 
 use cranelift_entity::{EntityRef, EntitySet};
 use pila_runtime::layout::TRANSFER_SLOTS;
-use smallvec::smallvec;
 
-use super::{Edge, Frame, Inlined, NodeId, Plan, region};
-use crate::ir::{BlockId, RoutineId, Target, Terminator};
+use super::{CallPlan, Edge, Frame, NodeId, Plan, region, tail_calls};
+use crate::ir::{BlockId, Routine, RoutineId, Target, Terminator};
 use crate::jit::tuning::{
-    INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_IN_LOOP_SIZE, MAX_INLINE_DEPTH, RECURSIVE_INLINE_BUDGET,
+    INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_IN_LOOP_SIZE, MAX_INLINE_DEPTH, MAX_INLINED_METHODS,
+    RECURSIVE_INLINE_BUDGET,
 };
 use crate::jit::{Job, Pass};
 
@@ -24,15 +24,13 @@ pub fn run(job: Job, plan: &mut Plan) {
         round.sort_by_key(|&node| !looping.contains(node));
         first = plan.nodes.len();
         for node in round {
-            let Some((callee, key)) = callee(job, plan, node) else { continue };
-            let is_recursive = plan.chain(plan.nodes[node].frame).any(|frame| frame.routine == callee);
-            let budget = if is_recursive { RECURSIVE_INLINE_BUDGET } else { INLINE_BUDGET };
+            let Some((callees, key)) = callees(job, plan, node) else { continue };
             let largest = if looping.contains(node) { INLINE_IN_LOOP_SIZE } else { INLINE_ANYWHERE_SIZE };
-            let room = largest.min(budget.saturating_sub(growth));
-            if let Some(size) =
-                region::size(job, &job.program().routines[callee], BlockId::ENTRY, |_| None, room)
-            {
-                growth += if inline(job, plan, node, callee, key) { size } else { 0 };
+            let sizes =
+                callees.iter().map(|&callee| size_if_inlined(job, plan, node, callee, largest, growth));
+            if let Some(size) = sizes.sum::<Option<usize>>().filter(|&size| size <= largest) {
+                inline(job, plan, node, &callees, key);
+                growth += size;
             }
         }
         if first == plan.nodes.len() {
@@ -52,44 +50,71 @@ fn looping_nodes(plan: &Plan) -> EntitySet<NodeId> {
     looping
 }
 
-/// The routine that `node` calls, or is bet to call when its key is the one returned.
-fn callee(job: Job, plan: &Plan, node: NodeId) -> Option<(RoutineId, Option<i32>)> {
+/// All the routines that `node` can call; or the one that it is bet to, and the key that means it.
+fn callees(job: Job, plan: &Plan, node: NodeId) -> Option<(Vec<RoutineId>, Option<i32>)> {
     let block = plan.block(job, &plan.nodes[node]);
-    let Terminator::Call(call) = &block.terminator else { return None };
-    match call.target {
-        Target::Direct(routine) => Some((routine, None)),
-        Target::Method(_, table) | Target::Indirect(_, table) => match &job.program().dispatches[table] {
-            only if only.0.len() == 1 => Some((only.0[0].1, None)),
-            table => {
-                let key = job.target.profile[block.end].steady_value().filter(|_| !job.is_cautious())?;
-                Some((table.get(key)?, Some(key)))
-            }
-        },
+    let (Terminator::Call(call), CallPlan::Real) = (&block.terminator, &plan.nodes[node].call) else {
+        return None;
+    };
+    let table = match call.target {
+        Target::Direct(routine) => return Some((vec![routine], None)),
+        Target::Method(_, table) | Target::Indirect(_, table) => &job.program().dispatches[table],
+    };
+    match job.target.profile[block.end].steady_value().filter(|_| table.0.len() > 1 && !job.is_cautious()) {
+        Some(key) => Some((vec![table.get(key)?], Some(key))),
+        None => (1..=MAX_INLINED_METHODS)
+            .contains(&table.0.len())
+            .then(|| (table.0.iter().map(|&(_, routine)| routine).collect(), None)),
     }
 }
 
-/// Inlines the call that ends `call`, unless its registers would not fit a side exit.
-fn inline(job: Job, plan: &mut Plan, call: NodeId, callee: RoutineId, key: Option<i32>) -> bool {
-    let routines = &job.program().routines;
-    let (node, caller) = (&plan.nodes[call], &plan.frames[plan.nodes[call].frame]);
-    let outer_registers = caller.outer_registers + routines[caller.routine].registers.len();
-    if outer_registers + routines[callee].registers.len() >= TRANSFER_SLOTS {
-        return false;
-    }
-    let frame = plan.frames.push(Frame {
-        routine: callee,
-        caller: Some((node.frame, node.block)),
-        outer_registers,
-        link_offset: caller.link_offset.plus(routines[callee].step()),
-    });
-    let entry = region::add(job, plan, frame, BlockId::ENTRY, |_| None);
-    let after = std::mem::replace(&mut plan.nodes[call].edges, smallvec![Edge::Node(entry)]);
-    plan.nodes[call].inlined = Some(Inlined { frame, key });
-    for node in plan.nodes.values_mut().skip(entry.index()) {
-        if let Terminator::Return(_) = routines[callee].blocks[node.block].terminator {
-            node.edges = after.clone();
+/// What inlining `callee` at `call` would add to a unit that has grown by `growth`, if it may.
+fn size_if_inlined(
+    job: Job,
+    plan: &Plan,
+    call: NodeId,
+    callee: RoutineId,
+    largest: usize,
+    growth: usize,
+) -> Option<usize> {
+    let (routine, frame) = (&job.program().routines[callee], plan.nodes[call].frame);
+    let is_recursive = plan.chain(frame).any(|frame| frame.routine == callee);
+    // Loops inside loops around real calls leave too few registers, and gain little.
+    let is_refused = routine.is_recursive && has_loop(routine);
+    // A side exit saves every activation through the transfer cells.
+    let fits_an_exit =
+        plan.frames[frame].end_of_variables(job) + routine.registers.len() + 2 < TRANSFER_SLOTS;
+    let budget = if is_recursive { RECURSIVE_INLINE_BUDGET } else { INLINE_BUDGET };
+    (fits_an_exit && !is_refused).then(|| {
+        region::size(job, routine, BlockId::ENTRY, |_| None, largest.min(budget.saturating_sub(growth)))
+    })?
+}
+
+fn has_loop(routine: &Routine) -> bool {
+    routine.layout.iter().any(|&block| routine.flow.is_loop_head(block))
+}
+
+fn inline(job: Job, plan: &mut Plan, call: NodeId, callees: &[RoutineId], key: Option<i32>) {
+    let (after, caller) =
+        (std::mem::take(&mut plan.nodes[call].edges), (plan.nodes[call].frame, plan.nodes[call].block));
+    for &callee in callees {
+        let (routine, outer) = (&job.program().routines[callee], &plan.frames[caller.0]);
+        let frame = plan.frames.push(Frame {
+            routine: callee,
+            caller: Some(caller),
+            first_variable: outer.end_of_variables(job),
+            link_offset: outer.link_offset.plus(routine.step()),
+            has_tail_calls: false,
+        });
+        let entry = region::add(job, plan, frame, BlockId::ENTRY, |_| None);
+        tail_calls::run(job, plan, frame, entry);
+        for node in plan.nodes.values_mut().skip(entry.index()) {
+            if let Terminator::Return(_) = routine.blocks[node.block].terminator {
+                node.edges = after.clone();
+            }
         }
+        plan.nodes[call].edges.push(Edge::Node(entry));
     }
+    plan.nodes[call].call = CallPlan::Inlined { key };
     plan.applied.insert(Pass::Inline);
-    true
 }

@@ -6,6 +6,7 @@
 mod inline;
 mod region;
 mod rotate;
+mod tail_calls;
 
 use cranelift_entity::PrimaryMap;
 use pila_runtime::Link;
@@ -31,10 +32,18 @@ pub struct Frame {
     pub routine: RoutineId,
     /// The frame and the block that made the call.
     pub caller: Option<(FrameId, BlockId)>,
-    /// How many registers the frames around it have.
-    pub outer_registers: usize,
-    /// What its link adds to the root's.
+    /// How many variables the frames around it have. A frame has one for its link and one for each
+    /// register.
+    pub first_variable: usize,
+    /// What its link adds to the root's, tail calls aside.
     pub link_offset: Link,
+    pub has_tail_calls: bool,
+}
+
+impl Frame {
+    fn end_of_variables(&self, job: Job) -> usize {
+        self.first_variable + 1 + job.program().routines[self.routine].registers.len()
+    }
 }
 
 /// Where control goes from a node.
@@ -51,17 +60,22 @@ pub enum Edge {
 pub struct Node {
     pub frame: FrameId,
     pub block: BlockId,
-    /// One for each successor of the block. An inlined call leads to its callee's entry, and an
+    /// One for each successor of the block. An inlined call leads to each callee's entry, and an
     /// inlined return to where the call would have led.
     pub edges: SmallVec<[Edge; 2]>,
-    pub inlined: Option<Inlined>,
+    pub call: CallPlan,
 }
 
-#[derive(Clone, Copy)]
-pub struct Inlined {
-    pub frame: FrameId,
-    /// The class tag or procedure value that a dynamic call is bet to meet.
-    pub key: Option<i32>,
+/// What becomes of the call that ends a block, if one does.
+#[derive(Clone, Copy, PartialEq)]
+pub enum CallPlan {
+    Real,
+    /// The key is the class tag or procedure value that a dynamic call is bet to meet.
+    Inlined {
+        key: Option<i32>,
+    },
+    /// A jump to the entry of the same frame.
+    Tail,
 }
 
 #[derive(Default)]
@@ -78,10 +92,14 @@ pub(super) fn plan(job: Job) -> Plan {
     plan.frames.push(Frame {
         routine: head.routine,
         caller: None,
-        outer_registers: 0,
+        first_variable: 0,
         link_offset: Link::default(),
+        has_tail_calls: false,
     });
     region::add_root(job, &mut plan);
+    if head.is_called() {
+        tail_calls::run(job, &mut plan, FrameId::ROOT, Plan::ENTRY);
+    }
     if job.runs(Pass::Inline) {
         inline::run(job, &mut plan);
     }
@@ -118,6 +136,11 @@ impl Plan {
         })
     }
 
+    /// The most that the link of any inlined call adds to the root's.
+    pub fn deepest_link(&self) -> Link {
+        self.frames.values().map(|frame| frame.link_offset).reduce(Link::covering).unwrap_or_default()
+    }
+
     /// The blocks that the unit covers.
     pub fn blocks(&self) -> Vec<Head> {
         let mut blocks: Vec<_> = self.nodes.values().map(|node| self.head(node)).collect();
@@ -129,7 +152,7 @@ impl Plan {
     /// The routines that the calls which were not inlined can reach.
     pub fn callees(&self, job: Job) -> Vec<RoutineId> {
         let mut callees = Vec::new();
-        for node in self.nodes.values().filter(|node| node.inlined.is_none()) {
+        for node in self.nodes.values().filter(|node| node.call == CallPlan::Real) {
             let Terminator::Call(call) = &self.block(job, node).terminator else { continue };
             match call.target {
                 Target::Direct(routine) => callees.push(routine),

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Edge, FrameId, Node, NodeId, Plan};
+use super::{CallPlan, Edge, FrameId, Node, NodeId, Plan};
 use crate::ir::{Block, BlockId, Routine, Terminator};
 use crate::jit::exit::Reason;
 use crate::jit::tuning::{MAX_REGION_SIZE, MIN_BRANCH_SAMPLES, PRUNING_ATTEMPTS};
@@ -74,7 +74,7 @@ pub fn add(
     outside: impl Fn(BlockId) -> Option<Reason>,
 ) -> NodeId {
     let routine = &job.program().routines[plan.frames[frame].routine];
-    let unlinked = |block| Node { frame, block, edges: SmallVec::new(), inlined: None };
+    let unlinked = |block| Node { frame, block, edges: SmallVec::new(), call: CallPlan::Real };
     let entry = plan.nodes.push(unlinked(first));
     let (mut nodes, mut pending) = (FxHashMap::from_iter([(first, entry)]), vec![entry]);
     while let Some(node) = pending.pop() {

@@ -3,6 +3,8 @@
 //! Constants are gathered on the right and on the outside, so that `a[i - 1][j + 1]` and `a[i][j]`
 //! are seen to be one value plus two offsets.
 
+use pila_runtime::Link;
+
 use super::{Args, Arith, BlockId, Graph, Node, Op, Test, Ty, Unary, Value};
 use crate::code::Comparison;
 
@@ -68,6 +70,10 @@ impl Cursor<'_> {
         self.add(Op::Select, &[test, a, b], self.graph[a].ty)
     }
 
+    pub fn deeper(&mut self, link: Value, step: Link) -> Value {
+        self.add(Op::Deeper(step), &[link], Ty::Word)
+    }
+
     /// A simpler value that equals the operation, if there is one.
     pub fn simplify(&mut self, op: Op, args: &[Value], ty: Ty) -> Option<Value> {
         match (op, args, ty) {
@@ -85,6 +91,11 @@ impl Cursor<'_> {
             (Op::Test(Test::InHeap), &[a], _) => {
                 matches!(self.graph[a].op, Op::Allocate { .. }).then(|| self.graph.int(1))
             }
+            (Op::Deeper(step), &[link], _) => match self.graph[link].op {
+                _ if step == Link::default() => Some(link),
+                Op::Deeper(earlier) => Some(self.deeper(self.graph[link].args[0], earlier.plus(step))),
+                _ => None,
+            },
             (Op::Select, &[_, a, b], _) if a == b => Some(a),
             (Op::Select, &[test, a, b], _) if let Some(known) = self.graph.as_int(test) => {
                 Some(if known != 0 { a } else { b })

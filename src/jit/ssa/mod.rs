@@ -111,8 +111,9 @@ pub struct State {
 }
 
 impl State {
+    /// The registers and links of all activations.
     pub fn registers(&self) -> impl Iterator<Item = Value> {
-        self.activations.iter().flat_map(|activation| &activation.registers).map(|&(_, value)| value)
+        self.activations.iter().flat_map(Activation::values).copied()
     }
 
     pub fn values(&self) -> impl Iterator<Item = Value> {
@@ -120,8 +121,8 @@ impl State {
     }
 
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        let registers = self.activations.iter_mut().flat_map(|activation| &mut activation.registers);
-        registers.map(|(_, value)| value).chain(self.cells.iter_mut().map(|(_, value)| value))
+        let registers = self.activations.iter_mut().flat_map(Activation::values_mut);
+        registers.chain(self.cells.iter_mut().map(|(_, value)| value))
     }
 }
 
@@ -263,6 +264,7 @@ impl Graph {
     pub fn saved(&self, state: &State) -> impl Iterator<Item = Saved> {
         state.registers().zip(DETAIL_SLOT + 1..).map(|(value, slot)| match self.as_constant(value) {
             Some(constant) => Saved::Const(constant),
+            None if self[value].ty == Ty::Word => Saved::Link(slot),
             None => Saved::Transfer(slot, if self[value].ty == Ty::Int { Type::Int } else { Type::Float }),
         })
     }
@@ -270,10 +272,12 @@ impl Graph {
     pub fn saved_states(&self) -> PrimaryMap<StateId, SavedState> {
         let saved_state = |state: &State| {
             let mut saved = self.saved(state);
-            let activations = state.activations.iter().map(|Activation { point, registers }| Activation {
-                point: *point,
-                registers: registers.iter().map(|&(reg, _)| reg).zip(&mut saved).collect(),
-            });
+            let activations =
+                state.activations.iter().map(|Activation { point, registers, link }| Activation {
+                    point: *point,
+                    registers: registers.iter().map(|&(reg, _)| reg).zip(&mut saved).collect(),
+                    link: link.and_then(|_| saved.next()),
+                });
             activations.collect()
         };
         self.states.values().map(saved_state).collect()

@@ -4,7 +4,7 @@ use pila_runtime::layout::{FRAMES, HEAP};
 use pila_runtime::{Address, Link, Type};
 
 use crate::code::{ClassId, Comparison, InstrId};
-use crate::ir::{DispatchId, RoutineId};
+use crate::ir::{BlockId, DispatchId, RoutineId};
 use crate::jit::exit::ExitId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -127,7 +127,7 @@ impl Area {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CallTarget {
     Direct(RoutineId),
-    /// The first argument is the number of a routine with the signature of this one.
+    /// The argument after the link is the number of a routine with the signature of this one.
     Like(RoutineId),
 }
 
@@ -141,8 +141,12 @@ pub enum Op {
     Argument(usize),
     /// What the interpreter's register in this slot held on entry.
     Register(i32),
-    /// The address of the locals of an activation, given its link's offset and its size.
-    Frame(Link, u32),
+    /// The link that the unit was entered with. For a procedure, that is its caller's.
+    EntryLink,
+    /// `link`: the link that is this much deeper.
+    Deeper(Link),
+    /// `link`: the address of the locals, which take this many cells.
+    Frame(u32),
 
     /// `a, b`
     Arith(Arith),
@@ -178,28 +182,30 @@ pub enum Op {
     },
     /// `address`: a guard whose test is still to be chosen, for an access of this many cells.
     CheckAddress(ExitId, i32),
-    /// Whether there is room for activations up to this link offset, and on the host's stack.
-    HasRoom(Link),
+    /// `link`: whether an activation fits there.
+    HasRoom,
+    /// Whether the host's stack has room for calls.
+    HasStack,
+    /// `link`: notes that this block's call is the one that was made from that depth.
+    NoteTailCall(BlockId),
     /// Whether no interrupt is pending.
     MayGoOn,
     /// Charges steps, or leaves if they have run out.
     Spend(u32, ExitId),
 
-    /// The call's `arity` arguments, then the references to show to the collector.
+    /// The call's `arity` arguments, the first of them the caller's link; then the references to show to the collector.
     Call {
         target: CallTarget,
         arity: usize,
-        link_offset: Link,
         unwind: ExitId,
     },
     /// `call`: one of its results.
     Result(usize),
     /// The arguments of the service that this instruction asks for.
     Service(InstrId, ExitId),
-    /// An object whose cells are still to be set. The exit's state gives the collector its roots.
+    /// `link`: an object whose cells are still to be set. The exit's state gives the collector its roots.
     Allocate {
         class: ClassId,
-        link_offset: Link,
         exit: ExitId,
     },
 }
@@ -226,7 +232,8 @@ impl Op {
                 | Op::Unary(_)
                 | Op::Select
                 | Op::Lookup(_)
-                | Op::Frame(..)
+                | Op::Deeper(_)
+                | Op::Frame(_)
                 | Op::Widen { .. }
                 | Op::Row(_)
                 | Op::Pointer(_)
@@ -235,7 +242,7 @@ impl Op {
 
     /// Whether it must stay even if nothing uses its result.
     pub fn has_effect(self) -> bool {
-        self.exit().is_some() || matches!(self, Op::Store(_) | Op::Fill(..))
+        self.exit().is_some() || matches!(self, Op::Store(_) | Op::Fill(..) | Op::NoteTailCall(_))
     }
 
     pub fn exit(self) -> Option<ExitId> {

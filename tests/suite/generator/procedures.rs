@@ -56,6 +56,16 @@ impl Generator {
         let cut = assign("a", &apply(&load("a"), "MOD", &constant(if is_tree { 4 } else { 9 })));
         let mut inner = || format!("{} {} CALL {name}", plus(&load("a"), -1), self.integer(1));
         let calls = if is_tree { apply(&inner(), "SUB", &inner()) } else { inner() };
+        let [last, other_last] = [inner(), inner()];
+        if self.one_in(2) {
+            // Two tail calls, so that the chain of calls in a fault has a choice to remember.
+            let (work, other) = (self.statements(), self.label());
+            let nested = if is_tree { assign("b", &last) } else { String::new() };
+            let (goes_on, choice) = (apply(&load("a"), "GT", &constant(0)), self.jump_maybe(&other));
+            return format!(
+                "{cut}{work}{goes_on} JMPZ {end} {nested}{choice}{last} RETURN\nLABEL {other} {other_last} RETURN LABEL {end}\n"
+            );
+        }
         format!(
             "{cut}{} JMPZ {end} {}{}LABEL {end}\n",
             apply(&load("a"), "GT", &constant(0)),

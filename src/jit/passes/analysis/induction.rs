@@ -22,6 +22,8 @@ pub struct Repeats {
     pub count: Value,
     /// Tests that must all hold for the count to be right.
     pub provided: Vec<Value>,
+    /// Otherwise the count takes a real division.
+    pub has_constant_stride: bool,
 }
 
 impl<'l> Induction<'l> {
@@ -134,10 +136,18 @@ impl<'l> Induction<'l> {
 
         let (first, bound, stride) = match (comparison, known_stride) {
             (Comparison::Ne, Some(1)) => {
-                return Some(Repeats { count: at.arith(Arith::Sub, bound, first), provided: Vec::new() });
+                return Some(Repeats {
+                    count: at.arith(Arith::Sub, bound, first),
+                    provided: Vec::new(),
+                    has_constant_stride: true,
+                });
             }
             (Comparison::Ne, Some(-1)) => {
-                return Some(Repeats { count: at.arith(Arith::Sub, first, bound), provided: Vec::new() });
+                return Some(Repeats {
+                    count: at.arith(Arith::Sub, first, bound),
+                    provided: Vec::new(),
+                    has_constant_stride: true,
+                });
             }
             (Comparison::Lt | Comparison::Le, None | Some(1..)) => (first, bound, stride),
             // `-1 - n` reverses the order without ever wrapping.
@@ -157,6 +167,10 @@ impl<'l> Induction<'l> {
         let highest = at.subtract_from(i32::MAX, stride);
         let provided =
             vec![at.compare(stride, Comparison::Gt, 0), at.test(Test::Int(Comparison::Le), last, highest)];
-        Some(Repeats { count: at.select(goes_on, count, zero), provided })
+        Some(Repeats {
+            count: at.select(goes_on, count, zero),
+            provided,
+            has_constant_stride: known_stride.is_some(),
+        })
     }
 }

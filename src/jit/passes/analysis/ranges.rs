@@ -182,7 +182,7 @@ impl Ranges {
             Op::Arith(arith) => arg(0).apply(arith, arg(1)),
             Op::Test(_) => Interval::BOOLEAN,
             Op::Select => arg(1).join(arg(2)),
-            Op::Frame(_, cells) => {
+            Op::Frame(cells) => {
                 Interval::new(0, self.frame_cells.saturating_sub(cells).into()).shifted(FRAMES.into())
             }
             Op::Allocate { .. } => Interval::new(HEAP.into(), i32::MAX.into()),

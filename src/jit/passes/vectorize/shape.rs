@@ -26,9 +26,6 @@ pub struct Shape {
     /// 1 if addresses rise, -1 if they fall.
     pub direction: i32,
     pub roles: Vec<Role>,
-    /// The parameter that the vector loop counts by, and its step.
-    pub counter: usize,
-    pub counter_step: i32,
     /// The loads and stores, in order, each with whether its address moves.
     pub accesses: Vec<(Value, bool)>,
 }
@@ -81,22 +78,9 @@ impl Shape {
                 }
             });
         }
-        let (counter, counter_step) = roles.iter().enumerate().find_map(|(index, role)| match role {
-            Role::Counter(step) => {
-                Some((index, graph.as_int(*step).filter(|step| matches!(step, -2 | -1 | 1 | 2))?))
-            }
-            Role::Reduction(_) => None,
-        })?;
         let mut checker = Checker { graph, induction, element, reduced, known: FxHashMap::default() };
         let is_possible = results.into_iter().all(|result| checker.can_widen(result));
-        is_possible.then_some(Shape {
-            element,
-            direction: stride.signum(),
-            roles,
-            counter,
-            counter_step,
-            accesses,
-        })
+        is_possible.then_some(Shape { element, direction: stride.signum(), roles, accesses })
     }
 
     /// Tests that together show that no round depends on one of the few just before it.
