@@ -13,6 +13,7 @@ pub mod layout;
 pub mod limits;
 mod link;
 mod memory;
+mod operands;
 mod output;
 pub mod text;
 mod value;

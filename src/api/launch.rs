@@ -9,10 +9,10 @@ use std::time::Instant;
 use cranelift_entity::SecondaryMap;
 use pila_runtime::layout::{Demand, STEPS_LEFT};
 use pila_runtime::limits::{DEFAULT_MEMORY_CELLS, MAX_HEAP_BYTES, MAX_MEMORY_CELLS, MAX_OPERANDS};
-use pila_runtime::{Console, Heap, Layout, Memory, Type};
+use pila_runtime::{Console, Fault, Heap, Layout, Memory, Type, Value};
 
 use super::{Config, Mode, Program, RunError, RunErrorKind};
-use crate::code::ProcId;
+use crate::code::{InstrId, ProcId};
 use crate::interp::fast::{self, Alone, Bytecode, Interpreter};
 use crate::interp::pure::Evaluator;
 use crate::interp::{Stop, World};
@@ -33,12 +33,27 @@ pub(crate) struct Launch<'a> {
     pub started: Instant,
     /// Whether to stop once `eager` has compiled everything.
     pub compiles_only: bool,
+    pub resume: Option<&'a dyn Resume>,
+}
+
+/// What an earlier run left, for a run that goes on from there.
+pub(crate) trait Resume {
+    /// The operand stack to start with, deepest first; `None` if none passes between the runs.
+    fn stack(&self) -> Option<&[Value]>;
+
+    /// Fills the fresh memory and heap of `world`.
+    fn restore(&self, world: &mut World) -> Result<(), Fault>;
 }
 
 /// What a run leaves behind.
 pub(crate) struct Ending {
     pub outcome: Result<(), RunError>,
+    /// The instruction that faulted.
+    pub faulted_at: Option<InstrId>,
     pub memory: Memory,
+    pub heap: Heap,
+    /// The operand stack of the pure evaluator. The other tiers keep theirs in `memory`.
+    pub pure_stack: Option<Vec<Value>>,
     pub stats: Stats,
 }
 
@@ -49,10 +64,15 @@ impl<'a> Launch<'a> {
         let checks = Checks { steps: self.config.max_steps.is_some(), interrupts: self.polls };
         if self.config.mode == Mode::Pure {
             let (mut world, recorder) = (self.world(None, input, output)?, self.recorder());
-            let stop = Evaluator::new(&mut world, effects, checks.steps).run();
-            return Ok(self.end(Err(stop), world, recorder));
+            let mut evaluator = Evaluator::new(&mut world, effects, checks.steps);
+            evaluator.stack.extend(self.resumed_stack().unwrap_or_default());
+            let stop = evaluator.run();
+            let pure_stack = Some(evaluator.stack);
+            return Ok(Ending { pure_stack, ..self.end(Err(stop), world, recorder) });
         }
-        let lowered = Arc::new(ir::lower(code, effects, checks));
+        let mut lowered = ir::lower(code, effects, checks);
+        lowered.uses_stack |= self.resumed_stack().is_some();
+        let lowered = Arc::new(lowered);
         let world = self.world(Some(&lowered), input, output)?;
         let bytecode = Bytecode::new(&lowered, world.memory.layout(), self.config.mode != Mode::Interp);
         if self.config.mode == Mode::Interp {
@@ -103,6 +123,10 @@ impl<'a> Launch<'a> {
         self.end(outcome, engine.world, engine.tiers.recorder)
     }
 
+    fn resumed_stack(self) -> Option<&'a [Value]> {
+        self.resume?.stack()
+    }
+
     fn recorder(self) -> Recorder<'a> {
         let Launch { program, config, started, .. } = self;
         Recorder::new(&program.source, &program.code, started, config.observes, config.listener.as_deref())
@@ -131,13 +155,15 @@ impl<'a> Launch<'a> {
             Console::new(input, output, config.seed.unwrap_or_else(|| RandomState::new().hash_one(0)));
         console.set_prompts(config.prompts);
         console.set_flush_by_line(config.flushes_by_line);
-        Ok(World {
-            code,
-            memory,
-            heap: Heap::new(&code.classes.pool_sizes, config.collection),
-            console,
-            interrupt: self.interrupt,
-        })
+        if let Some(stack) = self.resumed_stack().filter(|_| lowered.is_some()) {
+            memory.set_operands(stack);
+        }
+        let heap = Heap::new(&code.classes.pool_sizes, config.collection);
+        let mut world = World { code, memory, heap, console, interrupt: self.interrupt };
+        if let Some(resume) = self.resume {
+            resume.restore(&mut world).map_err(|fault| RunError::new(self.program, &fault, &[]))?;
+        }
+        Ok(world)
     }
 
     fn demand(self, lowered: Option<&ir::Program>) -> Result<Demand, RunError> {
@@ -165,7 +191,7 @@ impl<'a> Launch<'a> {
             frame_cells: effects.peak(code, |proc| code.procs[proc].cells),
             register_cells: effects.peak(code, |proc| frame_sizes[proc]) as u32 + fast::ARGUMENT_CELLS,
             operands: if lowered.is_some_and(|lowered| lowered.uses_stack) {
-                MAX_OPERANDS + unchecked
+                MAX_OPERANDS + unchecked + self.resumed_stack().map_or(0, |stack| stack.len() as u32)
             } else {
                 0
             },
@@ -177,6 +203,8 @@ impl<'a> Launch<'a> {
 
     pub fn end(self, outcome: Result<(), Stop>, mut world: World, recorder: Recorder) -> Ending {
         let flushed = world.console.flush();
+        let faulted_at =
+            if let Err(Stop::Fault { trace, .. }) = &outcome { trace.first().copied() } else { None };
         // Output that was lost comes before whatever stopped the program later.
         let outcome = match (flushed, outcome) {
             (Err(fault), _) => Err(RunError::new(self.program, &fault, &[])),
@@ -185,7 +213,7 @@ impl<'a> Launch<'a> {
         };
         let first_output = world.console.first_output().map(|instant| recorder.since_start(instant));
         let stats = Stats { first_output, collections: world.heap.collections(), ..recorder.finish() };
-        Ending { outcome, memory: world.memory, stats }
+        Ending { outcome, faulted_at, memory: world.memory, heap: world.heap, pure_stack: None, stats }
     }
 }
 

@@ -102,7 +102,15 @@ impl Machine {
     pub(crate) fn launch(&self) -> Launch<'_> {
         let Machine { program, config, interrupt, .. } = self;
         let polls = self.is_interruptible || config.timeout.is_some();
-        Launch { program, config, interrupt, polls, started: Instant::now(), compiles_only: false }
+        Launch {
+            program,
+            config,
+            interrupt,
+            polls,
+            started: Instant::now(),
+            compiles_only: false,
+            resume: None,
+        }
     }
 
     /// Does what a run does before its first instruction.

@@ -3,7 +3,7 @@
 mod builder;
 mod compile_error;
 mod config;
-mod launch;
+pub(crate) mod launch;
 mod machine;
 mod program;
 mod run_error;

@@ -2,9 +2,12 @@
 
 mod check;
 mod compare;
+mod dialogue;
 mod failure;
 mod files;
+mod lines;
 mod options;
+mod repl;
 mod run;
 mod show;
 mod stats;
@@ -45,6 +48,8 @@ enum Command {
     Compare(compare::Args),
     /// Print a listing of a program
     Show(show::Args),
+    /// Run stack code or Imp an entry at a time
+    Repl(repl::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  pila completions bash > ~/.local/share/bash-completion/completions/pila"
@@ -58,6 +63,7 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Show(args) => show::run(&args),
+        Command::Repl(args) => repl::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use pila::tools::{perf_map, printable, trace};
+use pila::tools::{perf_map, trace};
 use pila::{Config, Machine, Mode, Program, Stats};
 
 use crate::failure::{Failure, print, say};
@@ -73,9 +73,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine = Machine::new(&program, &args.config(&program));
     let outcome = machine.run(input, io::stdout());
-    if let Some(reason) = &machine.stats().fallback {
-        say(format_args!("note: {reason}; the program went on in the interpreter"));
-    }
+    stats::note_fallback(machine.stats());
     if args.dump_asm {
         say(pila::tools::listings::assembly_of(machine.stats()));
     }
@@ -119,15 +117,6 @@ impl Args {
         let config = config.observe(self.stats || self.trace.is_some());
         let config =
             config.keep_listings(self.dump_asm).prompts(prompts).flush_by_line(io::stdout().is_terminal());
-        if !self.log {
-            return config;
-        }
-        if let Mode::Pure | Mode::Interp = self.mode {
-            say(format_args!("not compiled: --mode {} only interprets", self.mode.name()));
-        }
-        let name = printable(program.name()).into_owned();
-        config.on_event(move |event| {
-            say(format_args!("[{:>12}] {name}:{}: {event}", stats::milliseconds(event.time), event.line))
-        })
+        if self.log { stats::logged(config, program.name(), self.mode) } else { config }
     }
 }

@@ -1,12 +1,32 @@
-//! The table that `--stats` prints.
+//! What `--stats` and `--log` print.
 
 use std::time::Duration;
 
 use pila::tools::printable;
-use pila::{Mode, Program, Stats};
+use pila::{Config, Mode, Program, Stats};
+
+use crate::failure::say;
 
 pub fn milliseconds(time: Duration) -> String {
     format!("{:.3} ms", time.as_secs_f64() * 1e3)
+}
+
+/// `config`, set to print each tiering event of the program called `name`.
+pub fn logged(config: Config, name: &str, mode: Mode) -> Config {
+    if let Mode::Pure | Mode::Interp = mode {
+        say(format_args!("not compiled: --mode {} only interprets", mode.name()));
+    }
+    let name = printable(name).into_owned();
+    config.on_event(move |event| {
+        say(format_args!("[{:>12}] {name}:{}: {event}", milliseconds(event.time), event.line))
+    })
+}
+
+/// Says so if a run had to do without its compiler.
+pub fn note_fallback(stats: &Stats) {
+    if let Some(reason) = &stats.fallback {
+        say(format_args!("note: {reason}; the program went on in the interpreter"));
+    }
 }
 
 pub fn describe(program: &Program, mode: Mode, stats: &Stats) -> String {

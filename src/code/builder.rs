@@ -132,6 +132,11 @@ impl CodeBuilder {
         self.bodies[self.current].push((instr, span));
     }
 
+    /// The instructions that the current procedure has so far.
+    pub fn emitted_mut(&mut self) -> impl Iterator<Item = &mut Instr> {
+        self.bodies[self.current].iter_mut().map(|(instr, _)| instr)
+    }
+
     /// Ends each procedure with `Return`, and the top level with `Halt`, and lays them end to end.
     pub fn finish(mut self, errors: &mut Diagnostics) -> Code {
         let mut code = self.code;

@@ -2,6 +2,7 @@
 
 mod cuned;
 pub mod dragon;
+pub mod entry;
 mod imp;
 pub mod inspect;
 mod scan;

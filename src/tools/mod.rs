@@ -8,6 +8,7 @@ pub mod compare;
 mod figures;
 pub mod listings;
 pub mod perf_map;
+pub mod repl;
 pub mod report;
 pub mod tiering;
 #[cfg(feature = "cli")]

@@ -7,6 +7,7 @@ mod generated;
 mod generator;
 mod observing;
 mod programs;
+mod repl;
 mod report;
 mod support;
 mod tiering;

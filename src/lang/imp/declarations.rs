@@ -32,6 +32,9 @@ impl<'a> Parser<'a, '_, Imp> {
                         .help("the body of `if`, `while` or `for` is one statement; wrap several in `begin ... end`");
                     self.skip_until(|parser| word != "until" || parser.word() == ";" || parser.at_closer());
                 }
+                _ if self.state.is_entry => {
+                    items.push(self.advancing(|parser| parser.separated(Self::statement_or_expression)))
+                }
                 _ => {
                     first_statement.get_or_insert(span);
                     self.sequence(&mut items);
@@ -111,7 +114,7 @@ impl<'a> Parser<'a, '_, Imp> {
         Ok(self.keep_all(&groups))
     }
 
-    fn function(&mut self) -> Parsed<StmtKind<'a>> {
+    pub(super) fn function(&mut self) -> Parsed<StmtKind<'a>> {
         let is_function = self.word() == "function";
         self.bump();
         let name = self.name()?;

@@ -1,7 +1,9 @@
 //! Imp: the While language, grown into a small Pascal. `docs/imp.md` has its grammar.
 
 mod declarations;
+pub mod entry;
 mod input_output;
+pub mod openings;
 mod statements;
 
 use std::collections::HashSet;
@@ -20,6 +22,8 @@ pub const FRONTEND: Frontend = Frontend { lexicon: Imp::LEXICON, parse, lower };
 struct Imp {
     /// Where a `read` names a file.
     files: HashSet<Span>,
+    /// Whether the text is an entry of the REPL, where an expression is a statement too.
+    is_entry: bool,
 }
 
 impl Grammar for Imp {
@@ -112,18 +116,22 @@ pub fn resembles(text: &str) -> bool {
 
 fn parse<'a>(tokens: Vec<Token>, cx: &mut Context<'a>) -> &'a [Stmt<'a>] {
     let files = input_output::file_names(&tokens, cx.text);
-    Parser::new(tokens, cx, Imp { files }).program()
+    Parser::new(tokens, cx, Imp { files, is_entry: false }).program()
 }
 
 fn lower<'a>(program: &'a [Stmt<'a>], cx: &mut Context<'a>) -> Tree<'a> {
-    let rules = Rules {
+    let declares_by_use = !program.iter().any(Stmt::is_declaration) && !cx.doubtful.contains("var");
+    check(program, &rules(declares_by_use), cx)
+}
+
+fn rules(declares_by_use: bool) -> Rules {
+    Rules {
         entry: None,
-        declares_by_use: !program.iter().any(Stmt::is_declaration) && !cx.doubtful.contains("var"),
+        declares_by_use,
         copies_records: false,
         copies_arrays: true,
         has_bare_calls: true,
         has_builtins: true,
         reference_mark: "var ",
-    };
-    check(program, &rules, cx)
+    }
 }

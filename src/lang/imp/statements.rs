@@ -23,10 +23,14 @@ impl<'a> Parser<'a, '_, Imp> {
         }
     }
 
-    /// A statement, which must be followed by `;` unless it or the run around it closes.
     fn separated_statement(&mut self) -> Stmt<'a> {
+        self.separated(Self::any_statement)
+    }
+
+    /// A statement, which must be followed by `;` unless it or the run around it closes.
+    pub(super) fn separated(&mut self, parse: fn(&mut Self) -> Parsed<StmtKind<'a>>) -> Stmt<'a> {
         let errors = self.cx.errors.count();
-        let statement = self.statement();
+        let statement = self.statement_by(parse);
         let is_closed = matches!(Imp::LEXICON.word(self.previous()), "end" | "}");
         if !self.at_statement_end() && !is_closed && self.cx.errors.count() == errors {
             self.statement_by(|parser| parser.semicolon().map(|()| StmtKind::Skip));

@@ -2,6 +2,8 @@
 
 mod classes;
 mod declare;
+pub mod entry;
+pub mod openings;
 mod parse;
 mod resolve;
 mod words;

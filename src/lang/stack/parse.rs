@@ -15,6 +15,7 @@ pub struct Name<'a> {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub enum Statement<'a> {
     /// An instruction that names nothing.
     Ready(Instr),

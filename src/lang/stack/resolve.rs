@@ -5,11 +5,22 @@ use super::declare::Declarations;
 use super::parse::{Name, Statement};
 use crate::code::mnemonics::Mnemonic;
 use crate::code::{
-    Callee, Class, Code, Instr, LabelId, Member, MemberId, Path, PathId, Place, ProcId, Service, VarId,
+    Callee, Class, Code, CodeBuilder, Instr, LabelId, Member, MemberId, Path, PathId, Place, ProcId, Service,
+    VarId,
 };
 use crate::source::{Diagnostics, Span};
 
-pub fn emit(statements: &[(Statement, Span)], mut names: Declarations, errors: &mut Diagnostics) -> Code {
+pub fn emit(statements: &[(Statement, Span)], names: Declarations, errors: &mut Diagnostics) -> Code {
+    bodies(statements, names, true, errors).finish(errors)
+}
+
+/// Emits each statement that has an owner and then, if it `calls_main`, the call of any `Main.main`.
+pub fn bodies(
+    statements: &[(Statement, Span)],
+    mut names: Declarations,
+    calls_main: bool,
+    errors: &mut Diagnostics,
+) -> CodeBuilder {
     let owners = std::mem::take(&mut names.owners);
     let mut resolver = Resolver { names, proc: ProcId::TOP, errors };
     for ((statement, span), owner) in statements.iter().zip(owners) {
@@ -20,8 +31,10 @@ pub fn emit(statements: &[(Statement, Span)], mut names: Declarations, errors: &
             resolver.names.builder.emit(instr, *span);
         }
     }
-    resolver.call_main();
-    resolver.names.builder.finish(errors)
+    if calls_main {
+        resolver.call_main();
+    }
+    resolver.names.builder
 }
 
 #[derive(Clone, Copy)]

@@ -11,7 +11,7 @@
 pub mod build;
 pub mod check;
 mod generate;
-mod lexer;
+pub mod lexer;
 pub mod outline;
 pub mod parse;
 pub mod scopes;
@@ -59,7 +59,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    fn new(text: &'a str, arena: &'a Bump, spec: Option<Spec>) -> Self {
+    pub fn new(text: &'a str, arena: &'a Bump, spec: Option<Spec>) -> Self {
         let (errors, doubtful) = Default::default();
         Context { text, arena, spec, errors, doubtful, is_cut_short: false, wants_tables: false }
     }
@@ -125,6 +125,15 @@ impl Frontend {
 
     fn translate(&self, mut cx: Context) -> Result<(Code, Vec<Table>), Diagnostics> {
         let program = self.syntax(&mut cx);
+        self.translate_syntax(program, cx)
+    }
+
+    /// Takes a parsed `program` the rest of the way.
+    pub fn translate_syntax<'a>(
+        &self,
+        program: &'a [syntax::Stmt<'a>],
+        mut cx: Context<'a>,
+    ) -> Result<(Code, Vec<Table>), Diagnostics> {
         if cx.is_cut_short {
             return Err(cx.errors);
         }

@@ -96,6 +96,13 @@ impl<'a, M: Copy> Scopes<'a, M> {
         }
     }
 
+    /// Declares the name at `span`, which no scope has, in the outermost one.
+    pub fn declare_global(&mut self, span: Span, meaning: M) {
+        let inner = std::mem::replace(&mut self.current, ScopeId::from_u32(0));
+        _ = self.try_declare(span, meaning);
+        self.current = inner;
+    }
+
     /// Reports that there is no `kind` with the name at `span`, unless a syntax error may be the
     /// cause. Suggests one of `others`, or a name whose meaning `fits`.
     pub fn undeclared<'c>(

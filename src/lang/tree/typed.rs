@@ -128,7 +128,9 @@ pub struct Tree<'a> {
     pub variables: PrimaryMap<VariableId, Variable<'a>>,
     pub functions: PrimaryMap<FunctionId, Function<'a>>,
     pub globals: Vec<VariableId>,
-    /// The top-level code. It starts with every global at zero.
+    /// Whether the globals have their values before the code starts. Otherwise it sets them to zero.
+    pub has_preset_globals: bool,
+    /// The top-level code.
     pub main: Vec<Stmt<'a>>,
     /// The globals whose type changes while the program runs.
     pub dynamics: Vec<(VariableId, Dynamic<VariableId>)>,

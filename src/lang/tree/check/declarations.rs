@@ -46,15 +46,15 @@ impl<'a> Checker<'a, '_> {
             _ = self.scopes.try_declare(span, Meaning::Invalid);
             return None;
         };
-        let storage = if role == Role::Reference { Storage::Reference } else { self.storage(ty) };
-        let id = self.tree.variables.push(Variable {
-            name: self.cx.text_of(span),
-            storage,
-            is_hidden: false,
-            span,
-        });
+        let id = self.new_variable(span, ty, role);
         self.scopes.declare(span, Meaning::Variable(id, ty, role), self.cx);
         Some(id)
+    }
+
+    /// A variable that is in no scope yet.
+    pub(super) fn new_variable(&mut self, span: Span, ty: Type, role: Role) -> VariableId {
+        let storage = if role == Role::Reference { Storage::Reference } else { self.storage(ty) };
+        self.tree.variables.push(Variable { name: self.cx.text_of(span), storage, is_hidden: false, span })
     }
 
     pub(super) fn initialise(

@@ -31,7 +31,8 @@ impl<'a> Checker<'a, '_> {
         let Some(symbol) = self.scopes.find(self.cx.text_of(name)) else {
             if self.rules.declares_by_use {
                 let ty = Type::Scalar(Scalar::Int);
-                let variable = self.variable(name, Some(ty), Role::Variable)?;
+                let variable = self.new_variable(name, ty, Role::Variable);
+                self.scopes.declare_global(name, Meaning::Variable(variable, ty, Role::Variable));
                 self.tree.globals.push(variable);
                 return Some((Place::start_of(variable, ty.element()), ty));
             }

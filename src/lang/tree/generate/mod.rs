@@ -51,7 +51,9 @@ impl Generator<'_, '_> {
         globals.sort_by_key(|&global| {
             matches!(tree.variables[global].storage, Storage::Whole(Shape::Array(..)))
         });
-        globals.into_iter().for_each(|global| self.declare(global));
+        for global in globals {
+            if tree.has_preset_globals { _ = self.allocate(global) } else { self.declare(global) }
+        }
         for &(variable, dynamic) in &tree.dynamics {
             self.builder.make_dynamic(self.home(variable), dynamic.map(|part| self.home(part)));
         }

@@ -6,6 +6,8 @@
 //! The heap is a row of chunks, each holding objects of one size. A pool hands them out by moving a
 //! cursor through a run of free objects; native code does that inline and calls here for a new run.
 
+mod transplant;
+
 use std::ops::Range;
 
 use crate::layout::{HEAP, OPERAND_DEPTH, ROOT_TOP};
@@ -72,6 +74,8 @@ pub struct Heap {
     budget: u64,
     schedule: Collection,
     collections: u64,
+    /// Roots that lie outside the machine.
+    pinned: Vec<Cell>,
 }
 
 impl Heap {
@@ -85,6 +89,7 @@ impl Heap {
             budget: MIN_BUDGET,
             schedule,
             collections: 0,
+            pinned: Vec::new(),
         }
     }
 
@@ -193,7 +198,9 @@ impl Heap {
         ];
         self.marks.fill(0);
         let mut scanned = 0;
+        let pinned = self.pinned.clone();
         let mut pending = root_sets.to_vec();
+        pending.push(&pinned);
         while let Some(cells) = pending.pop() {
             scanned += cells.len() as u64;
             for &cell in cells.iter().rev() {
