@@ -3,6 +3,7 @@
 mod compare;
 mod course_listings;
 mod front_ends;
+mod fuzzed;
 mod generated;
 mod generator;
 mod observing;
