@@ -2,9 +2,9 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use encoding_rs::{Decoder, UTF_8, WINDOWS_1252};
+use encoding_rs::{Decoder, UTF_8};
 
-use crate::text::{END_MARK, sniff};
+use crate::text::{END_MARK, decode_narrow, sniff};
 
 const READ_BYTES: usize = 1 << 15;
 
@@ -92,16 +92,7 @@ impl<'io> Input<'io> {
             self.bytes.drain(..used);
             return;
         }
-        let mut used = 0;
-        for chunk in self.bytes.utf8_chunks() {
-            self.text.push_str(chunk.valid());
-            used += chunk.valid().len();
-            // The end of a read may have cut a character in two.
-            if used + chunk.invalid().len() < self.bytes.len() || self.ended {
-                self.text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-                used += chunk.invalid().len();
-            }
-        }
+        let used = decode_narrow(&self.bytes, &mut self.text, self.ended);
         self.bytes.drain(..used);
     }
 }

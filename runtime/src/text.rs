@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The end-of-file mark of old editors (Ctrl-Z).
 pub const END_MARK: char = '\u{1a}';
@@ -20,6 +20,21 @@ pub fn sniff(head: &[u8]) -> Option<(&'static Encoding, usize)> {
             mostly(|[high, low]| *low != 0 && *high == 0).then_some((UTF_16BE, 0))
         }
     })
+}
+
+/// Appends `bytes` to `text` as UTF-8, taking each byte that is not valid there as Windows-1252.
+/// Returns how many it used: unless they are the last, a character that is cut short is left over.
+pub fn decode_narrow(bytes: &[u8], text: &mut String, are_last: bool) -> usize {
+    let mut used = 0;
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        used += chunk.valid().len();
+        if used + chunk.invalid().len() < bytes.len() || are_last {
+            text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+            used += chunk.invalid().len();
+        }
+    }
+    used
 }
 
 /// Whether `c` is the ASCII minus or one of the dashes that word processors put in its place.

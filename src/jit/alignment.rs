@@ -8,8 +8,6 @@ use std::ops::Range;
 use cranelift_codegen::CompiledCode;
 
 pub const LINE_BYTES: usize = 64;
-/// The function's constants need this alignment.
-pub const STEP_BYTES: usize = 16;
 
 /// The padding before `code` with which its innermost loops touch the fewest lines.
 pub fn padding(code: &CompiledCode) -> usize {
@@ -30,5 +28,5 @@ pub fn padding(code: &CompiledCode) -> usize {
         // The shorter a loop is, the more one line means to it.
         innermost.iter().map(|span| (lines(span) << 16) / span.len()).sum()
     };
-    (0..LINE_BYTES).step_by(STEP_BYTES).min_by_key(cost).unwrap_or(0)
+    (0..LINE_BYTES).step_by(code.buffer.alignment as usize).min_by_key(cost).unwrap_or(0)
 }

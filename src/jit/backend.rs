@@ -10,7 +10,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, ModuleError, ModuleReloc, default_libcall_names};
 use target_lexicon::{PointerWidth, Triple};
 
-use super::alignment::{self, LINE_BYTES, STEP_BYTES};
+use super::alignment::{self, LINE_BYTES};
 use super::listing::{clif_text, disassemble};
 use super::native::{Module, NativeCode};
 use super::ssa::Graph;
@@ -117,7 +117,12 @@ impl Backend {
             .iter()
             .map(|place| ModuleReloc::from_mach_reloc(place, source, function))
             .collect();
-        module.define_function_bytes(function, STEP_BYTES as u64, compiled.code_buffer(), &relocations)?;
+        module.define_function_bytes(
+            function,
+            compiled.buffer.alignment.into(),
+            compiled.code_buffer(),
+            &relocations,
+        )?;
         Ok(compiled.code_buffer().len())
     }
 }

@@ -46,7 +46,7 @@ impl fmt::Display for Reason {
             Reason::Left(_) => "the loop ended",
             Reason::Cut => "the code goes on outside this unit",
             Reason::Finished => "the code ended",
-            Reason::Fault => "a check failed",
+            Reason::Fault => "the program is about to fault, or to be stopped",
             Reason::Depth => "calls nest too deep for native code",
             Reason::Unwind => "the program stopped",
             Reason::Lost(Bet::ColdBranch) => "a branch went a way that it had not gone before",

@@ -22,11 +22,13 @@ pub const MAX_REGION_SIZE: usize = 1200;
 /// A branch must have run this often before a side that it never took counts as cold.
 pub const MIN_BRANCH_SAMPLES: u32 = 16;
 /// A side of a branch that is taken less often than this is laid out of line.
-pub const RARE_SIDE: f32 = 0.02;
+pub const RARE_SIDE: f32 = 0.15;
 /// The most globals that one unit holds in registers.
 pub const MAX_PROMOTED: usize = 48;
 /// The most globals whose values are noted when a unit is asked for.
 pub const MAX_SAMPLED_GLOBALS: usize = 256;
+/// The most paths that each get their own copy of a flag's test.
+pub const MAX_THREADED_PATHS: usize = 8;
 /// The longest loop test that is copied to the end of its loop.
 pub const MAX_ROTATED_SIZE: usize = 24;
 
@@ -37,7 +39,7 @@ pub const INLINE_IN_LOOP_SIZE: usize = 200;
 /// Inlining stops when a unit has grown by this much.
 pub const INLINE_BUDGET: usize = 600;
 /// Inlining a procedure into itself stops when a unit has grown by this much.
-pub const RECURSIVE_INLINE_BUDGET: usize = 80;
+pub const RECURSIVE_INLINE_BUDGET: usize = 110;
 /// The most versions of one method that are inlined side by side.
 pub const MAX_INLINED_METHODS: usize = 4;
 /// The most inlined calls inside one another.

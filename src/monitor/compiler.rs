@@ -70,6 +70,14 @@ impl Compiler {
         }
     }
 
+    /// With one processor for both threads, lets the compiler have it. Otherwise the program would
+    /// use up its time slice interpreting what is about to be ten times as fast.
+    pub fn give_way(&self) {
+        if let State::Background(Worker { shares_processor: true, .. }) = self.state {
+            std::thread::yield_now();
+        }
+    }
+
     /// A compilation that has ended, if there is one. It never waits.
     pub fn collect(&mut self) -> Result<Option<Finished>, Refusal> {
         match &mut self.state {

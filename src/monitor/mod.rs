@@ -7,6 +7,7 @@ mod bridge;
 mod compiler;
 mod feedback;
 mod handover;
+mod placement;
 mod policy;
 mod rebuild;
 mod recorder;

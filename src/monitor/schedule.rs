@@ -107,6 +107,9 @@ impl Engine<'_> {
         let door = &mut self.tiers.doors[id];
         door.reached += 1 + u64::from(std::mem::take(&mut door.armed));
         if door.unit.is_none() || door.awaited.is_some() {
+            if door.awaited == Some(Awaited::Hot) {
+                self.tiers.compiler.give_way();
+            }
             self.install_finished();
             let door = &self.tiers.doors[id];
             let is_wanted = door.unit.is_none() && door.awaited != Some(Awaited::Hot);

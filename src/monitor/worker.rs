@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
+use super::placement::Elsewhere;
 use crate::ir::Head;
 use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
 
@@ -48,6 +49,8 @@ pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: 
 pub struct Worker {
     pub requests: Sender<(Urgency, Request)>,
     pub results: Receiver<Finished>,
+    /// Whether it can only run while the program does not.
+    pub shares_processor: bool,
 }
 
 impl Worker {
@@ -55,8 +58,14 @@ impl Worker {
         let ((requests, inbox), (outbox, results)) = (channel(), channel());
         let thread =
             std::thread::Builder::new().name("pila-compiler".to_owned()).stack_size(COMPILER_STACK_BYTES);
-        thread.spawn(move || work(&target, delay, &inbox, &outbox))?;
-        Ok(Worker { requests, results })
+        // Either thread may be the first to run, so both see to the move.
+        let elsewhere = Elsewhere::find();
+        let handle = thread.spawn(move || {
+            elsewhere.inspect(|elsewhere| elsewhere.send(None));
+            work(&target, delay, &inbox, &outbox);
+        })?;
+        elsewhere.inspect(|elsewhere| elsewhere.send(Some(&handle)));
+        Ok(Worker { requests, results, shares_processor: elsewhere.is_none() })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
-use pila_runtime::text::{END_MARK, sniff};
+use pila_runtime::text::{END_MARK, decode_narrow, sniff};
 use unicode_normalization::UnicodeNormalization;
 
 use super::MAX_SOURCE_BYTES;
@@ -43,9 +43,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
     if let Some((_, format)) = SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)) {
         return Err(NotText::Format(format));
     }
-    let (encoding, mark) =
-        sniff(bytes).unwrap_or_else(|| (if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0));
-    let (mut text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let mut text = match sniff(bytes) {
+        Some((encoding, mark)) if encoding != UTF_8 => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+        _ => decode_utf8_or_legacy(bytes),
+    };
     if text.contains('\0') {
         return Err(NotText::Nul);
     }
@@ -57,6 +58,22 @@ pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
     }
     let content = text.trim_end().strip_suffix(END_MARK).unwrap_or(&text);
     Ok(content.trim_end_matches(END_MARK).to_owned())
+}
+
+fn decode_utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
+    }
+    // Legacy text has valid UTF-8 only by rare chance, and UTF-8 has bad bytes only by rare accident.
+    let (good, bad) = bytes.utf8_chunks().fold((0, 0), |(good, bad), chunk| {
+        (good + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), bad + chunk.invalid().len())
+    });
+    if good < bad {
+        return WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    }
+    let mut text = String::new();
+    decode_narrow(bytes, &mut text, true);
+    text.into()
 }
 
 fn plain_space(c: char) -> Option<char> {

@@ -70,6 +70,7 @@ struct Emitter<'a> {
     inputs: Vec<clif::Value>,
     values: SecondaryMap<Value, PackedOption<clif::Value>>,
     hot: EntitySet<Value>,
+    cold: SecondaryMap<BlockId, bool>,
     /// The pure values that have been emitted, in that order.
     computed: Vec<Value>,
     /// The pointers to the first cell of memory and of the frames, if the hot code needs them.
@@ -111,6 +112,7 @@ pub(super) fn unit(
         inputs,
         values: SecondaryMap::new(),
         hot: schedule::hot_values(graph),
+        cold: SecondaryMap::new(),
         computed: Vec::new(),
         bases: FxHashMap::default(),
         call_results: FxHashMap::default(),
@@ -143,7 +145,7 @@ impl Emitter<'_> {
         let graph = self.graph;
         let cfg = Cfg::new(graph);
         let loops = cfg.loops(graph);
-        let cold = cold_blocks(graph, &cfg, &loops);
+        self.cold = cold_blocks(graph, &cfg, &loops);
         self.load_bases();
         // A float constant takes several instructions, so those of loops are made once.
         let in_loops =
@@ -158,7 +160,7 @@ impl Emitter<'_> {
             if id != Graph::ENTRY {
                 let block = self.block(id);
                 self.builder.switch_to_block(block);
-                if cold[id] {
+                if self.cold[id] {
                     self.builder.set_cold_block(block);
                 }
             }
@@ -196,10 +198,11 @@ impl Emitter<'_> {
         block
     }
 
-    /// Whether `id` only jumps on, so that a branch can go straight there.
+    /// Whether `id` only jumps on, so that a branch can go straight there. A cold one stays, to
+    /// take its copies out of line.
     fn is_shortcut(&self, id: BlockId) -> bool {
         let block = &self.graph.blocks[id];
-        block.body.is_empty() && matches!(block.end, End::Jump(..))
+        block.body.is_empty() && matches!(block.end, End::Jump(..)) && !self.cold[id]
     }
 
     fn destination(&mut self, target: BlockId, args: &[Value]) -> (clif::Block, Vec<BlockArg>) {

@@ -29,6 +29,10 @@ fn hoist(graph: &mut Graph, cfg: &Cfg, found: &Loop, moves_loads: bool, moves_gu
     let mut varying = found.definitions(graph);
     let mut writes = found.operations(graph);
     writes.retain(|&operation| graph[operation].op.writes().is_some());
+    // Across a call a hoisted value has no register, and reloading it costs as much as computing it.
+    if writes.iter().any(|&write| matches!(graph[write].op, Op::Call { .. })) {
+        return false;
+    }
     let (mut exit, mut has_changed) = (None, false);
     for &block in &found.blocks {
         let always_runs = found.always_runs(cfg, block);

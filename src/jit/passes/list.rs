@@ -37,6 +37,8 @@ passes! {
     Inline = "inline",
     /// Turns a procedure's last call of itself into a jump.
     TailCalls = "tail-calls",
+    /// Sends each path that sets a flag straight to where the flag's test would.
+    ThreadJumps = "thread-jumps",
     /// Moves a loop's test to its end.
     RotateLoops = "rotate-loops",
     /// Keeps globals in registers, even beside computed addresses.

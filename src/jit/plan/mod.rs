@@ -7,6 +7,7 @@ mod inline;
 mod region;
 mod rotate;
 mod tail_calls;
+mod thread;
 
 use cranelift_entity::PrimaryMap;
 use pila_runtime::Link;
@@ -66,6 +67,20 @@ pub struct Node {
     pub call: CallPlan,
 }
 
+impl Node {
+    fn successors(&self) -> impl Iterator<Item = NodeId> {
+        self.edges.iter().filter_map(|edge| if let Edge::Node(next) = edge { Some(*next) } else { None })
+    }
+
+    /// Makes the edges that lead to `old` lead to `new`.
+    fn redirect(&mut self, old: NodeId, new: NodeId) {
+        self.edges
+            .iter_mut()
+            .filter(|edge| **edge == Edge::Node(old))
+            .for_each(|edge| *edge = Edge::Node(new));
+    }
+}
+
 /// What becomes of the call that ends a block, if one does.
 #[derive(Clone, Copy, PartialEq)]
 pub enum CallPlan {
@@ -103,6 +118,9 @@ pub(super) fn plan(job: Job) -> Plan {
     if job.runs(Pass::Inline) {
         inline::run(job, &mut plan);
     }
+    if job.runs(Pass::ThreadJumps) {
+        thread::run(job, &mut plan);
+    }
     if job.runs(Pass::RotateLoops) {
         rotate::run(job, &mut plan);
     }
@@ -121,12 +139,7 @@ impl Plan {
     }
 
     pub fn flow(&self) -> Flow<NodeId> {
-        Flow::new(Plan::ENTRY, |node| {
-            self.nodes[node]
-                .edges
-                .iter()
-                .filter_map(|edge| if let Edge::Node(next) = edge { Some(*next) } else { None })
-        })
+        Flow::new(Plan::ENTRY, |node| self.nodes[node].successors())
     }
 
     /// `frame` and the frames around it, innermost first.

@@ -25,10 +25,7 @@ pub fn run(job: Job, plan: &mut Plan) {
         }
         let copy = plan.nodes.push(plan.nodes[head].clone());
         // Outer loops come first, so a later copy of an inner test inherits the new edges.
-        for latch in flow.latches(head) {
-            let back_edges = plan.nodes[latch].edges.iter_mut().filter(|edge| **edge == Edge::Node(head));
-            back_edges.for_each(|edge| *edge = Edge::Node(copy));
-        }
+        flow.latches(head).for_each(|latch| plan.nodes[latch].redirect(head, copy));
         plan.applied.insert(Pass::RotateLoops);
     }
 }

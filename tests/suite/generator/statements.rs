@@ -87,7 +87,12 @@ impl Generator {
         let (otherwise, end, target, other) = (self.label(), self.label(), self.variable(), self.variable());
         let [below, yes, no] = [(); 3].map(|()| self.integer(0));
         let jump = self.jump_maybe(&otherwise);
-        if self.one_in(3) {
+        if self.one_in(4) {
+            let (skip, work) = (self.label(), self.assignment());
+            format!(
+                "{jump}PUSHC 1 GOTO {end} LABEL {otherwise} {no} LABEL {end} JMPZ {skip} {work}LABEL {skip}\n"
+            )
+        } else if self.one_in(3) {
             format!(
                 "{jump}PUSHA {target} GOTO {end} LABEL {otherwise} PUSHA {other} LABEL {end} {yes} STORE\n"
             )

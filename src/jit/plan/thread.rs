@@ -1,0 +1,45 @@
+//! Gives each way into a test of a computed flag its own copy of the test.
+//!
+//! `if inside(x, y)` sets a flag to 1 or 0 on several paths, and then branches on it. With a copy for
+//! each path the flag is a constant, the test folds away, and what the path has shown stays known.
+
+use super::{Node, Plan};
+use crate::ir::{Operand, Terminator, Var};
+use crate::jit::tuning::MAX_THREADED_PATHS;
+use crate::jit::{Job, Pass};
+
+pub fn run(job: Job, plan: &mut Plan) {
+    let flow = plan.flow();
+    let mut predecessors = flow.predecessors.clone();
+    for &id in &flow.order {
+        let paths = predecessors[id].clone();
+        if flow.is_loop_head(id)
+            || !(2..=MAX_THREADED_PATHS).contains(&paths.len())
+            || !leads_to_flag_test(job, plan, &plan.nodes[id])
+        {
+            continue;
+        }
+        for &from in &paths[1..] {
+            let copy = plan.nodes.push(plan.nodes[id].clone());
+            plan.nodes[from].redirect(id, copy);
+            plan.nodes[copy].successors().for_each(|next| predecessors[next].push(copy));
+        }
+        plan.applied.insert(Pass::ThreadJumps);
+    }
+}
+
+/// Whether `node` only compares a temporary with a constant, or returns straight to a node that does.
+fn leads_to_flag_test(job: Job, plan: &Plan, node: &Node) -> bool {
+    let (block, routine) = (plan.block(job, node), &job.program().routines[plan.head(node).routine]);
+    let is_temporary = |reg| routine.registers[reg].variable.is_none();
+    block.insts.is_empty()
+        && match block.terminator {
+            Terminator::Branch {
+                left: Operand::Var(Var::Reg(flag, _)), right: Operand::Const(_), ..
+            } => is_temporary(flag),
+            Terminator::Return(_) => {
+                node.successors().any(|next| leads_to_flag_test(job, plan, &plan.nodes[next]))
+            }
+            _ => false,
+        }
+}
