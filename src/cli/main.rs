@@ -10,6 +10,7 @@ mod options;
 mod repl;
 mod run;
 mod show;
+mod specialize;
 mod stats;
 
 use std::ffi::OsString;
@@ -50,6 +51,8 @@ enum Command {
     Show(show::Args),
     /// Run stack code or Imp an entry at a time
     Repl(repl::Args),
+    /// Print what is left of a program when some of its input is known
+    Specialize(specialize::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  pila completions bash > ~/.local/share/bash-completion/completions/pila"
@@ -64,6 +67,7 @@ fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args),
         Command::Show(args) => show::run(&args),
         Command::Repl(args) => repl::run(&args),
+        Command::Specialize(args) => specialize::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)

@@ -104,6 +104,10 @@ impl<'a> Printer<'a> {
         &self.variables[variable]
     }
 
+    pub fn proc(&self, proc: ProcId) -> &str {
+        &self.procs[proc]
+    }
+
     pub fn label(&self, label: LabelId) -> &str {
         &self.labels[label]
     }
@@ -160,6 +164,13 @@ impl<'a> Printer<'a> {
         for (id, _) in code.procs.iter().skip(1).filter(|(_, proc)| proc.method_of.is_none()) {
             self.procedure(&mut out, id, "", source);
         }
+        self.classes(&mut out, |out, method| self.procedure(out, method, "  ", source));
+        out
+    }
+
+    /// Every class, with each of its methods as `write_method` writes it.
+    pub fn classes(&self, out: &mut String, write_method: impl Fn(&mut String, ProcId)) {
+        let code = self.code;
         for class in code.classes.list.values() {
             _ = writeln!(out, "\nCLASS {}", class.name);
             if let Some(parent) = class.parent {
@@ -168,10 +179,9 @@ impl<'a> Printer<'a> {
             for (member, field) in &class.fields {
                 _ = writeln!(out, "  {}", declaration(&code.classes.members[*member].name, field.shape));
             }
-            class.methods.iter().for_each(|&(_, method)| self.procedure(&mut out, method, "  ", source));
+            class.methods.iter().for_each(|&(_, method)| write_method(out, method));
             out.push_str("ENDCLASS\n");
         }
-        out
     }
 
     fn procedure(&self, out: &mut String, proc: ProcId, indent: &str, source: Option<&Source>) {
@@ -198,7 +208,7 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn declaration(name: &str, shape: Shape) -> String {
+pub fn declaration(name: &str, shape: Shape) -> String {
     match shape {
         Shape::Array(ty, length) => format!("{} {name} {length}", Mnemonic::Array(ty).name()),
         scalar => format!("{} {name}", Mnemonic::Scalar(scalar).name()),

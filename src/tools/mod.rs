@@ -10,6 +10,7 @@ pub mod listings;
 pub mod perf_map;
 pub mod repl;
 pub mod report;
+pub mod specialize;
 pub mod tiering;
 #[cfg(feature = "cli")]
 pub mod trace;

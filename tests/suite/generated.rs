@@ -22,7 +22,11 @@ struct Reach {
 }
 
 fn seeds() -> Range<u64> {
-    let Ok(range) = std::env::var("PILA_SEEDS") else { return 0..150 };
+    seeds_or(0..150)
+}
+
+pub fn seeds_or(usual: Range<u64>) -> Range<u64> {
+    let Ok(range) = std::env::var("PILA_SEEDS") else { return usual };
     let (first, end) = range.split_once("..").expect("PILA_SEEDS is FIRST..END");
     first.parse().unwrap()..end.parse().unwrap()
 }

@@ -10,5 +10,7 @@ mod observing;
 mod programs;
 mod repl;
 mod report;
+mod residuals;
+mod specialize;
 mod support;
 mod tiering;

@@ -1,0 +1,184 @@
+//! The static inputs, and the reads that take them.
+
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeSet, HashMap};
+use std::str::FromStr;
+
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
+use pila_runtime::text::is_blank;
+use pila_runtime::{Console, Format, Value};
+
+use crate::code::{Callee, Code, Instr, Place, ProcId, Service, ids};
+use crate::source::nearest;
+
+/// How many names an error offers.
+const NAMES_OFFERED: usize = 8;
+
+ids! {
+    /// One `--static` name.
+    InputId = "input";
+}
+
+/// `NAME=V1,V2,...`
+#[derive(Clone, Debug)]
+pub struct StaticInput {
+    name: String,
+    words: Vec<String>,
+}
+
+impl FromStr for StaticInput {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (name, mut rest) = (text.split_once('=').filter(|(name, _)| !name.trim().is_empty()))
+            .ok_or("expected NAME=V1,V2,..., such as a=5,12,7,-1")?;
+        let mut words = Vec::new();
+        while !rest.is_empty() {
+            let quoted = if rest.starts_with("','") { 3 } else { 0 };
+            let end = rest[quoted..].find(',').map_or(rest.len(), |comma| quoted + comma);
+            words.push(rest[..end].trim().to_owned());
+            rest = rest.get(end + 1..).unwrap_or("");
+        }
+        Ok(StaticInput { name: name.trim().to_owned(), words })
+    }
+}
+
+/// Why the static inputs do not suit the program.
+#[derive(Debug, thiserror::Error)]
+pub enum StaticError {
+    #[error("the program never reads `{name}`; {hint}")]
+    NeverRead { name: String, hint: String },
+    #[error("`{name}` is read as {wanted}, and `{word}` is not one")]
+    BadValue { name: String, word: String, wanted: &'static str },
+    #[error("`{0}` cannot be static: its type depends on the class of the object")]
+    MixedTypes(String),
+}
+
+/// The values of one input as one kind of read sees them.
+pub type Source = (InputId, Format);
+
+pub struct Statics<'a> {
+    code: &'a Code,
+    pub names: PrimaryMap<InputId, &'a str>,
+    ids: HashMap<&'a str, InputId>,
+    values: HashMap<Source, Vec<Value>>,
+    /// The procedures during whose calls a static read can happen.
+    readers: EntitySet<ProcId>,
+}
+
+impl<'a> Statics<'a> {
+    pub fn new(code: &'a Code, inputs: &'a [StaticInput]) -> Result<Self, StaticError> {
+        let (names, ids, values, readers) = Default::default();
+        let mut statics = Statics { code, names, ids, values, readers };
+        let mut words: SecondaryMap<InputId, Vec<&str>> = SecondaryMap::new();
+        for StaticInput { name, words: more } in inputs {
+            let id = *statics.ids.entry(name).or_insert_with(|| statics.names.push(name));
+            words[id].extend(more.iter().map(String::as_str));
+        }
+        let mut read_names = BTreeSet::new();
+        for (name, format) in code.instrs.values().filter_map(|&instr| read_by(code, instr)) {
+            read_names.insert(name);
+            let Some(&id) = statics.ids.get(name) else { continue };
+            let format = format.ok_or_else(|| StaticError::MixedTypes(name.to_owned()))?;
+            if let Entry::Vacant(unparsed) = statics.values.entry((id, format)) {
+                let values = words[id].iter().map(|word| parse(name, word, format));
+                unparsed.insert(values.collect::<Result<_, _>>()?);
+            }
+        }
+        if let Some(name) = statics.names.values().find(|name| !read_names.contains(**name)) {
+            return Err(never_read(name, &read_names));
+        }
+        statics.find_readers();
+        Ok(statics)
+    }
+
+    /// Where `instr` gets its value, if it is a static read.
+    pub fn source_of(&self, instr: Instr) -> Option<Source> {
+        let (name, format) = read_by(self.code, instr)?;
+        Some((*self.ids.get(name)?, format?))
+    }
+
+    pub fn values(&self, source: Source) -> &[Value] {
+        &self.values[&source]
+    }
+
+    pub fn value_count(&self) -> usize {
+        self.values.values().map(Vec::len).sum()
+    }
+
+    /// Whether a static read can happen during this call.
+    pub fn is_read_in(&self, callee: Callee) -> bool {
+        match callee {
+            Callee::Proc(proc) | Callee::Main(_, proc) => self.readers.contains(proc),
+            Callee::Method(_) | Callee::Indirect => !self.readers.is_empty(),
+        }
+    }
+
+    fn find_readers(&mut self) {
+        let mut callers: SecondaryMap<ProcId, Vec<ProcId>> = SecondaryMap::new();
+        let (mut found, mut calling_any) = (Vec::new(), Vec::new());
+        for (id, proc) in self.code.procs.iter().skip(1) {
+            for instr in proc.instrs().map(|at| self.code.instrs[at]) {
+                match instr {
+                    Instr::Call(Callee::Proc(callee)) => callers[callee].push(id),
+                    Instr::Call(_) => calling_any.push(id),
+                    _ => found.extend(self.source_of(instr).map(|_| id)),
+                }
+            }
+        }
+        if !found.is_empty() {
+            found.append(&mut calling_any);
+        }
+        while let Some(proc) = found.pop() {
+            self.readers.insert(proc);
+            found.append(&mut callers[proc]);
+        }
+    }
+}
+
+/// The name in the prompt of a read, and its format unless that differs from class to class.
+fn read_by(code: &Code, instr: Instr) -> Option<(&str, Option<Format>)> {
+    Some(match instr {
+        Instr::Service(Service::Read(format, name)) => (&code.texts[name], Some(format)),
+        Instr::Input(Place::Variable(variable)) => {
+            (&code.variables[variable].name, Some(code.variables[variable].shape.format()))
+        }
+        Instr::Input(Place::Field(path)) => {
+            let path = &code.paths[path];
+            let fields = &code.classes.members[path.member].fields.0;
+            let mut formats = fields.iter().map(|(_, field)| field.shape.format());
+            (&code.texts[path.text], formats.next().filter(|&first| formats.all(|other| other == first)))
+        }
+        _ => return None,
+    })
+}
+
+/// Reads `word` as the running program would, and insists that it is one whole value.
+fn parse(name: &str, word: &str, format: Format) -> Result<Value, StaticError> {
+    let unquoted = word.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+    let text = unquoted.filter(|_| format == Format::Char).unwrap_or(word);
+    let (mut input, mut output) = (text.as_bytes(), std::io::sink());
+    let mut console = Console::new(&mut input, &mut output, 0);
+    let value = console.read(name, format).ok();
+    let is_whole = !text.contains(is_blank) && console.read(name, Format::Char).is_err();
+    value.filter(|_| is_whole).ok_or_else(|| StaticError::BadValue {
+        name: name.to_owned(),
+        word: word.to_owned(),
+        wanted: match format {
+            Format::Int => "a 32-bit integer",
+            Format::Char => "a character",
+            Format::Float => "a number",
+        },
+    })
+}
+
+fn never_read(name: &str, read_names: &BTreeSet<&str>) -> StaticError {
+    let offered: Vec<_> = read_names.iter().take(NAMES_OFFERED).map(|name| format!("`{name}`")).collect();
+    let hint = match nearest(name, read_names.iter().copied()) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None if offered.is_empty() => "it reads nothing".to_owned(),
+        None if offered.len() < read_names.len() => format!("it reads {} and more", offered.join(", ")),
+        None => format!("it reads {}", offered.join(", ")),
+    };
+    StaticError::NeverRead { name: name.to_owned(), hint }
+}
