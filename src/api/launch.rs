@@ -63,12 +63,7 @@ impl<'a> Launch<'a> {
         let Program { code, effects, .. } = self.program;
         let checks = Checks { steps: self.config.max_steps.is_some(), interrupts: self.polls };
         if self.config.mode == Mode::Pure {
-            let (mut world, recorder) = (self.world(None, input, output)?, self.recorder());
-            let mut evaluator = Evaluator::new(&mut world, effects, checks.steps);
-            evaluator.stack.extend(self.resumed_stack().unwrap_or_default());
-            let stop = evaluator.run();
-            let pure_stack = Some(evaluator.stack);
-            return Ok(Ending { pure_stack, ..self.end(Err(stop), world, recorder) });
+            return self.evaluate(input, output, |evaluator| evaluator.run());
         }
         let mut lowered = ir::lower(code, effects, checks);
         lowered.uses_stack |= self.resumed_stack().is_some();
@@ -86,6 +81,22 @@ impl<'a> Launch<'a> {
             effects.has_recursion() && Vec::<u8>::new().try_reserve_exact(2 * STACK_BYTES).is_ok();
         let run = || self.run_tiered(world, &lowered, &bytecode);
         Ok(if needs_deep_stack { stacker::grow(STACK_BYTES, run) } else { run() })
+    }
+
+    /// Runs the program on the pure evaluator, whose steps `drive` takes.
+    pub fn evaluate(
+        self,
+        input: &mut dyn Read,
+        output: &mut dyn Write,
+        drive: impl FnOnce(&mut Evaluator) -> Stop,
+    ) -> Result<Ending, RunError> {
+        let (mut world, recorder) = (self.world(None, input, output)?, self.recorder());
+        let mut evaluator =
+            Evaluator::new(&mut world, &self.program.effects, self.config.max_steps.is_some());
+        evaluator.stack.extend(self.resumed_stack().unwrap_or_default());
+        let stop = drive(&mut evaluator);
+        let pure_stack = Some(evaluator.stack);
+        Ok(Ending { pure_stack, ..self.end(Err(stop), world, recorder) })
     }
 
     fn run_tiered(self, world: World, lowered: &Arc<ir::Program>, bytecode: &Bytecode) -> Ending {

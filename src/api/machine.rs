@@ -9,9 +9,11 @@ use std::time::{Duration, Instant};
 
 use pila_runtime::Memory;
 
-use super::launch::Launch;
+use super::launch::{Ending, Launch};
 use super::{Config, Program, RunError, RunErrorKind, Value};
 use crate::code::VarId;
+use crate::interp::Stop;
+use crate::interp::pure::Evaluator;
 use crate::monitor::Stats;
 
 /// One program with its settings. Each run starts afresh.
@@ -76,11 +78,25 @@ impl Machine {
     }
 
     fn run_on(&mut self, input: &mut dyn Read, output: &mut dyn Write) -> Result<(), RunError> {
+        self.run_by(|launch| launch.run(input, output))
+    }
+
+    /// A run in which `drive` takes the steps of the pure evaluator, whatever the mode.
+    pub(crate) fn evaluate(
+        &mut self,
+        input: &mut dyn Read,
+        output: &mut dyn Write,
+        drive: impl FnOnce(&mut Evaluator) -> Stop,
+    ) -> Result<(), RunError> {
+        self.run_by(|launch| launch.evaluate(input, output, drive))
+    }
+
+    fn run_by(&mut self, run: impl FnOnce(Launch) -> Result<Ending, RunError>) -> Result<(), RunError> {
         (self.memory, self.stats) = (None, Stats::default());
         let launch @ Launch { program, config, started, .. } = self.launch();
         let (ending, has_timed_out) = match config.timeout {
-            Some(timeout) => self.with_alarm(timeout, || launch.run(input, output))?,
-            None => (launch.run(input, output), false),
+            Some(timeout) => self.with_alarm(timeout, || run(launch))?,
+            None => (run(launch), false),
         };
         self.interrupt.store(false, Ordering::Relaxed);
         let ending = ending?;

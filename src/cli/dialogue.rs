@@ -1,4 +1,4 @@
-//! The input and output of a running entry, which shares both with the REPL around it.
+//! The input and output of a running program, which shares both with the REPL or the debugger.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -43,7 +43,7 @@ impl Write for &Screen {
 
 /// Gives the program one line for each read, so that it cannot take the entries that follow.
 pub struct Answers<'a> {
-    lines: &'a mut Lines,
+    pub lines: &'a mut Lines,
     screen: &'a Screen,
     unread: VecDeque<u8>,
     /// Whether Ctrl-C made a read fail.

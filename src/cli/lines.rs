@@ -13,6 +13,8 @@ use rustyline::DefaultEditor;
 use rustyline::config::Behavior;
 use rustyline::error::ReadlineError;
 
+use crate::failure::{Failure, Status};
+
 const HISTORY_LINES: usize = 1000;
 
 /// How often a wait for a pipe looks for Ctrl-C.
@@ -43,9 +45,13 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn open(interrupt: Arc<AtomicBool>) -> io::Result<Lines> {
-        let origin = if io::stdin().is_terminal() { open_terminal()? } else { open_stream()? };
-        Ok(Lines { origin, interrupt, count: 0 })
+    /// From now on Ctrl-C sets `interrupt` instead of ending the process.
+    pub fn open(interrupt: &Arc<AtomicBool>) -> Result<Lines, Failure> {
+        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(interrupt))
+            .map_err(|error| Failure::new(Status::Usage, format_args!("cannot catch Ctrl-C: {error}")))?;
+        let origin = if io::stdin().is_terminal() { open_terminal() } else { open_stream() };
+        let origin = origin.map_err(|error| Failure::file("read", "the input", &error))?;
+        Ok(Lines { origin, interrupt: Arc::clone(interrupt), count: 0 })
     }
 
     pub fn is_typed(&self) -> bool {

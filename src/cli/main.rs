@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod debug;
 mod dialogue;
 mod failure;
 mod files;
@@ -53,6 +54,8 @@ enum Command {
     Repl(repl::Args),
     /// Print what is left of a program when some of its input is known
     Specialize(specialize::Args),
+    /// Step through a program, and look at its stack, variables and calls
+    Debug(debug::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  pila completions bash > ~/.local/share/bash-completion/completions/pila"
@@ -68,6 +71,7 @@ fn main() -> ExitCode {
         Command::Show(args) => show::run(&args),
         Command::Repl(args) => repl::run(&args),
         Command::Specialize(args) => specialize::run(&args),
+        Command::Debug(args) => debug::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)

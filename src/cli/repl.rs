@@ -65,9 +65,7 @@ struct Shell<'a> {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let interrupt = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupt))
-        .map_err(|error| Failure::new(Status::Usage, format_args!("cannot catch Ctrl-C: {error}")))?;
-    let lines = Lines::open(Arc::clone(&interrupt)).map_err(unreadable)?;
+    let lines = Lines::open(&interrupt)?;
     if lines.is_typed() {
         say(concat!("Pila ", env!("CARGO_PKG_VERSION"), ". Type stack code or Imp, or :help."));
     }

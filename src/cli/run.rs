@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use pila::tools::{perf_map, trace};
+use pila::tools::{perf_map, steps, trace};
 use pila::{Config, Machine, Mode, Program, Stats};
 
 use crate::failure::{Failure, print, say};
@@ -31,7 +31,7 @@ pub struct Args {
     /// The program, or - for standard input
     file: PathBuf,
     /// How to execute it
-    #[arg(long, value_name = "M", default_value = "continuous", value_parser = one_of(Mode::ALL, |mode| mode.name().into()))]
+    #[arg(long, value_name = "M", default_value = "continuous", default_value_if("trace_steps", "true", "pure"), value_parser = one_of(Mode::ALL, |mode| mode.name().into()))]
     mode: Mode,
     #[command(flatten)]
     tiering: TieringOptions,
@@ -53,6 +53,9 @@ pub struct Args {
     /// Write the tiers and compilations as Chrome trace events, for ui.perfetto.dev
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Print each instruction, with the stack after it, to standard error; runs as --mode pure
+    #[arg(long)]
+    trace_steps: bool,
     /// Write /tmp/perf-PID.map, from which `perf` names native code
     #[arg(long)]
     perf_map: bool,
@@ -72,7 +75,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let input = open_input(args.input.as_deref())?;
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine = Machine::new(&program, &args.config(&program));
-    let outcome = machine.run(input, io::stdout());
+    let outcome = if args.trace_steps {
+        steps::trace(&mut machine, &program, input, io::stdout(), io::stderr())
+    } else {
+        machine.run(input, io::stdout())
+    };
     stats::note_fallback(machine.stats());
     if args.dump_asm {
         say(pila::tools::listings::assembly_of(machine.stats()));

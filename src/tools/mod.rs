@@ -5,12 +5,14 @@
 #![allow(missing_docs)]
 
 pub mod compare;
+pub mod debug;
 mod figures;
 pub mod listings;
 pub mod perf_map;
 pub mod repl;
 pub mod report;
 pub mod specialize;
+pub mod steps;
 pub mod tiering;
 #[cfg(feature = "cli")]
 pub mod trace;

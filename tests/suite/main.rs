@@ -2,6 +2,7 @@
 
 mod compare;
 mod course_listings;
+mod debug;
 mod front_ends;
 mod fuzzed;
 mod generated;

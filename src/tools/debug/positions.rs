@@ -1,0 +1,128 @@
+//! Between instructions and places in the source.
+
+use std::fmt::Write;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use pila_runtime::text::printable;
+
+use super::command::unknown;
+use crate::code::print::{Printer, source_line};
+use crate::code::{Instr, InstrId, ProcId};
+use crate::{Language, Program};
+
+/// How many lines or instructions a listing shows on each side of its place.
+const CONTEXT: usize = 5;
+
+pub struct Positions<'a> {
+    program: &'a Program,
+    printer: Printer<'a>,
+    lines: SecondaryMap<InstrId, u32>,
+}
+
+impl<'a> Positions<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let mut lines = SecondaryMap::new();
+        program.code.spans.iter().for_each(|(at, &span)| lines[at] = program.source.line_of(span));
+        Positions { program, printer: Printer::new(&program.code), lines }
+    }
+
+    pub fn line(&self, at: InstrId) -> u32 {
+        self.lines[at]
+    }
+
+    /// Whether a compiler put the instruction between the user's statements. Steps by line pass these.
+    pub fn is_glue(&self, at: InstrId) -> bool {
+        match (self.program.language(), self.program.code.instrs[at]) {
+            (Language::Stack, _) => false,
+            (_, Instr::Declare(_) | Instr::Zero(_) | Instr::Param(_)) => true,
+            (Language::Dragon, _) => false,
+            (_, instr) => matches!(instr, Instr::Label(_) | Instr::Goto(_)),
+        }
+    }
+
+    /// The instructions that `place` means: a line, or else every label and procedure of that name.
+    pub fn find(&self, place: &str) -> Result<Vec<InstrId>, String> {
+        let code = &self.program.code;
+        // `FILE:LINE` too, as messages and gdb spell it.
+        if let Ok(line) = place.rsplit(':').next().unwrap_or(place).parse() {
+            return self.line_starts(line);
+        }
+        let labels =
+            code.labels.iter().filter(|&(id, label)| label.name == place || self.printer.label(id) == place);
+        let procs =
+            code.procs.iter().skip(1).filter(|&(id, proc)| proc.name == place || code.proc_name(id) == place);
+        let found: Vec<_> =
+            procs.map(|(id, _)| self.entry(id)).chain(labels.map(|(_, label)| label.at)).collect();
+        if found.is_empty() {
+            let procs = code.procs.values().skip(1).map(|proc| &*proc.name);
+            return Err(unknown(
+                "label or procedure",
+                place,
+                code.labels.values().map(|label| &*label.name).chain(procs),
+            ));
+        }
+        Ok(found)
+    }
+
+    /// Where `proc` has taken its arguments.
+    fn entry(&self, proc: ProcId) -> InstrId {
+        let (code, proc) = (&self.program.code, &self.program.code.procs[proc]);
+        let is_prologue =
+            |at| matches!(code.instrs[at], Instr::Param(_) | Instr::Declare(_) | Instr::Zero(_));
+        proc.instrs().find(|&at| !is_prologue(at)).unwrap_or(proc.body.start)
+    }
+
+    /// In each procedure, the first instruction of the first line from `wanted` on that has any.
+    fn line_starts(&self, wanted: u32) -> Result<Vec<InstrId>, String> {
+        let code = &self.program.code;
+        let lines = code.instrs.keys().filter(|&at| !self.is_glue(at)).map(|at| self.line(at));
+        let line = lines.filter(|&line| line >= wanted).min();
+        let line = line.ok_or_else(|| format!("there is no code at line {wanted} or after it"))?;
+        let is_on_line = |&at: &InstrId| self.line(at) == line && !self.is_glue(at);
+        Ok(code.procs.values().filter_map(|proc| proc.instrs().find(is_on_line)).collect())
+    }
+
+    /// `in gcd, at gcd.pila:4`
+    pub fn describe(&self, at: InstrId) -> String {
+        let Program { code, source, .. } = self.program;
+        format!("in {}, at {}:{}", code.proc_name(code.proc_at(at)), source.name(), self.line(at))
+    }
+
+    pub fn source_line(&self, line: u32, is_current: bool) -> String {
+        format!("{} {line:>4}  {}\n", pointer(is_current), source_line(&self.program.source, line))
+    }
+
+    pub fn instr(&self, at: InstrId) -> String {
+        self.printer.instr(self.program.code.instrs[at])
+    }
+
+    /// The source around `middle`, with the line of `current` marked.
+    pub fn list(&self, middle: u32, current: InstrId) -> Result<String, String> {
+        let lines = (1..).zip(self.program.source.text().lines());
+        let near = lines.skip((middle as usize).saturating_sub(CONTEXT + 1)).take(2 * CONTEXT + 1);
+        let mut text = String::new();
+        for (line, content) in near {
+            _ = writeln!(
+                text,
+                "{} {line:>4}  {:.200}",
+                pointer(line == self.line(current)),
+                printable(content)
+            );
+        }
+        if text.is_empty() { Err(format!("there is no line {middle}")) } else { Ok(text) }
+    }
+
+    /// The stack code around `current`, each instruction with its line.
+    pub fn disassemble(&self, current: InstrId) -> String {
+        let code = &self.program.code;
+        let near = code.procs[code.proc_at(current)]
+            .instrs()
+            .filter(|at| at.index().abs_diff(current.index()) <= CONTEXT);
+        near.map(|at| format!("{} {:>4}  {}\n", pointer(at == current), self.line(at), self.instr(at)))
+            .collect()
+    }
+}
+
+fn pointer(is_current: bool) -> &'static str {
+    if is_current { "=>" } else { "  " }
+}
