@@ -22,6 +22,7 @@
 #![deny(missing_docs)]
 
 // The pipeline, in order. Each module uses only those above it.
+mod divisor;
 mod graph;
 
 mod source;

@@ -39,6 +39,7 @@ const TRANSFER: Address = FRAMES_BASE - 2 * TRANSFER_SLOTS as Address;
 pub const TOP_REGISTERS: Address = TRANSFER - 1024;
 
 /// The two cells through which the `slot`th argument, result or saved value passes between tiers.
+#[inline]
 pub const fn transfer(slot: usize) -> Address {
     assert!(slot < TRANSFER_SLOTS);
     TRANSFER + 2 * slot as Address

@@ -18,16 +18,19 @@ impl Link {
     pub const FRAME_SHIFT: u32 = CALL_DEPTH.trailing_zeros() + 1;
 
     /// What one call with `frame_cells` of locals adds to its caller's link.
+    #[inline]
     pub const fn step(frame_cells: u32) -> Link {
         Link((frame_cells as u64) << Link::FRAME_SHIFT | 1)
     }
 
     /// The link after `step`.
+    #[inline]
     pub const fn plus(self, step: Link) -> Link {
         Link(self.0 + step.0)
     }
 
     /// The smallest step that is as deep, and has as many cells, as each of two.
+    #[inline]
     pub fn covering(self, other: Link) -> Link {
         Link(
             self.frame_end().max(other.frame_end()) << Link::FRAME_SHIFT
@@ -36,29 +39,36 @@ impl Link {
     }
 
     /// The first cell of this call's frame, which has `frame_cells` cells.
+    #[inline]
     pub const fn frame(self, frame_cells: u32) -> Address {
         FRAMES + (self.frame_end() as u32 - frame_cells) as Address
     }
 
     /// How many calls are active.
+    #[inline]
     pub const fn depth(self) -> u32 {
         self.0 as u32 & ((1 << Link::FRAME_SHIFT) - 1)
     }
 
     /// How many frame cells this call and its callers use.
+    #[inline]
     pub const fn frame_end(self) -> u64 {
         self.0 >> Link::FRAME_SHIFT
+    }
+
+    /// Whether [`Link::check`] passes.
+    #[inline]
+    pub fn fits(self, layout: &Layout) -> bool {
+        self.0 & Link::TOO_DEEP == 0 && self.frame_end() <= layout.frame_cells.into()
     }
 
     /// Faults if this call does not fit.
     #[inline]
     pub fn check(self, layout: &Layout) -> Result<(), Fault> {
-        if self.0 & Link::TOO_DEEP != 0 {
-            Err(Fault::CallOverflow)
-        } else if self.frame_end() > layout.frame_cells.into() {
-            Err(Fault::FrameOverflow)
-        } else {
-            Ok(())
+        match self.0 & Link::TOO_DEEP {
+            _ if self.fits(layout) => Ok(()),
+            0 => Err(Fault::FrameOverflow),
+            _ => Err(Fault::CallOverflow),
         }
     }
 }

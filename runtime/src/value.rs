@@ -22,6 +22,7 @@ pub enum Type {
 
 impl Type {
     /// How many cells a value of this type takes in memory.
+    #[inline]
     pub const fn cells(self) -> i32 {
         match self {
             Type::Int => 1,
@@ -41,6 +42,7 @@ pub enum Value {
 
 impl Value {
     /// The integer `n` as a value of type `ty`.
+    #[inline]
     pub fn whole(ty: Type, n: i32) -> Value {
         match ty {
             Type::Int => Value::Int(n),
@@ -49,6 +51,7 @@ impl Value {
     }
 
     /// The kind of this value.
+    #[inline]
     pub fn ty(self) -> Type {
         match self {
             Value::Int(_) => Type::Int,
@@ -57,6 +60,7 @@ impl Value {
     }
 
     /// The integer. A float is not converted: it gives its low 32 bits.
+    #[inline]
     pub fn int(self) -> i32 {
         match self {
             Value::Int(n) => n,
@@ -65,6 +69,7 @@ impl Value {
     }
 
     /// The float. An integer is not converted: it gives the float with those low 32 bits.
+    #[inline]
     pub fn float(self) -> f64 {
         match self {
             Value::Int(n) => f64::from_bits(u64::from(n as u32)),
@@ -73,6 +78,7 @@ impl Value {
     }
 
     /// The same bits read as type `ty`.
+    #[inline]
     pub fn reinterpret(self, ty: Type) -> Value {
         match ty {
             Type::Int => Value::Int(self.int()),

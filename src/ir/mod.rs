@@ -8,6 +8,7 @@ pub mod liveness;
 mod lower;
 pub mod print;
 pub mod profile;
+mod reuse;
 mod tidy;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};

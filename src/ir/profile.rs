@@ -32,7 +32,7 @@ pub enum Bet {
 }
 
 /// The observations at one instruction. What the words mean depends on the instruction.
-#[derive(Default)]
+#[derive(bytemuck::Zeroable)]
 pub struct Site {
     /// A branch: how often each target was taken. Else: the last value, and how often it changed.
     pair: [AtomicU32; 2],
@@ -123,7 +123,8 @@ pub struct Profile(Box<[Site]>);
 
 impl Profile {
     pub fn new(instructions: usize) -> Profile {
-        Profile(std::iter::repeat_with(Site::default).take(instructions).collect())
+        // Zeroed pages cost nothing until they are touched, and most of a large program never runs.
+        Profile(bytemuck::zeroed_slice_box(instructions))
     }
 
     pub fn sites(&self) -> &[Site] {

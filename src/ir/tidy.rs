@@ -8,6 +8,7 @@ use crate::code::{BinaryOp, Comparison};
 
 /// Tidies `block`, after which the registers in `live` still matter.
 pub fn tidy(block: &mut Block, mut live: RegSet) {
+    super::reuse::drop_repeated_checks(block);
     while fuse_comparison(block, &live) {}
     live.insert_all(block.terminator.reads());
 

@@ -5,7 +5,10 @@ use pila_runtime::layout::TOP_REGISTERS;
 use pila_runtime::{Address, Layout};
 use rustc_hash::FxHashMap;
 
-use crate::code::{BinaryOp, ClassId, Comparison, InstrId, MemberId, Service, TextId, UnaryOp, ids};
+use super::execute::Handler;
+use super::operands::{Outcomes, Window};
+use crate::code::{BinaryOp, ClassId, InstrId, MemberId, Service, TextId, UnaryOp, ids};
+use crate::divisor::Divisor;
 use crate::ir::{BlockId, DispatchId, Head, Point, Program, Reg, Routine, RoutineId};
 
 ids! {
@@ -53,298 +56,81 @@ pub struct Leap {
     pub side: u8,
 }
 
-/// A run of integers that may wrap around. One test of it serves every comparison with a constant.
-#[derive(Clone, Copy, Debug)]
-pub struct Window {
-    pub first: i32,
-    /// The distance from the first to the last.
-    pub span: u32,
-}
-
-impl Window {
-    #[inline(always)]
-    pub fn contains(self, n: i32) -> bool {
-        n.wrapping_sub(self.first) as u32 <= self.span
-    }
-}
-
 /// In the names, `K` marks a constant operand, `2` an address of two variables, and `Bounded` a
 /// check of the first variable, which faults at `check`.
 #[derive(Clone, Copy, Debug)]
+#[rustfmt::skip]
 pub enum Kind {
-    Copy {
-        to: Slot,
-        from: Slot,
-    },
-    CopyFloat {
-        to: Slot,
-        from: Slot,
-    },
-    Const {
-        to: Slot,
-        value: i32,
-    },
+    Copy { to: Slot, from: Slot },
+    CopyFloat { to: Slot, from: Slot },
+    Const { to: Slot, value: i32 },
     /// As bytes, which keep the instructions small by needing no alignment.
-    ConstFloat {
-        to: Slot,
-        bytes: [u8; 8],
-    },
-    Get {
-        to: Slot,
-        address: Address,
-    },
-    GetFloat {
-        to: Slot,
-        address: Address,
-    },
-    Set {
-        address: Address,
-        from: Slot,
-    },
-    SetFloat {
-        address: Address,
-        from: Slot,
-    },
+    ConstFloat { to: Slot, bytes: [u8; 8] },
+    Get { to: Slot, address: Address },
+    GetFloat { to: Slot, address: Address },
+    Set { address: Address, from: Slot },
+    SetFloat { address: Address, from: Slot },
 
-    Add {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    AddK {
-        to: Slot,
-        a: Slot,
-        k: i32,
-    },
-    Sub {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    SubFromK {
-        to: Slot,
-        k: i32,
-        b: Slot,
-    },
-    Mul {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    MulK {
-        to: Slot,
-        a: Slot,
-        k: i32,
-    },
-    MulKAdd {
-        to: Slot,
-        a: Slot,
-        k: i32,
-        b: Slot,
-    },
-    MulKAddK {
-        to: Slot,
-        a: Slot,
-        k: i32,
-        plus: i32,
-    },
-    BoundedMulK {
-        to: Slot,
-        a: Slot,
-        k: i32,
-        length: i32,
-        check: InstrId,
-    },
-    Div {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    Mod {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    /// The constant is above 0, as in `ModK`.
-    DivK {
-        to: Slot,
-        a: Slot,
-        k: i32,
-    },
-    ModK {
-        to: Slot,
-        a: Slot,
-        k: i32,
-    },
-    Compare {
-        test: Comparison,
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    FloatAdd {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    FloatSub {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    FloatMul {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    FloatDiv {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    Unary {
-        op: UnaryOp,
-        to: Slot,
-        a: Slot,
-    },
+    Add { to: Slot, a: Slot, b: Slot },
+    AddK { to: Slot, a: Slot, k: i32 },
+    Sub { to: Slot, a: Slot, b: Slot },
+    SubFromK { to: Slot, k: i32, b: Slot },
+    Mul { to: Slot, a: Slot, b: Slot },
+    MulK { to: Slot, a: Slot, k: i32 },
+    MulKAdd { to: Slot, a: Slot, k: i32, b: Slot },
+    MulKAddK { to: Slot, a: Slot, k: i32, plus: i32 },
+    BoundedMulK { to: Slot, a: Slot, k: i32, length: i32, check: InstrId },
+    Div { to: Slot, a: Slot, b: Slot },
+    Mod { to: Slot, a: Slot, b: Slot },
+    DivK { to: Slot, a: Slot, k: Divisor },
+    ModK { to: Slot, a: Slot, k: Divisor },
+    Compare { test: Outcomes, to: Slot, a: Slot, b: Slot },
+    FloatAdd { to: Slot, a: Slot, b: Slot },
+    FloatSub { to: Slot, a: Slot, b: Slot },
+    FloatMul { to: Slot, a: Slot, b: Slot },
+    FloatDiv { to: Slot, a: Slot, b: Slot },
+    Unary { op: UnaryOp, to: Slot, a: Slot },
 
-    Bound {
-        a: Slot,
-        length: i32,
-    },
-    Load {
-        to: Slot,
-        a: Slot,
-        offset: i32,
-    },
-    Load2 {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-        offset: i32,
-    },
-    BoundedLoad {
-        to: Slot,
-        a: Slot,
-        offset: i32,
-        length: i32,
-        check: InstrId,
-    },
-    BoundedLoad2 {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-        offset: i32,
-        length: i32,
-        check: InstrId,
-    },
-    LoadFloat {
-        to: Slot,
-        a: Slot,
-        offset: i32,
-    },
-    LoadFloat2 {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-        offset: i32,
-    },
-    Store {
-        from: Slot,
-        a: Slot,
-        offset: i32,
-    },
-    Store2 {
-        from: Slot,
-        a: Slot,
-        b: Slot,
-        offset: i32,
-    },
-    StoreK {
-        value: i32,
-        a: Slot,
-        offset: i32,
-    },
-    StoreFloat {
-        from: Slot,
-        a: Slot,
-        offset: i32,
-    },
-    StoreFloat2 {
-        from: Slot,
-        a: Slot,
-        b: Slot,
-        offset: i32,
-    },
-    Field {
-        to: Slot,
-        object: Slot,
-        member: MemberId,
-    },
+    Bound { a: Slot, length: i32 },
+    Load { to: Slot, a: Slot, offset: i32 },
+    Load2 { to: Slot, a: Slot, b: Slot, offset: i32 },
+    BoundedLoad { to: Slot, a: Slot, offset: i32, length: i32, check: InstrId },
+    BoundedLoad2 { to: Slot, a: Slot, b: Slot, offset: i32, length: i32, check: InstrId },
+    LoadFloat { to: Slot, a: Slot, offset: i32 },
+    LoadFloat2 { to: Slot, a: Slot, b: Slot, offset: i32 },
+    Store { from: Slot, a: Slot, offset: i32 },
+    Store2 { from: Slot, a: Slot, b: Slot, offset: i32 },
+    StoreK { value: i32, a: Slot, offset: i32 },
+    StoreFloat { from: Slot, a: Slot, offset: i32 },
+    StoreFloat2 { from: Slot, a: Slot, b: Slot, offset: i32 },
+    Field { to: Slot, object: Slot, member: MemberId },
 
-    Jump {
-        distance: i32,
-    },
-    JumpIn {
-        a: Slot,
-        window: Window,
-        leap: Leap,
-    },
-    JumpDifferenceIn {
-        a: Slot,
-        b: Slot,
-        window: Window,
-        leap: Leap,
-    },
-    JumpLess {
-        a: Slot,
-        b: Slot,
-        leap: Leap,
-    },
-    JumpAtMost {
-        a: Slot,
-        b: Slot,
-        leap: Leap,
-    },
-    JumpFloat {
-        test: Comparison,
-        wanted: bool,
-        a: Slot,
-        b: Slot,
-        leap: Leap,
-    },
+    Jump { distance: i32 },
+    JumpIn { a: Slot, window: Window, leap: Leap },
+    JumpDifferenceIn { a: Slot, b: Slot, window: Window, leap: Leap },
+    JumpLess { a: Slot, b: Slot, leap: Leap },
+    JumpAtMost { a: Slot, b: Slot, leap: Leap },
+    JumpFloat { test: Outcomes, a: Slot, b: Slot, leap: Leap },
 
-    /// The arguments are already in the callee's registers, which start at `advance`.
-    Call {
-        routine: RoutineId,
-        advance: Slot,
-    },
+    /// The arguments are already in the callee's registers, which start at `advance`. `resume` is
+    /// the next instruction.
+    Call { routine: RoutineId, callee: Callee, advance: Slot, resume: Pc },
     /// A call chosen by the value in `key`: by its class if there is a `method` name.
-    Dispatch {
-        table: DispatchId,
-        method: Option<MemberId>,
-        key: Slot,
-        advance: Slot,
-    },
+    Dispatch { table: DispatchId, method: Option<MemberId>, key: Slot, advance: Slot, resume: Pc },
     /// The results are already in the transfer cells.
     Return,
-    Gate(GateId),
+    ReturnInt { from: Slot },
+    Gate { gate: GateId },
 
-    Push {
-        from: Slot,
-    },
-    Pop {
-        to: Slot,
-    },
-    CheckStack {
-        held: u32,
-    },
-    Spend(u32),
+    Push { from: Slot },
+    Pop { to: Slot },
+    CheckStack { held: u32 },
+    Spend { steps: u32 },
     Poll,
-    Slow(Slow),
+    Slow { slow: Slow },
 }
 
-/// The instructions that are rare or long anyway, kept out of the interpreter's loop.
+/// The instructions that are rare or long anyway, and are left to safe code.
 #[derive(Clone, Copy, Debug)]
 pub enum Slow {
     Binary {
@@ -392,6 +178,7 @@ pub enum Slow {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Instruction {
+    pub handler: Handler,
     pub kind: Kind,
     /// The stack instruction that it is part of.
     pub origin: InstrId,
@@ -410,7 +197,7 @@ pub struct BlockCode {
 }
 
 /// What a call needs to know of its callee.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Callee {
     pub entry: Pc,
     pub frame_cells: u32,
@@ -423,6 +210,8 @@ pub struct Bytecode {
     pub(super) blocks: PrimaryMap<RoutineId, SecondaryMap<BlockId, BlockCode>>,
     /// The point of each instruction during which the collector can run, by the place just past it.
     pub(super) safepoints: FxHashMap<Pc, Point>,
+    /// Whether it has gates and records a profile.
+    pub(super) watches: bool,
     pub gates: PrimaryMap<GateId, Head>,
 }
 
@@ -453,4 +242,4 @@ impl Bytecode {
     }
 }
 
-const _: () = assert!(size_of::<Instruction>() == 32);
+const _: () = assert!(size_of::<Instruction>() == 40);

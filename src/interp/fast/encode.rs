@@ -8,7 +8,10 @@ use super::bytecode::{
     BlockCode, Bytecode, Callee, GateId, Instruction, Kind, Leap, Pc, SCRATCH_CELLS, Slot, Slow, first_slot,
     frame_advance, register_slot,
 };
+use super::execute::handler;
+use super::operands::Outcomes;
 use crate::code::{BinaryOp, FloatOp, InstrId, IntOp};
+use crate::divisor::Divisor;
 use crate::ir::{
     BlockId, Call, Head, Inst, Op, Operand, Point, Program, RoutineId, Sum, Target, Terminator, Var,
 };
@@ -16,7 +19,7 @@ use crate::ir::{
 impl Bytecode {
     /// Encodes `program`, with gates if there are other tiers to hand over to.
     pub fn new(program: &Program, layout: &Layout, has_gates: bool) -> Bytecode {
-        let mut bytecode = Bytecode::default();
+        let mut bytecode = Bytecode { watches: has_gates, ..Bytecode::default() };
         let mut gates: SecondaryMap<RoutineId, SecondaryMap<BlockId, Option<GateId>>> = SecondaryMap::new();
         for head in program.gates().filter(|_| has_gates) {
             gates[head.routine][head.block] = Some(bytecode.gates.push(head));
@@ -35,8 +38,18 @@ impl Bytecode {
                 jumps: Vec::new(),
                 origin: InstrId::default(),
                 scratch_used: 0,
+                passed: None,
             };
             encoder.routine();
+        }
+        // Only now are each instruction's successor and each callee's entry known.
+        let (choose, mut next) = (if has_gates { handler::<true> } else { handler::<false> }, None);
+        for instruction in bytecode.instructions.values_mut().rev() {
+            if let Kind::Call { routine, callee, .. } = &mut instruction.kind {
+                *callee = bytecode.callees[*routine];
+            }
+            instruction.handler = choose(&instruction.kind, next);
+            next = Some(&instruction.kind);
         }
         bytecode
     }
@@ -44,7 +57,7 @@ impl Bytecode {
 
 pub(super) struct Encoder<'a> {
     pub program: &'a Program,
-    layout: &'a Layout,
+    pub layout: &'a Layout,
     pub routine: RoutineId,
     gates: &'a SecondaryMap<BlockId, Option<GateId>>,
     out: &'a mut Bytecode,
@@ -55,6 +68,8 @@ pub(super) struct Encoder<'a> {
     jumps: Vec<(Pc, BlockId)>,
     pub origin: InstrId,
     scratch_used: u32,
+    /// A temporary that is being computed straight into the callee's register at this slot.
+    passed: Option<(Var, Slot)>,
 }
 
 impl Encoder<'_> {
@@ -75,7 +90,7 @@ impl Encoder<'_> {
                 | Kind::JumpLess { leap: Leap { distance, .. }, .. }
                 | Kind::JumpAtMost { leap: Leap { distance, .. }, .. }
                 | Kind::JumpFloat { leap: Leap { distance, .. }, .. } => {
-                    *distance = i32::try_from(bytes).expect("the limit on source size keeps jumps short");
+                    *distance = i32::try_from(bytes).expect("the limit on instructions keeps jumps short");
                 }
                 other => unreachable!("{other:?} is no jump"),
             }
@@ -90,14 +105,16 @@ impl Encoder<'_> {
         let mut code = BlockCode::default();
         if let Some(gate) = self.gates[id] {
             self.origin = block.start;
-            self.emit(Kind::Gate(gate));
+            self.emit(Kind::Gate { gate });
         }
+        self.passed = None;
         let live_after = self.live_after_each(id);
         let difference = self.tested_difference(id);
         let insts = &block.insts[..block.insts.len() - usize::from(difference.is_some())];
         while let Some(inst) = insts.get(code.starts.len()) {
             let (index, start) = (code.starts.len(), self.begin(inst.origin));
             code.starts.push(start);
+            self.passed = self.last_argument(id).filter(|_| index + 1 == insts.len());
             if insts.get(index + 1).is_some_and(|next| self.fused(inst, next, &live_after[index + 1])) {
                 code.starts.push(start);
             } else {
@@ -118,15 +135,22 @@ impl Encoder<'_> {
                 code.after_call = self.call(call, head.point(block.insts.len())).as_u32();
                 match call.next {
                     Some(next) => self.goto(next, following),
-                    None => self.emit(Kind::Slow(Slow::Halt)),
+                    None => self.emit(Kind::Slow { slow: Slow::Halt }),
                 }
+            }
+            Terminator::Return(results)
+                if let [only] = results[..]
+                    && only.ty() == Type::Int =>
+            {
+                let from = self.read(only);
+                self.emit(Kind::ReturnInt { from });
             }
             Terminator::Return(results) => {
                 self.pass(results);
                 self.emit(Kind::Return);
             }
-            Terminator::Halt => self.emit(Kind::Slow(Slow::Halt)),
-            Terminator::Fault(text) => self.emit(Kind::Slow(Slow::Fault(*text))),
+            Terminator::Halt => self.emit(Kind::Slow { slow: Slow::Halt }),
+            Terminator::Fault(text) => self.emit(Kind::Slow { slow: Slow::Fault(*text) }),
         }
         code
     }
@@ -155,7 +179,11 @@ impl Encoder<'_> {
     }
 
     pub fn emit(&mut self, kind: Kind) {
-        self.out.instructions.push(Instruction { kind, origin: self.origin });
+        self.out.instructions.push(Instruction {
+            handler: handler::<false>(&Kind::Poll, None),
+            kind,
+            origin: self.origin,
+        });
     }
 
     pub fn emit_jump(&mut self, kind: Kind, target: BlockId) {
@@ -202,7 +230,8 @@ impl Encoder<'_> {
 
     /// Lets `compute` write `result` through a slot.
     pub fn write(&mut self, result: Option<Var>, compute: impl FnOnce(&mut Self, Slot)) {
-        let home = result.map(|result| (self.home(result), result.ty()));
+        let passed = self.passed.filter(|&(var, _)| Some(var) == result).map(|(_, slot)| Ok(slot));
+        let home = result.map(|result| (passed.unwrap_or_else(|| self.home(result)), result.ty()));
         let to = if let Some((Ok(slot), _)) = home { slot } else { self.scratch() };
         compute(self, to);
         if let Some((Err(address), ty)) = home {
@@ -232,7 +261,7 @@ impl Encoder<'_> {
                 Op::Binary(op, left, right) => this.binary(op, to, left, right),
                 Op::Unary(op, value) => Kind::Unary { op, to, a: this.read(value) },
                 Op::Reinterpret(value) => {
-                    Kind::Slow(Slow::Reinterpret { widens: is_float, to, a: this.read(value) })
+                    Kind::Slow { slow: Slow::Reinterpret { widens: is_float, to, a: this.read(value) } }
                 }
                 Op::Load(address @ Sum { offset, .. }) => match (this.terms(address), is_float) {
                     ((a, None), false) => Kind::Load { to, a, offset },
@@ -255,27 +284,29 @@ impl Encoder<'_> {
                 }
                 Op::Fill(address @ Sum { offset, .. }, count, value) => {
                     let (from, a) = (this.read(Operand::Const(value)), this.terms(address).0);
-                    Kind::Slow(Slow::Fill { is_float: value.ty() == Type::Float, from, a, offset, count })
+                    Kind::Slow {
+                        slow: Slow::Fill { is_float: value.ty() == Type::Float, from, a, offset, count },
+                    }
                 }
                 Op::Bound(index, length) => Kind::Bound { a: this.read(index), length },
-                Op::Frame => {
-                    Kind::Slow(Slow::Frame { to, cells: this.program.routines[this.routine].frame_cells })
-                }
+                Op::Frame => Kind::Slow {
+                    slow: Slow::Frame { to, cells: this.program.routines[this.routine].frame_cells },
+                },
                 Op::Field(object, member) => Kind::Field { to, object: this.read(object), member },
                 Op::New(class) => {
-                    this.emit_safepoint(Kind::Slow(Slow::New { to, class }), point);
+                    this.emit_safepoint(Kind::Slow { slow: Slow::New { to, class } }, point);
                     return;
                 }
                 Op::Push(value) if value.ty() == Type::Int => Kind::Push { from: this.read(value) },
-                Op::Push(value) => Kind::Slow(Slow::PushFloat { from: this.read(value) }),
-                Op::Pop if is_float => Kind::Slow(Slow::PopFloat { to }),
+                Op::Push(value) => Kind::Slow { slow: Slow::PushFloat { from: this.read(value) } },
+                Op::Pop if is_float => Kind::Slow { slow: Slow::PopFloat { to } },
                 Op::Pop => Kind::Pop { to },
                 Op::CheckStack(held) => Kind::CheckStack { held },
                 Op::Service(service, ref arguments) => {
                     this.pass(arguments);
-                    Kind::Slow(Slow::Service { service, to })
+                    Kind::Slow { slow: Slow::Service { service, to } }
                 }
-                Op::Spend(steps) => Kind::Spend(steps),
+                Op::Spend(steps) => Kind::Spend { steps },
                 Op::Poll => Kind::Poll,
             };
             this.emit(kind);
@@ -294,11 +325,11 @@ impl Encoder<'_> {
             (Int(IntOp::Sub), Operand::Const(k), _) => {
                 return Kind::SubFromK { to, k: k.int(), b: self.read(right) };
             }
-            (Int(IntOp::Div), _, Operand::Const(Value::Int(k @ 1..))) => {
-                return Kind::DivK { to, a: self.read(left), k };
+            (Int(IntOp::Div), _, Operand::Const(Value::Int(k @ 2..))) => {
+                return Kind::DivK { to, a: self.read(left), k: Divisor::new(k) };
             }
-            (Int(IntOp::Mod), _, Operand::Const(Value::Int(k @ 1..))) => {
-                return Kind::ModK { to, a: self.read(left), k };
+            (Int(IntOp::Mod), _, Operand::Const(Value::Int(k @ 2..))) => {
+                return Kind::ModK { to, a: self.read(left), k: Divisor::new(k) };
             }
             _ => {}
         }
@@ -309,12 +340,12 @@ impl Encoder<'_> {
             Int(IntOp::Mul) => Kind::Mul { to, a, b },
             Int(IntOp::Div) => Kind::Div { to, a, b },
             Int(IntOp::Mod) => Kind::Mod { to, a, b },
-            Compare(test) => Kind::Compare { test, to, a, b },
+            Compare(test) => Kind::Compare { test: Outcomes::of(test, true), to, a, b },
             Float(FloatOp::Add) => Kind::FloatAdd { to, a, b },
             Float(FloatOp::Sub) => Kind::FloatSub { to, a, b },
             Float(FloatOp::Mul) => Kind::FloatMul { to, a, b },
             Float(FloatOp::Div) => Kind::FloatDiv { to, a, b },
-            _ => Kind::Slow(Slow::Binary { op, to, a, b }),
+            _ => Kind::Slow { slow: Slow::Binary { op, to, a, b } },
         }
     }
 
@@ -333,17 +364,21 @@ impl Encoder<'_> {
         let advance = frame_advance(self.program, self.routine, self.layout);
         let mut slot = advance;
         for &argument in &call.arguments {
-            self.copy(slot, argument);
+            if argument.var().is_none_or(|var| self.passed != Some((var, slot))) {
+                self.copy(slot, argument);
+            }
             slot += argument.ty().cells();
         }
+        let key = if let Target::Indirect(value, _) = call.target { self.read(value) } else { advance };
+        let resume = Pc::new(self.out.instructions.len() + 1);
         let kind = match call.target {
-            Target::Direct(routine) => Kind::Call { routine, advance },
+            Target::Direct(routine) => {
+                Kind::Call { routine, callee: self.out.callees[RoutineId::TOP], advance, resume }
+            }
             Target::Method(member, table) => {
-                Kind::Dispatch { table, method: Some(member), key: advance, advance }
+                Kind::Dispatch { table, method: Some(member), key, advance, resume }
             }
-            Target::Indirect(value, table) => {
-                Kind::Dispatch { table, method: None, key: self.read(value), advance }
-            }
+            Target::Indirect(_, table) => Kind::Dispatch { table, method: None, key, advance, resume },
         };
         let after = self.emit_safepoint(kind, point);
         for (slot, &result) in call.results.iter().enumerate() {

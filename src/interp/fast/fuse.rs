@@ -1,11 +1,12 @@
-//! Superinstructions: pairs of three-address instructions, and tests with their jumps, as one.
+//! Fuses pairs of three-address instructions, and tests with their jumps, as one.
 //!
 //! The first of a pair never has an effect, so native code never needs to resume between the two.
 
 use pila_runtime::{Type, Value};
 
-use super::bytecode::{Kind, Leap, Window};
+use super::bytecode::{Kind, Leap, Slot, frame_advance};
 use super::encode::Encoder;
+use super::operands::{Outcomes, Window};
 use crate::code::{BinaryOp, Comparison, IntOp};
 use crate::ir::liveness::RegSet;
 use crate::ir::{BlockId, Inst, Op, Operand, Terminator, Var};
@@ -18,19 +19,6 @@ fn with_constant(op: &Op, wanted: IntOp) -> Option<(Operand, i32)> {
         }
         _ => None,
     }
-}
-
-/// The integers `n` for which `n test k` holds; `None` if there are none.
-fn window(test: Comparison, k: i32) -> Option<Window> {
-    let (first, last) = match test {
-        Comparison::Eq => (k, k),
-        Comparison::Ne => (k.wrapping_add(1), k.wrapping_sub(1)),
-        Comparison::Lt => (i32::MIN, k.checked_sub(1)?),
-        Comparison::Le => (i32::MIN, k),
-        Comparison::Gt => (k.checked_add(1)?, i32::MAX),
-        Comparison::Ge => (k, i32::MAX),
-    };
-    Some(Window { first, span: last.wrapping_sub(first) as u32 })
 }
 
 impl Encoder<'_> {
@@ -97,6 +85,21 @@ impl Encoder<'_> {
         true
     }
 
+    /// If all that the last instruction of the block does is to compute one argument of its call: that
+    /// argument, and its slot in the callee.
+    pub fn last_argument(&self, id: BlockId) -> Option<(Var, Slot)> {
+        let routine = &self.program.routines[self.routine];
+        let block = &routine.blocks[id];
+        let Terminator::Call(call) = &block.terminator else { return None };
+        let result =
+            block.insts.last().filter(|last| last.op.is_pure() || matches!(last.op, Op::Load(_)))?.result?;
+        let is_used_once = block.terminator.reads().iter().filter(|&&read| read == result).count() == 1;
+        result.reg().filter(|&reg| is_used_once && !routine.surviving(id).contains(reg))?;
+        let position = call.arguments.iter().position(|argument| argument.var() == Some(result))?;
+        let before: i32 = call.arguments[..position].iter().map(|argument| argument.ty().cells()).sum();
+        Some((result, frame_advance(self.program, self.routine, self.layout) + before))
+    }
+
     /// If the block ends with `t = a - b; if t test k` and needs `t` no more: `a` and `b`.
     /// The base machine has no other way to compare.
     pub fn tested_difference(&self, id: BlockId) -> Option<[Operand; 2]> {
@@ -131,9 +134,12 @@ impl Encoder<'_> {
                 let Some(kind) = self.integer_jump(test, left, right, difference, leap) else { return };
                 kind
             }
-            BinaryOp::FloatCompare(test) => {
-                Kind::JumpFloat { test, wanted: side == 0, a: self.read(left), b: self.read(right), leap }
-            }
+            BinaryOp::FloatCompare(test) => Kind::JumpFloat {
+                test: Outcomes::of(test, side == 0),
+                a: self.read(left),
+                b: self.read(right),
+                leap,
+            },
             _ => unreachable!("a branch tests a comparison"),
         };
         self.emit_jump(kind, target);
@@ -162,7 +168,7 @@ impl Encoder<'_> {
                 return self.integer_jump(test.mirrored(), right, left, None, leap);
             }
         };
-        let window @ Window { first, span } = window(test, k)?;
+        let window @ Window { first, span } = Window::of(test, k)?;
         Some(match (minuend, subtrahend) {
             (_, Operand::Const(Value::Int(shift))) => Kind::JumpIn {
                 a: self.read(minuend),

@@ -1,4 +1,4 @@
-//! The fast interpreter: three-address code, packed into a register bytecode and run in one loop.
+//! The fast interpreter: three-address code, packed into a register bytecode and threaded.
 //!
 //! It knows nothing of native code. At each *gate*, a loop head or a procedure's entry, it counts
 //! down, and on reaching zero it lets its [`Tiers`] decide what happens next.
@@ -7,9 +7,9 @@ mod bytecode;
 mod encode;
 mod execute;
 mod fuse;
+mod operands;
 mod slow;
 
-use cranelift_entity::SecondaryMap;
 use pila_runtime::{Address, Link};
 
 pub use bytecode::{ARGUMENT_CELLS, Bytecode, GateId, Pc, frame_size};
@@ -37,9 +37,6 @@ pub enum Onward {
 
 /// Whatever watches the interpreter and may take over from it.
 pub trait Tiers<'a>: Sized {
-    /// Whether the interpreter counts at gates and records a profile.
-    const WATCHES: bool;
-
     /// Called when the countdown of `gate` has run out. `position` is just past the gate.
     fn at_gate(
         interpreter: &mut Interpreter<'a, Self>,
@@ -52,8 +49,6 @@ pub trait Tiers<'a>: Sized {
 pub struct Alone;
 
 impl Tiers<'_> for Alone {
-    const WATCHES: bool = false;
-
     fn at_gate(_: &mut Interpreter<Self>, _: GateId, position: Position) -> Result<Onward, Stop> {
         Ok(Onward::Resume(position))
     }
@@ -65,7 +60,7 @@ pub struct Interpreter<'a, T> {
     pub bytecode: &'a Bytecode,
     pub profile: &'a Profile,
     /// How many more times each gate is passed before the tiers hear of it.
-    pub countdowns: SecondaryMap<GateId, u32>,
+    pub countdowns: Vec<u32>,
     /// The interpreted callers, outermost first, each just past its call.
     pub callers: Vec<Position>,
     pub tiers: T,
@@ -80,13 +75,13 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
         profile: &'a Profile,
         tiers: T,
     ) -> Self {
-        assert!(!T::WATCHES || profile.sites().len() == world.code.instrs.len());
+        assert!(!bytecode.watches || profile.sites().len() == world.code.instrs.len());
         Interpreter {
             world,
             program,
             bytecode,
             profile,
-            countdowns: SecondaryMap::new(),
+            countdowns: vec![0; bytecode.gates.len()],
             callers: Vec::new(),
             tiers,
         }

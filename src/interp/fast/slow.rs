@@ -1,35 +1,67 @@
-//! What the interpreter's loop leaves to safe code: rare instructions, dispatch, and the real stack.
+//! What the steps leave to safe code: faults, gates, and the instructions that are rare or long.
 
 use pila_runtime::layout::{OPERAND_DEPTH, transfer};
 use pila_runtime::{Address, Cell, Fault, Memory, Type, Value};
 use smallvec::SmallVec;
 
-use super::bytecode::{Bytecode, Slow, register_slot};
-use super::{Interpreter, Position, Tiers};
-use crate::code::{ClassId, InstrId, MemberId, Service};
+use super::bytecode::{Bytecode, Instruction, Kind, Pc, Slow, register_slot};
+use super::{Interpreter, Onward, Position, Tiers};
+use crate::code::{ClassId, MemberId, Service};
 use crate::interp::Stop;
 use crate::ir::{DispatchId, Point, Program, RoutineId};
 
 impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
-    /// Runs `instruction` for the activation at `position`, which is just past it.
-    #[inline(never)]
-    pub(super) fn slow(
-        &mut self,
-        instruction: &Slow,
-        origin: InstrId,
-        position: Position,
-    ) -> Result<(), Stop> {
-        if let Slow::Halt = instruction {
-            return Err(Stop::Halt);
-        }
-        let result = self.result_of(*instruction, position).map_err(|fault| Stop::at(origin, fault))?;
-        if let Some((to, value)) = result {
-            self.world.memory.set_value(position.registers + to, value);
-        }
-        Ok(())
+    /// Sees to the instruction at `position`, which its step could not run.
+    pub(super) fn unstick(&mut self, position: Position, bad_address: Address) -> Result<Onward, Stop> {
+        let Instruction { kind, origin, .. } = self.bytecode.instructions[position.pc];
+        let past = Position { pc: Pc::from_u32(position.pc.as_u32() + 1), ..position };
+        let int = |slot| self.world.memory.get(position.registers + slot);
+        let outcome = match kind {
+            Kind::Return => return Ok(Onward::Return),
+            Kind::ReturnInt { from } => {
+                self.world.memory.set(transfer(0), int(from));
+                return Ok(Onward::Return);
+            }
+            Kind::Gate { gate } => return T::at_gate(self, gate, past),
+            Kind::Slow { slow: Slow::Halt } => return Err(Stop::Halt),
+            Kind::Slow { slow } => self.result_of(slow, past).map(|result| {
+                result
+                    .into_iter()
+                    .for_each(|(to, value)| self.world.memory.set_value(past.registers + to, value));
+                past
+            }),
+            Kind::Call { routine, .. } => self.make_room(routine, position),
+            Kind::Dispatch { table, method, key, .. } => {
+                self.dispatch(table, method, int(key)).and_then(|routine| self.make_room(routine, position))
+            }
+            Kind::BoundedMulK { a, length, check, .. }
+            | Kind::BoundedLoad { a, length, check, .. }
+            | Kind::BoundedLoad2 { a, length, check, .. }
+                if !(0..length).contains(&int(a)) =>
+            {
+                return Err(Stop::at(check, Fault::Index { index: int(a), length }));
+            }
+            Kind::Bound { a, length } => Err(Fault::Index { index: int(a), length }),
+            Kind::Field { object, member, .. } => self.world.field(int(object), member).map(|_| position),
+            Kind::Div { .. } | Kind::Mod { .. } => Err(Fault::DivisionByZero),
+            Kind::Push { .. } | Kind::CheckStack { .. } => Err(Fault::OperandOverflow),
+            Kind::Pop { .. } => Err(Fault::StackUnderflow),
+            Kind::Spend { .. } => Err(Fault::StepLimit),
+            Kind::Poll => Err(Fault::Interrupted),
+            // All that is left to get stuck on is an address.
+            _ => Err(Fault::Address { address: bad_address, cells: self.world.memory.layout().memory_cells }),
+        };
+        outcome.map(Onward::Resume).map_err(|fault| Stop::at(origin, fault))
     }
 
-    /// The slot that `instruction` writes, and the value.
+    /// Lets the call of `routine` at `position` be tried again, unless it is one too many.
+    fn make_room(&mut self, routine: RoutineId, position: Position) -> Result<Position, Fault> {
+        position.link.plus(self.program.routines[routine].step()).check(self.world.memory.layout())?;
+        self.callers.reserve(1);
+        Ok(position)
+    }
+
+    /// Runs `instruction`, which `position` is just past. Returns the slot that it writes, and the value.
     #[inline]
     fn result_of(&mut self, instruction: Slow, position: Position) -> Result<Option<(i32, Value)>, Fault> {
         let read = |this: &Self, slot, ty| this.world.memory.value(position.registers + slot, ty);
@@ -86,18 +118,12 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
         self.world.new_object(class, link, |memory| roots(self.program, self.bytecode, memory, activations))
     }
 
-    /// The key that a dynamic call looks up for `value`, and the routine that it finds.
-    #[inline]
-    pub(super) fn dispatch(
-        &self,
-        table: DispatchId,
-        method: Option<MemberId>,
-        value: Cell,
-    ) -> Result<(i32, RoutineId), Fault> {
+    /// The routine that a dynamic call finds for `value`.
+    fn dispatch(&self, table: DispatchId, method: Option<MemberId>, value: Cell) -> Result<RoutineId, Fault> {
         let code = self.world.code;
         let key = if method.is_some() { code.classes.tag_of(&self.world.memory, value)? } else { value };
         match (self.program.dispatches[table].get(key), method) {
-            (Some(routine), _) => Ok((key, routine)),
+            (Some(routine), _) => Ok(routine),
             (None, Some(method)) => Err(code.classes.missing(key, "method", method)),
             (None, None) => Err(Fault::bad_reference(value, "a procedure")),
         }
@@ -105,7 +131,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
 
     /// Makes room on the real stack, and returns the address of the new top.
     #[inline]
-    pub(super) fn grow_stack(&mut self) -> Result<Address, Fault> {
+    fn grow_stack(&mut self) -> Result<Address, Fault> {
         let memory = &mut self.world.memory;
         let depth = memory.get(OPERAND_DEPTH);
         if depth as u32 >= memory.layout().operand_capacity {
@@ -117,7 +143,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
 
     /// Drops the top of the real stack, and returns the address where it still is.
     #[inline]
-    pub(super) fn shrink_stack(&mut self) -> Result<Address, Fault> {
+    fn shrink_stack(&mut self) -> Result<Address, Fault> {
         let memory = &mut self.world.memory;
         let depth = memory.get(OPERAND_DEPTH) - 1;
         if depth < 0 {

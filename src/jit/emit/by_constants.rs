@@ -3,19 +3,7 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::Emitter;
-
-/// A multiplier and a shift for which `n * multiplier >> shift` is `n / divisor` for every `n` up to
-/// 2^31, and one too small for every negative `n`. The divisor is above 2 and no power of two.
-fn reciprocal(divisor: u32) -> (i64, i64) {
-    let is_exact = |&shift: &u32| {
-        let excess = u64::from(divisor) - (1u64 << shift) % u64::from(divisor);
-        excess << 31 < 1 << shift
-    };
-    // Granlund and Montgomery show that the last shift always serves.
-    let last = 32 + divisor.ilog2();
-    let shift = (32..last).find(is_exact).unwrap_or(last);
-    (((1u64 << shift) / u64::from(divisor) + 1) as i64, shift.into())
-}
+use crate::divisor::Divisor;
 
 impl Emitter<'_> {
     pub fn multiply_by(&mut self, a: clif::Value, factor: i32) -> clif::Value {
@@ -45,10 +33,10 @@ impl Emitter<'_> {
                 self.builder.ins().sshr_imm_u(raised, bits)
             }
             (false, _) => {
-                let (multiplier, shift) = reciprocal(size);
+                let Divisor { multiplier, shift, .. } = Divisor::new(size as i32);
                 let wide = self.widen(a, is_natural);
-                let product = self.builder.ins().imul_imm_s(wide, multiplier);
-                let high = self.builder.ins().sshr_imm_u(product, shift);
+                let product = self.builder.ins().imul_imm_s(wide, i64::from(multiplier));
+                let high = self.builder.ins().sshr_imm_u(product, i64::from(shift));
                 let rounded_down = self.builder.ins().ireduce(ty, high);
                 if is_natural {
                     rounded_down
@@ -68,32 +56,5 @@ impl Emitter<'_> {
         let quotient = self.divide_by(a, divisor, is_natural);
         let product = self.multiply_by(quotient, divisor);
         self.builder.ins().isub(a, product)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn reciprocals_divide_exactly() {
-        let mut random = fastrand::Rng::with_seed(2);
-        let large = (0..3000).map(|_| random.i32(3..) >> random.u32(0..20)).collect::<Vec<_>>();
-        for divisor in (3..2000)
-            .chain(large)
-            .chain([i32::MAX])
-            .filter(|&divisor| divisor > 2 && divisor.count_ones() > 1)
-        {
-            let ((multiplier, shift), top) = (reciprocal(divisor as u32), i32::MAX / divisor * divisor);
-            for n in
-                [0, 1, divisor - 1, divisor, top - 1, top, i32::MAX].into_iter().flat_map(|n| [n, -n, -n - 1])
-            {
-                assert_eq!(
-                    ((i64::from(n) * multiplier) >> shift) as i32 - (n >> 31),
-                    n / divisor,
-                    "{n} / {divisor}"
-                );
-            }
-        }
     }
 }
