@@ -13,6 +13,7 @@ mod run;
 mod show;
 mod specialize;
 mod stats;
+mod watchdog;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -64,6 +65,14 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    // A panic in the compiler becomes one note, and the program goes on.
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !pila::tools::is_compiling() {
+            report_panic(panic)
+        }
+    }));
+
     let outcome = match Cli::parse_from(arguments()).command {
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args),

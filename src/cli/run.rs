@@ -72,7 +72,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let program = args.source.compile(&args.file)?;
-    let input = open_input(args.input.as_deref())?;
+    let input =
+        args.limits.timeout.into_iter().fold(open_input(args.input.as_deref())?, crate::watchdog::watch);
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine = Machine::new(&program, &args.config(&program));
     let outcome = if args.trace_steps {

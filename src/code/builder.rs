@@ -12,6 +12,9 @@ use super::{
 };
 use crate::source::{Diagnostics, Span};
 
+/// With more, a run would not be sure to fit in 4 GiB.
+const MAX_INSTRUCTIONS: usize = 1 << 23;
+
 /// Collects the instructions of each procedure, in any order.
 ///
 /// For the printed code to mean the same, each variable needs its `Declare` or `Param`, and the
@@ -24,6 +27,9 @@ pub struct CodeBuilder {
     texts: HashMap<String, TextId>,
     /// The first variable that did not fit.
     oversized: Option<VarId>,
+    length: usize,
+    /// Where the first instruction that did not fit comes from.
+    overlong: Option<Span>,
 }
 
 impl Default for CodeBuilder {
@@ -34,6 +40,8 @@ impl Default for CodeBuilder {
             current: ProcId::TOP,
             texts: HashMap::new(),
             oversized: None,
+            length: 0,
+            overlong: None,
         };
         builder.procedure("the top level", Span::default());
         builder
@@ -129,6 +137,11 @@ impl CodeBuilder {
 
     /// Appends `instr` to the current procedure. A fault in it will point at `span`.
     pub fn emit(&mut self, instr: Instr, span: Span) {
+        if self.length == MAX_INSTRUCTIONS {
+            self.overlong.get_or_insert(span);
+            return;
+        }
+        self.length += 1;
         self.bodies[self.current].push((instr, span));
     }
 
@@ -146,7 +159,12 @@ impl CodeBuilder {
                 .error(format!("`{}` is too large", variable.name), variable.span)
                 .help(format!("the limit for {whose} is {} cells in all", room_of(variable.owner)));
         }
-        let total = self.bodies.values().map(Vec::len).sum::<usize>() + code.procs.len();
+        if let Some(span) = self.overlong {
+            errors
+                .error("the program is too long", span)
+                .help(format!("the limit is {MAX_INSTRUCTIONS} stack instructions"));
+        }
+        let total = self.length + code.procs.len();
         code.instrs.reserve_exact(total);
         code.spans.reserve_exact(total);
         for proc in code.procs.keys() {

@@ -52,8 +52,11 @@ impl<T> ByClass<T> {
 
 impl<T: Copy> ByClass<T> {
     /// What the innermost range that holds `tag` means.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, tag: ClassTag) -> Option<T> {
+        if let [(tags, only)] = &self.0[..] {
+            return tags.contains(&tag).then_some(*only);
+        }
         let candidates = &self.0[..self.0.partition_point(|(tags, _)| tags.start <= tag)];
         candidates.iter().rfind(|(tags, _)| tag < tags.end).map(|&(_, meaning)| meaning)
     }

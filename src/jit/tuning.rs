@@ -4,6 +4,8 @@
 pub const DEFAULT_THRESHOLD: u32 = 1000;
 /// How often the interpreter passes a gate between two looks for its native code.
 pub const POLL_INTERVAL: u32 = 128;
+/// How often a further way into a compiled piece of a large routine is taken before it gets a unit.
+pub const SECOND_WAY_THRESHOLD: u32 = 200;
 /// How many lost bets make a unit be compiled again.
 pub const LOSSES_BEFORE_RECOMPILING: u32 = 2;
 /// For this many compilations of a unit, branches that were never taken are left out.

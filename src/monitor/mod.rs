@@ -20,13 +20,14 @@ use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use pila_runtime::Address;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use bridge::helpers;
 pub use compiler::Delivery;
 pub use policy::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
 pub use recorder::{Listener, Recorder};
 pub use stats::{Event, EventKind, Lane, SiteStats, Stats, Stretch, UnitStats};
+pub use worker::is_compiling;
 
 use self::compiler::Compiler;
 use crate::code::ids;
@@ -86,6 +87,9 @@ pub struct Monitor<'a> {
     door_ids: FxHashMap<Head, DoorId>,
     /// `None` until its compilation has ended.
     units: PrimaryMap<UnitId, Option<Installed>>,
+    /// The blocks that are in a unit of their own routine.
+    covered: FxHashSet<Head>,
+    /// The globals that a computed address has been seen to reach.
     aliased: Vec<Address>,
     sampler: sample::Sampler,
     /// Where the registers of an activation that native code starts can go.
@@ -108,6 +112,7 @@ impl<'a> Monitor<'a> {
             doors: PrimaryMap::new(),
             door_ids: FxHashMap::default(),
             units: PrimaryMap::new(),
+            covered: FxHashSet::default(),
             aliased: Vec::new(),
             sampler: sample::Sampler::default(),
             free_registers: 0,
@@ -121,8 +126,6 @@ impl<'a> Monitor<'a> {
 }
 
 impl<'a> Tiers<'a> for Monitor<'a> {
-    const WATCHES: bool = true;
-
     fn at_gate(engine: &mut Engine<'a>, gate: GateId, position: Position) -> Result<Onward, Stop> {
         engine.pass_door(DoorId::from_u32(gate.as_u32()), position)
     }

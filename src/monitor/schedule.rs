@@ -1,13 +1,15 @@
 //! Counting at doors, asking for compilations, and installing what comes back.
 
-use cranelift_entity::SecondaryMap;
+use std::collections::BTreeSet;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::worker::{Finished, Urgency};
 use super::{Awaited, Door, DoorId, Engine, EventKind, Installed, Lane, SiteStats, Stats, UnitStats};
-use crate::interp::fast::{GateId, Position};
+use crate::interp::fast::Position;
 use crate::ir::{Head, RoutineId};
 use crate::jit::exit::Reason;
-use crate::jit::tuning::{MAX_CODE_BYTES, POLL_INTERVAL};
+use crate::jit::tuning::{MAX_CODE_BYTES, MAX_REGION_SIZE, POLL_INTERVAL, SECOND_WAY_THRESHOLD};
 use crate::jit::{Refusal, Request, UnitId};
 
 impl Engine<'_> {
@@ -26,13 +28,13 @@ impl Engine<'_> {
 
     /// Compiles the whole program now: the top level, and all that it leads to.
     pub fn compile_everything(&mut self) {
-        let mut pending = vec![Head::entry_of(RoutineId::TOP)];
-        let mut covered = rustc_hash::FxHashSet::default();
-        while let Some(head) = pending.pop().filter(|_| self.world.poll().is_ok()) {
-            // The rest of a large routine needs one unit for each piece, not one for each way in.
-            let is_needed =
-                if head.is_called() { self.unit_at(head).is_none() } else { !covered.contains(&head) };
-            if !is_needed {
+        // In the order of the text, so that each piece of a large routine is compiled from its top.
+        let program = self.program;
+        let in_order =
+            |head: Head| (head.routine, program.routines[head.routine].size_before[head.block], head);
+        let mut pending = BTreeSet::from([in_order(Head::entry_of(RoutineId::TOP))]);
+        while let Some((.., head)) = pending.pop_first().filter(|_| self.world.poll().is_ok()) {
+            if self.tiers.covered.contains(&head) {
                 continue;
             }
             let door = self.door(head);
@@ -40,15 +42,10 @@ impl Engine<'_> {
             let Some(unit) = self.tiers.doors[door].unit.map(|unit| &self.tiers.installed(unit).unit) else {
                 return;
             };
-            covered.extend(unit.blocks.iter().copied().filter(|block| block.routine == head.routine));
-            pending.extend(unit.callees.iter().copied().map(Head::entry_of));
             let cuts = unit.exits.values().filter(|exit| exit.reason == Reason::Cut);
-            pending.extend(cuts.map(|exit| unit.states[exit.state][0].point.head));
+            let onward = cuts.map(|exit| unit.states[exit.state][0].point.head);
+            pending.extend(onward.chain(unit.callees.iter().copied().map(Head::entry_of)).map(in_order));
         }
-    }
-
-    fn unit_at(&self, head: Head) -> Option<UnitId> {
-        self.tiers.door_ids.get(&head).and_then(|&door| self.tiers.doors[door].unit)
     }
 
     pub(super) fn door(&mut self, head: Head) -> DoorId {
@@ -70,29 +67,26 @@ impl Engine<'_> {
         })
     }
 
-    /// The countdown of `door`. One that is no gate has one too, which stays at 0.
-    fn gate(door: DoorId) -> GateId {
-        GateId::from_u32(door.as_u32())
-    }
-
     pub(super) fn times_reached(&self, head: Head) -> u64 {
         let counted = |&id: &DoorId| {
-            self.tiers.doors[id].reached
-                + u64::from(self.tiers.doors[id].armed - self.countdowns[Self::gate(id)])
+            let door = &self.tiers.doors[id];
+            door.reached + self.countdowns.get(id.index()).map_or(0, |left| u64::from(door.armed - left))
         };
         self.tiers.door_ids.get(&head).map_or(0, counted)
     }
 
     /// Sets how long the interpreter goes before it next tells of reaching `id`.
     fn arm(&mut self, id: DoorId) {
-        let is_gate = self.bytecode.gates.is_valid(Self::gate(id));
-        let (door, countdown) = (&mut self.tiers.doors[id], &mut self.countdowns[Self::gate(id)]);
+        // A door that is no gate has no countdown, and hears of every arrival.
+        let (door, Some(countdown)) = (&mut self.tiers.doors[id], self.countdowns.get_mut(id.index())) else {
+            return;
+        };
         door.reached += u64::from(door.armed - *countdown);
         let until_hot = door
             .threshold
             .map_or(u32::MAX, |threshold| u64::from(threshold).saturating_sub(door.reached + 1) as u32);
         door.armed = match door.awaited {
-            _ if door.unit.is_some() || !is_gate => 0,
+            _ if door.unit.is_some() => 0,
             _ if !self.tiers.compiler.is_open() => u32::MAX,
             Some(Awaited::Hot) => POLL_INTERVAL,
             Some(Awaited::Ahead) => until_hot.min(door.reached.min(POLL_INTERVAL.into()) as u32),
@@ -112,7 +106,8 @@ impl Engine<'_> {
             }
             self.install_finished();
             let door = &self.tiers.doors[id];
-            let is_wanted = door.unit.is_none() && door.awaited != Some(Awaited::Hot);
+            let is_wanted =
+                door.unit.is_none() && door.awaited != Some(Awaited::Hot) && !self.is_second_way_in(id);
             if let Some(threshold) =
                 door.threshold.filter(|&threshold| is_wanted && door.reached >= threshold.into())
             {
@@ -124,6 +119,16 @@ impl Engine<'_> {
             self.arm(id);
         }
         self.tiers.doors[id].unit
+    }
+
+    /// Whether `id` leads into a piece that has been compiled from elsewhere, and is not yet so hot
+    /// that compiling the piece again pays. Tangled code can have hundreds of ways into each piece.
+    fn is_second_way_in(&self, id: DoorId) -> bool {
+        let Door { head, reached, .. } = self.tiers.doors[id];
+        let routine = &self.program.routines[head.routine];
+        let is_cut =
+            routine.layout.last().is_some_and(|&last| routine.size_before[last] as usize > MAX_REGION_SIZE);
+        is_cut && reached < SECOND_WAY_THRESHOLD.into() && self.tiers.covered.contains(&head)
     }
 
     /// Asks for `id` to be compiled. `position` is that of an activation at its head, if there is one.
@@ -186,7 +191,7 @@ impl Engine<'_> {
         let blocks = unit.blocks.iter().map(|&head| self.program.block(head));
         let origins = blocks
             .flat_map(|block| block.insts.iter().map(|inst| inst.origin).chain([block.start, block.end]));
-        let lines: std::collections::BTreeSet<u32> = origins.map(|origin| recorder.line(origin)).collect();
+        let lines: BTreeSet<u32> = origins.map(|origin| recorder.line(origin)).collect();
         let (clif, assembly) =
             unit.listings.take().map(|listings| (listings.clif, listings.assembly)).unzip();
         let (candidate, passes) = (self.tiers.doors[id].candidate, unit.applied.iter().collect());
@@ -208,6 +213,8 @@ impl Engine<'_> {
             assembly,
         });
 
+        // A block that is only inlined has no code of its own yet.
+        self.tiers.covered.extend(unit.blocks.iter().filter(|block| block.routine == request.head.routine));
         if request.head.is_called() {
             self.tiers.target.calls.publish(request.head.routine, &unit.code);
         }
@@ -255,6 +262,7 @@ impl Engine<'_> {
 
     /// Says why each loop and procedure that is still interpreted is so.
     pub fn account_for_doors(&mut self) {
+        self.install_finished();
         if !self.tiers.recorder.has_audience() {
             return;
         }

@@ -1,5 +1,6 @@
 //! The compiler thread: takes the most urgent request, compiles it, and sends the result back.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io;
@@ -31,16 +32,27 @@ pub struct Finished {
     pub outcome: Result<Unit, Refusal>,
 }
 
+thread_local! {
+    static IS_COMPILING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is in the compiler, where a panic is caught and reported as a refusal.
+pub fn is_compiling() -> bool {
+    IS_COMPILING.get()
+}
+
 /// Compiles one request, on whichever thread. A panic in the compiler is only a refusal.
 pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: Duration) -> Finished {
     let start = Instant::now();
     std::thread::sleep(delay);
+    IS_COMPILING.set(true);
     let outcome =
         catch_unwind(AssertUnwindSafe(|| jit::compile(backend, target, &request))).unwrap_or_else(|panic| {
             let message =
                 panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Err(Refusal::Failed(message.unwrap_or("a panic").to_owned()))
         });
+    IS_COMPILING.set(false);
     Finished { request, time: start..Instant::now(), outcome }
 }
 

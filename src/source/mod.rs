@@ -14,7 +14,7 @@ pub use render::Colors;
 pub use suggest::nearest;
 
 /// The largest source file, in bytes.
-pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+pub const MAX_SOURCE_BYTES: usize = 32 << 20;
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -20,4 +20,5 @@ pub mod trace;
 pub use pila_runtime::text::printable;
 
 pub use crate::jit::tuning::DEFAULT_THRESHOLD;
+pub use crate::monitor::is_compiling;
 pub use crate::source::MAX_SOURCE_BYTES;

@@ -146,16 +146,16 @@ fn interpreted_and_native_calls_alternate_a_million_deep() {
 
 #[test]
 fn a_loop_too_large_for_one_unit_runs_natively_in_pieces() {
-    let body: String = (0..3000)
+    let body: String = (0..2000)
         .map(|n| format!("PUSHC {} PUSHA i LOAD MOD JMPZ s{n} {ADD_I} LABEL s{n}\n", n % 7 + 2))
         .collect();
-    let text = counting_down("", 30, &body, "");
+    let text = counting_down("", 400, &body, "");
     let (expected, _) = run(&text, Config::new().mode(Mode::Pure));
     for config in [jit(3), Config::new().mode(Mode::Eager)] {
         let (output, stats) = run(&text, config);
         assert_eq!(output, expected);
         assert!(
-            stats.units.len() > 5 && stats.call_entries > 100 && stats.side_exits < 3,
+            stats.units.len() > 5 && stats.call_entries > 1000 && stats.side_exits < 10,
             "{} units",
             stats.units.len()
         );

@@ -18,7 +18,7 @@ use super::{Callee, Code, ProcId};
 
 /// The deepest stack that is kept out of memory.
 pub const MAX_EVEN_DEPTH: usize = 32;
-const MAX_ARGUMENTS: usize = 16;
+pub const MAX_ARGUMENTS: usize = 16;
 /// As many as every calling convention returns in registers.
 const MAX_RESULTS: usize = 4;
 /// A procedure whose signature has not settled after this many changes is taken for uneven.

@@ -7,6 +7,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::classes::{self, ClassText};
 use super::parse::{Name, Statement};
+use crate::code::effects::MAX_ARGUMENTS;
 use crate::code::mnemonics::Mnemonic;
 use crate::code::{ClassId, CodeBuilder, HostId, LabelId, MemberId, ProcId, Shape, VarId};
 use crate::lang::Options;
@@ -47,6 +48,12 @@ pub fn collect<'a>(
         errors,
     };
     for host in &options.hosts {
+        if host.params.len() > MAX_ARGUMENTS {
+            collector.errors.error(
+                format!("the host procedure `{}` has more than {MAX_ARGUMENTS} parameters", host.name),
+                None,
+            );
+        }
         let id = collector.found.builder.host(host.clone());
         collector.found.hosts.insert(&host.name, id);
     }

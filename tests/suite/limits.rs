@@ -1,0 +1,165 @@
+//! Past a limit, or when the system says no, there is a clear answer and never a crash.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use crate::support::{MODES, Outcome, command, pila};
+
+const HOT_LOOP: &str = "INT i PUSHA i PUSHC 3000000 STORE
+    LABEL top PUSHA i PUSHC 1 PUSHA i LOAD SUB STORE PUSHA i LOAD JMPGZ top OUTPUT i";
+
+fn assert_says(outcome: &Outcome, status: i32, text: &str) {
+    assert!(
+        outcome.status == Some(status) && outcome.stderr.contains(text),
+        "expected {status}, {text:?}: {outcome:#?}"
+    );
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    let nested = format!("{}1{}", "(".repeat(200_000), ")".repeat(200_000));
+    for text in [
+        format!("void main() {{ printi({nested}); }}"),
+        format!("x := {nested}"),
+        format!("program P {{ println {nested}; }}"),
+    ] {
+        assert_says(&pila("run -", text), 3, "nest");
+    }
+}
+
+#[test]
+fn a_very_long_sum_runs() {
+    let text = format!("x := 1; write x{}", " + x".repeat(199_999));
+    assert_eq!(pila("run -", text).stdout, "200000\n");
+}
+
+#[test]
+fn a_very_deep_stack_runs() {
+    let text = format!("INT x {}{}PRINT", "PUSHA x LOAD ".repeat(3000), "ADD ".repeat(2999));
+    MODES.iter().for_each(|mode| assert_eq!(pila(&format!("run {mode} -"), &text).stdout, "-3000\n"));
+}
+
+#[test]
+fn what_is_too_large_is_refused() {
+    assert_says(&pila("run -", "int m[1073741824][1073741824]; void main() {}"), 3, "too large");
+    assert_says(&pila("run -", "FARRAY a 2000000000"), 3, "too large");
+    assert_says(&pila("run --memory 4000000000 -", "ECHO x"), 2, "out of range");
+    assert_says(&pila("run -", vec![b' '; 33 << 20]), 3, "larger than the limit");
+}
+
+#[test]
+fn a_timeout_stops_every_mode() {
+    for text in [
+        "ECHO start LABEL a GOTO a",
+        "ECHO start PUSHC 60 CALL f PROC f DUP JMPZ end PUSHC -1 ADD DUP CALL f POP CALL f LABEL end ENDPROC",
+    ] {
+        for mode in MODES {
+            let outcome = pila(&format!("run --timeout 0.3 {mode} -"), text);
+            assert_says(&outcome, 4, "timeout");
+            assert!("start\n".starts_with(&outcome.stdout));
+        }
+    }
+}
+
+#[test]
+fn a_timeout_stops_a_read_that_never_ends() {
+    let mut child = command("run --timeout 0.2 examples/gcd.pila")
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let _kept_open = child.stdin.take();
+    assert_eq!(child.wait().unwrap().code(), Some(4));
+}
+
+#[test]
+fn the_step_limit_strikes_at_the_same_place_in_every_mode() {
+    // Two steps before the loop and nine in each round: 902 pay for exactly 100 rounds.
+    let text = "INT i ZERO i\nLABEL top PUSHA i PUSHA i LOAD PUSHC 1 ADD STORE OUTPUT i GOTO top";
+    for (mode, (steps, last)) in
+        MODES.iter().flat_map(|mode| [(mode, (901, "i = 99\n")), (mode, (902, "i = 100\n"))])
+    {
+        let outcome = pila(&format!("run --max-steps {steps} {mode} -"), text);
+        assert_says(&outcome, 4, "<stdin>:2:1");
+        assert!(outcome.stdout.ends_with(last), "{mode}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let file = tempfile::NamedTempFile::with_suffix(".pila").unwrap();
+    std::fs::write(&file, "LABEL a ECHO yes GOTO a").unwrap();
+    let mut child =
+        command("run").arg(file.path()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap(), "yes");
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
+}
+
+#[cfg(target_os = "linux")]
+mod linux {
+    use std::os::unix::process::CommandExt;
+    use std::process::Command;
+
+    use super::*;
+    use crate::support::finish;
+
+    /// Runs `pila ARGUMENTS` after the shell command `first`.
+    fn after(first: &str, arguments: &str, input: &str) -> Outcome {
+        finish(
+            Command::new("sh").args([
+                "-c",
+                &format!("{first}; exec \"$0\" {arguments}"),
+                env!("CARGO_BIN_EXE_pila"),
+            ]),
+            input,
+        )
+    }
+
+    fn assert_falls_back(outcome: &Outcome, cause: &str) {
+        assert_says(outcome, 0, cause);
+        assert_eq!((outcome.stdout.as_str(), outcome.stderr.lines().count()), ("i = 0\n", 1), "{outcome:#?}");
+    }
+
+    #[test]
+    fn a_full_disk_is_an_error() {
+        assert_says(&after("exec >/dev/full", "run -", "ECHO lost"), 2, "cannot write the output");
+    }
+
+    #[test]
+    fn memory_that_the_system_refuses_is_a_fault() {
+        assert_says(&after("ulimit -d 200000", "run -", "ARRAY a 100000000"), 1, "out of memory");
+        let hoard = "CLASS Big REF next ARRAY cells 100000 ENDCLASS REF list
+            LABEL more PUSHA list LOAD PUSHA list NEW Big PUSHA list.next SWAP STORE GOTO more";
+        assert_says(&after("ulimit -d 200000", "run -", hoard), 1, "out of memory");
+    }
+
+    #[test]
+    fn without_a_compiler_thread_the_interpreter_finishes() {
+        // Too little for the thread's stack.
+        assert_falls_back(&after("ulimit -d 12000", "run -", HOT_LOOP), "the compiler thread is not running");
+    }
+
+    #[test]
+    #[expect(unsafe_code, reason = "only the child itself can give up executable memory")]
+    fn without_executable_memory_the_interpreter_finishes() {
+        // SAFETY: `prctl` takes plain integers, and may be called between `fork` and `exec`.
+        let prctl =
+            |option, flags: libc::c_ulong| unsafe { libc::prctl(option, flags, 0usize, 0usize, 0usize) };
+        if prctl(libc::PR_GET_MDWE, 0) < 0 {
+            return eprintln!("skipped: this kernel cannot refuse executable memory");
+        }
+        for mode in ["eager", "jit"] {
+            let mut refused = command(&format!("run --mode {mode} -"));
+            let give_up = move || match prctl(libc::PR_SET_MDWE, libc::PR_MDWE_REFUSE_EXEC_GAIN.into()) {
+                0 => Ok(()),
+                _ => Err(std::io::Error::last_os_error()),
+            };
+            // SAFETY: the closure only makes that one system call.
+            assert_falls_back(
+                &finish(unsafe { refused.pre_exec(give_up) }, HOT_LOOP),
+                "executable memory was refused",
+            );
+        }
+    }
+}
