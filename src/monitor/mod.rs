@@ -5,8 +5,10 @@
 
 mod bridge;
 mod compiler;
+mod explain;
 mod feedback;
 mod handover;
+mod install;
 mod placement;
 mod policy;
 mod rebuild;

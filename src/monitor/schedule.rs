@@ -1,16 +1,17 @@
-//! Counting at doors, asking for compilations, and installing what comes back.
+//! Counting at doors, and asking for compilations.
 
 use std::collections::BTreeSet;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::EntityRef;
 
-use super::worker::{Finished, Urgency};
-use super::{Awaited, Door, DoorId, Engine, EventKind, Installed, Lane, SiteStats, Stats, UnitStats};
+use super::explain::times;
+use super::worker::Urgency;
+use super::{Awaited, Door, DoorId, Engine, EventKind, Lane};
 use crate::interp::fast::Position;
 use crate::ir::{Head, RoutineId};
 use crate::jit::exit::Reason;
-use crate::jit::tuning::{MAX_CODE_BYTES, MAX_REGION_SIZE, POLL_INTERVAL, SECOND_WAY_THRESHOLD};
-use crate::jit::{Refusal, Request, UnitId};
+use crate::jit::tuning::{MAX_REGION_SIZE, POLL_INTERVAL, SECOND_WAY_THRESHOLD};
+use crate::jit::{Request, UnitId};
 
 impl Engine<'_> {
     /// Sets every gate's countdown, and queues what the policy wants compiled ahead.
@@ -76,7 +77,7 @@ impl Engine<'_> {
     }
 
     /// Sets how long the interpreter goes before it next tells of reaching `id`.
-    fn arm(&mut self, id: DoorId) {
+    pub(super) fn arm(&mut self, id: DoorId) {
         // A door that is no gate has no countdown, and hears of every arrival.
         let (door, Some(countdown)) = (&mut self.tiers.doors[id], self.countdowns.get_mut(id.index())) else {
             return;
@@ -171,129 +172,4 @@ impl Engine<'_> {
             Err(refusal) => self.give_up(&refusal),
         }
     }
-
-    fn install_finished(&mut self) {
-        while let Some(finished) = self.tiers.compiler.collect().transpose() {
-            if let Err(refusal) = finished.and_then(|finished| self.install(finished)) {
-                self.give_up(&refusal);
-            }
-        }
-    }
-
-    fn install(&mut self, Finished { request, time, outcome }: Finished) -> Result<(), Refusal> {
-        let (mut unit, id) = (outcome?, self.door(request.head));
-        let (name, recorder) = (self.name(id), &mut self.tiers.recorder);
-        let (compiled, code) =
-            (recorder.since_start(time.start)..recorder.since_start(time.end), unit.code.body());
-        if recorder.stats.code_bytes + code.len() > MAX_CODE_BYTES {
-            return Err(Refusal::Full);
-        }
-        let blocks = unit.blocks.iter().map(|&head| self.program.block(head));
-        let origins = blocks
-            .flat_map(|block| block.insts.iter().map(|inst| inst.origin).chain([block.start, block.end]));
-        let lines: BTreeSet<u32> = origins.map(|origin| recorder.line(origin)).collect();
-        let (clif, assembly) =
-            unit.listings.take().map(|listings| (listings.clif, listings.assembly)).unzip();
-        let (candidate, passes) = (self.tiers.doors[id].candidate, unit.applied.iter().collect());
-        let (took, bytes, record) = (time.end - time.start, code.len(), recorder.stats.units.len());
-        recorder.add_stretch(Lane::Compiler, compiled.clone());
-        recorder.stats.compile_time += took;
-        recorder.stats.code_bytes += bytes;
-        let lines = lines.into_iter().collect();
-        recorder.stats.units.push(UnitStats {
-            candidate,
-            name,
-            lines,
-            compiled,
-            code,
-            entries: 0,
-            side_exits: 0,
-            passes,
-            clif,
-            assembly,
-        });
-
-        // A block that is only inlined has no code of its own yet.
-        self.tiers.covered.extend(unit.blocks.iter().filter(|block| block.routine == request.head.routine));
-        if request.head.is_called() {
-            self.tiers.target.calls.publish(request.head.routine, &unit.code);
-        }
-        let installed = Installed {
-            unit,
-            door: id,
-            attempt: request.attempt,
-            losses: 0,
-            times_taken: SecondaryMap::new(),
-            record,
-        };
-        self.tiers.units[request.id] = Some(installed);
-        (self.tiers.doors[id].unit, self.tiers.doors[id].awaited) = (Some(request.id), None);
-        self.arm(id);
-        self.tell(EventKind::Compiled, id, None, || {
-            format!("{bytes} bytes in {:.3} ms", took.as_secs_f64() * 1e3)
-        });
-        Ok(())
-    }
-
-    /// Compiles nothing more. The code that there is stays in use.
-    fn give_up(&mut self, refusal: &Refusal) {
-        self.tiers.compiler.close();
-        self.tiers.recorder.stats.fallback = Some(refusal.to_string());
-    }
-
-    fn name(&self, id: DoorId) -> String {
-        let door = &self.tiers.doors[id];
-        self.tiers.recorder.name(door.candidate.kind, self.program.routines[door.head.routine].proc)
-    }
-
-    /// Reports an event about the unit at `id`, at its own line unless another is given.
-    pub(super) fn tell(
-        &mut self,
-        kind: EventKind,
-        id: DoorId,
-        line: Option<u32>,
-        why: impl FnOnce() -> String,
-    ) {
-        if self.tiers.recorder.has_audience() {
-            let (line, name) = (line.unwrap_or(self.tiers.doors[id].candidate.line), self.name(id));
-            self.tiers.recorder.event(kind, line, name, why());
-        }
-    }
-
-    /// Says why each loop and procedure that is still interpreted is so.
-    pub fn account_for_doors(&mut self) {
-        self.install_finished();
-        if !self.tiers.recorder.has_audience() {
-            return;
-        }
-        let units = self.tiers.units.values().flatten();
-        let covering: rustc_hash::FxHashMap<Head, usize> = units
-            .flat_map(|installed| installed.unit.blocks.iter().map(|&head| (head, installed.record)))
-            .collect();
-        for id in self.tiers.doors.keys() {
-            let Door { head, candidate, threshold, awaited, .. } = self.tiers.doors[id];
-            let (reached, unit) = (self.times_reached(head), covering.get(&head).copied());
-            if unit.is_none() && head != Head::entry_of(RoutineId::TOP) {
-                let why = why_interpreted(&self.tiers.recorder.stats, reached, threshold, awaited);
-                self.tell(EventKind::NotCompiled, id, None, || why);
-            }
-            let site = SiteStats { candidate, name: self.name(id), reached, unit };
-            self.tiers.recorder.stats.sites.push(site);
-        }
-    }
-}
-
-fn why_interpreted(stats: &Stats, reached: u64, threshold: Option<u32>, awaited: Option<Awaited>) -> String {
-    match (threshold, &stats.fallback) {
-        (None, _) => "the policy leaves it interpreted".to_owned(),
-        (Some(threshold), _) if reached < threshold.into() && awaited.is_none() => {
-            format!("cold: reached {}, and the threshold is {threshold}", times(reached))
-        }
-        (_, Some(refusal)) => refusal.clone(),
-        _ => "the program ended before its code was ready".to_owned(),
-    }
-}
-
-fn times(count: u64) -> String {
-    if count == 1 { "once".to_owned() } else { format!("{count} times") }
 }

@@ -44,6 +44,7 @@ fn what_is_too_large_is_refused() {
     assert_says(&pila("run -", "int m[1073741824][1073741824]; void main() {}"), 3, "too large");
     assert_says(&pila("run -", "FARRAY a 2000000000"), 3, "too large");
     assert_says(&pila("run --memory 4000000000 -", "ECHO x"), 2, "out of range");
+    assert_says(&pila("run --lang imp -", "x;".repeat(4_200_000)), 3, "the limit is 8388608 tokens");
     assert_says(&pila("run -", vec![b' '; 33 << 20]), 3, "larger than the limit");
 }
 

@@ -6,7 +6,6 @@
 mod bytecode;
 mod encode;
 mod execute;
-mod fuse;
 mod operands;
 mod slow;
 

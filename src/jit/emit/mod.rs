@@ -2,6 +2,7 @@
 
 mod by_constants;
 mod calls;
+mod cold;
 mod exits;
 mod memory;
 mod schedule;
@@ -23,8 +24,7 @@ use rustc_hash::FxHashMap;
 pub(super) use calls::trampoline;
 
 use super::exit::{ExitId, StateId};
-use super::ssa::{BlockId, Cfg, End, Graph, Loop, Op, Table, Ty, Value};
-use super::tuning::RARE_SIDE;
+use super::ssa::{BlockId, Cfg, End, Graph, Op, Table, Ty, Value};
 use super::{Job, Refusal};
 use crate::ir::Routine;
 
@@ -145,7 +145,7 @@ impl Emitter<'_> {
         let graph = self.graph;
         let cfg = Cfg::new(graph);
         let loops = cfg.loops(graph);
-        self.cold = cold_blocks(graph, &cfg, &loops);
+        self.cold = cold::blocks(graph, &cfg, &loops);
         self.load_bases();
         // A float constant takes several instructions, so those of loops are made once.
         let in_loops =
@@ -266,28 +266,4 @@ impl Emitter<'_> {
         self.values[value] = result.into();
         Ok(())
     }
-}
-
-/// The blocks that are reached only by the rare side of a branch that stays in its loop.
-fn cold_blocks(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> SecondaryMap<BlockId, bool> {
-    let mut innermost: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
-    for found in loops.iter().rev() {
-        found.blocks.iter().for_each(|&block| innermost[block] = Some(found.head));
-    }
-    let mut cold = SecondaryMap::new();
-    for &block in &cfg.flow.order[1..] {
-        let is_cold_edge = |&from: &BlockId| match graph.blocks[from].end {
-            _ if cold[from] || cfg.flow.is_back_edge(from, block) => true,
-            End::Branch { targets, counts, .. } if innermost[targets[0]] == innermost[targets[1]] => {
-                let taken = counts[usize::from(targets[1] == block)] as f32;
-                taken < RARE_SIDE * (counts[0] as f32 + counts[1] as f32)
-            }
-            _ => false,
-        };
-        let is_exit = matches!(graph.blocks[block].end, End::Exit(_)) && graph.blocks[block].body.is_empty();
-        // A rare way into a loop can still be where the time goes.
-        let is_loop_head = cfg.flow.is_loop_head(block);
-        cold[block] = is_exit || !is_loop_head && cfg.flow.predecessors[block].iter().all(is_cold_edge);
-    }
-    cold
 }

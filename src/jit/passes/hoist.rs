@@ -7,6 +7,7 @@
 use super::analysis::available::Cells;
 use crate::ir::profile::Bet;
 use crate::jit::Job;
+use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Cfg, Graph, Loop, Op};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
@@ -50,9 +51,16 @@ fn hoist(graph: &mut Graph, cfg: &Cfg, found: &Loop, moves_loads: bool, moves_gu
                     _ => graph.can_speculate(value),
                 };
             if moves {
-                if let Op::Guard { .. } = graph[value].op {
-                    let exit = *exit.get_or_insert_with(|| found.exit_before(graph));
-                    graph.redirect_guard(value, exit);
+                if let Op::Guard { exit: own, .. } = graph[value].op {
+                    let shared = *exit.get_or_insert_with(|| found.exit_before(graph));
+                    // A bet that fails is blamed itself, so that the loop keeps its other gains.
+                    let exit = match graph.exits[own] {
+                        own @ Exit { reason: Reason::Lost(_), .. } => {
+                            graph.exits.push(Exit { state: graph.exits[shared].state, ..own })
+                        }
+                        _ => shared,
+                    };
+                    graph.nodes[value].op = Op::Guard { exit, proven: false };
                 }
                 varying.remove(value);
                 has_changed = true;

@@ -144,7 +144,8 @@ impl Diamond {
         for (side, arm) in self.arms.into_iter().enumerate() {
             for value in std::mem::take(&mut graph.blocks[arm].body) {
                 match graph[value].op {
-                    Op::Guard { .. } => graph.redirect_guard(value, exit),
+                    // What proved a guard may not hold where it lands.
+                    Op::Guard { .. } => graph.nodes[value].op = Op::Guard { exit, proven: false },
                     Op::Store(_) if twins.is_some() => continue,
                     Op::Store(area) => {
                         let mut args = graph[value].args.clone();

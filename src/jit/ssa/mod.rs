@@ -223,12 +223,6 @@ impl Graph {
         }
     }
 
-    /// Gives a guard that is being moved its new exit. What proved it may not hold where it lands.
-    pub fn redirect_guard(&mut self, guard: Value, exit: ExitId) {
-        self.nodes[guard].op = Op::Guard { exit, proven: false };
-        self.nodes[guard].args.truncate(1);
-    }
-
     /// A cursor that appends to `block`.
     pub fn at(&mut self, block: BlockId) -> Cursor<'_> {
         Cursor { graph: self, block }

@@ -168,6 +168,7 @@ impl<'a> Lowering<'a, '_> {
         let (mark, build) = (expr.mark, self.cx.at(expr.mark));
         let value = deeper(|| {
             Some(match expr.kind {
+                _ if !self.cx.has_room(mark) => return None,
                 ExprKind::Int(n) => Value::number(build.int(n), build),
                 ExprKind::Real(x) => Value::number(build.constant(pila_runtime::Value::Float(x)), build),
                 ExprKind::Bool(truth) => Value::of(Kind::Bool, build.int(truth.into()), build),
@@ -180,7 +181,9 @@ impl<'a> Lowering<'a, '_> {
                 ExprKind::Infix(..) => {
                     let (first, links) = expr.chain();
                     let first = self.value(first);
-                    links.fold(first, |left, (op, mark, right)| self.infix(op, left, right, mark))
+                    links.fold(first, |left, (op, mark, right)| {
+                        if self.cx.has_room(mark) { self.infix(op, left, right, mark) } else { left }
+                    })
                 }
                 ExprKind::Call(arguments) => self.call(arguments, mark)?,
                 ExprKind::Invalid => return None,

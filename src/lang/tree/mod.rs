@@ -82,6 +82,24 @@ impl<'a> Context<'a> {
         self.errors.error(format!("{phase} error: {message}"), span)
     }
 
+    /// Refuses the text from `span` on for its length, unless it has been cut short already.
+    pub fn cut_short(&mut self, span: Span, limit: String) {
+        if !std::mem::replace(&mut self.is_cut_short, true) {
+            self.errors.error("the program is too long", span).help(limit);
+        }
+    }
+
+    /// Whether the trees may go on growing at `span`. A language that makes many nodes of one token
+    /// must ask, since the limit on tokens does not bound it.
+    pub fn has_room(&mut self, span: Span) -> bool {
+        const MAX_TREE_BYTES: usize = 1 << 30;
+        let fits = self.arena.allocated_bytes() - self.arena.chunk_capacity() <= MAX_TREE_BYTES;
+        if !fits {
+            self.cut_short(span, "the limit for its tree is 1 GiB".to_owned());
+        }
+        fits
+    }
+
     fn finish<T>(self, result: T) -> Result<T, Diagnostics> {
         if self.errors.is_empty() { Ok(result) } else { Err(self.errors) }
     }

@@ -6,6 +6,9 @@ use crate::lang::inspect::{Lexeme, LexemeClass};
 use crate::lang::scan::{Malformed, Scanner};
 use crate::source::Span;
 
+/// With more, the trees would not be sure to fit in 4 GiB.
+const MAX_TOKENS: usize = 1 << 23;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     /// An index into [`Lexicon::keywords`].
@@ -91,6 +94,10 @@ impl Lexicon {
         let mut tokens: Vec<Token> = Vec::with_capacity(cx.text.len() / 3);
         loop {
             match lexer.token(tokens.last()) {
+                Ok(Some(Token { span, .. })) | Err(Malformed { span, .. }) if tokens.len() == MAX_TOKENS => {
+                    cx.cut_short(span, format!("the limit is {MAX_TOKENS} tokens"));
+                    break;
+                }
                 Ok(Some(token)) => tokens.push(token),
                 Ok(None) => break,
                 Err(Malformed { message, span }) => {

@@ -4,10 +4,10 @@
 
 use pila_runtime::{Type, Value};
 
-use super::bytecode::{Kind, Leap, Slot, frame_advance};
-use super::encode::Encoder;
-use super::operands::{Outcomes, Window};
+use super::Encoder;
 use crate::code::{BinaryOp, Comparison, IntOp};
+use crate::interp::fast::bytecode::{Kind, Leap, Slot, frame_advance};
+use crate::interp::fast::operands::{Outcomes, Window};
 use crate::ir::liveness::RegSet;
 use crate::ir::{BlockId, Inst, Op, Operand, Terminator, Var};
 

@@ -1,20 +1,21 @@
-//! Packs three-address code into bytecode, one instruction at a time. `fuse` does those that pair up.
+//! Packs three-address code into bytecode, block by block.
+
+mod fuse;
+mod insts;
+mod slots;
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use pila_runtime::layout::transfer;
-use pila_runtime::{Address, Layout, Type, Value};
+use pila_runtime::{Layout, Type};
 
+use self::slots::get;
 use super::bytecode::{
-    BlockCode, Bytecode, Callee, GateId, Instruction, Kind, Leap, Pc, SCRATCH_CELLS, Slot, Slow, first_slot,
-    frame_advance, register_slot,
+    BlockCode, Bytecode, Callee, GateId, Instruction, Kind, Leap, Pc, Slot, Slow, frame_advance,
+    register_slot,
 };
 use super::execute::handler;
-use super::operands::Outcomes;
-use crate::code::{BinaryOp, FloatOp, InstrId, IntOp};
-use crate::divisor::Divisor;
-use crate::ir::{
-    BlockId, Call, Head, Inst, Op, Operand, Point, Program, RoutineId, Sum, Target, Terminator, Var,
-};
+use crate::code::InstrId;
+use crate::ir::{BlockId, Call, Head, Point, Program, RoutineId, Target, Terminator, Var};
 
 impl Bytecode {
     /// Encodes `program`, with gates if there are other tiers to hand over to.
@@ -55,10 +56,10 @@ impl Bytecode {
     }
 }
 
-pub(super) struct Encoder<'a> {
-    pub program: &'a Program,
-    pub layout: &'a Layout,
-    pub routine: RoutineId,
+struct Encoder<'a> {
+    program: &'a Program,
+    layout: &'a Layout,
+    routine: RoutineId,
     gates: &'a SecondaryMap<BlockId, Option<GateId>>,
     out: &'a mut Bytecode,
     blocks: SecondaryMap<BlockId, BlockCode>,
@@ -66,7 +67,7 @@ pub(super) struct Encoder<'a> {
     placed: EntitySet<BlockId>,
     /// The jumps whose distance is still to be filled in.
     jumps: Vec<(Pc, BlockId)>,
-    pub origin: InstrId,
+    origin: InstrId,
     scratch_used: u32,
     /// A temporary that is being computed straight into the callee's register at this slot.
     passed: Option<(Var, Slot)>,
@@ -178,7 +179,7 @@ impl Encoder<'_> {
         self.out.instructions.next_key()
     }
 
-    pub fn emit(&mut self, kind: Kind) {
+    fn emit(&mut self, kind: Kind) {
         self.out.instructions.push(Instruction {
             handler: handler::<false>(&Kind::Poll, None),
             kind,
@@ -186,167 +187,9 @@ impl Encoder<'_> {
         });
     }
 
-    pub fn emit_jump(&mut self, kind: Kind, target: BlockId) {
+    fn emit_jump(&mut self, kind: Kind, target: BlockId) {
         self.jumps.push((self.out.instructions.next_key(), target));
         self.emit(kind);
-    }
-
-    /// The slot of `var`, unless it is a global that a procedure's frame does not reach.
-    fn home(&self, var: Var) -> Result<Slot, Address> {
-        match var {
-            Var::Reg(reg, _) => Ok(register_slot(self.program, self.routine, reg)),
-            Var::Global(address, _) if self.routine == RoutineId::TOP => Ok(address),
-            Var::Global(address, _) => Err(address),
-        }
-    }
-
-    /// A spare slot. They are handed out in a circle, as no instruction holds more than all of them.
-    fn scratch(&mut self) -> Slot {
-        let slot = self.program.routines[self.routine].register_cells + self.scratch_used % SCRATCH_CELLS;
-        self.scratch_used += 2;
-        first_slot(self.routine) + slot as Slot
-    }
-
-    /// A slot that holds `operand`.
-    pub fn read(&mut self, operand: Operand) -> Slot {
-        operand.var().and_then(|var| self.home(var).ok()).unwrap_or_else(|| {
-            let scratch = self.scratch();
-            self.copy(scratch, operand);
-            scratch
-        })
-    }
-
-    fn copy(&mut self, to: Slot, operand: Operand) {
-        self.emit(match operand {
-            Operand::Const(Value::Int(value)) => Kind::Const { to, value },
-            Operand::Const(Value::Float(value)) => Kind::ConstFloat { to, bytes: value.to_ne_bytes() },
-            Operand::Var(var) => match (self.home(var), var.ty()) {
-                (Ok(from), Type::Int) => Kind::Copy { to, from },
-                (Ok(from), Type::Float) => Kind::CopyFloat { to, from },
-                (Err(address), ty) => get(to, address, ty),
-            },
-        });
-    }
-
-    /// Lets `compute` write `result` through a slot.
-    pub fn write(&mut self, result: Option<Var>, compute: impl FnOnce(&mut Self, Slot)) {
-        let passed = self.passed.filter(|&(var, _)| Some(var) == result).map(|(_, slot)| Ok(slot));
-        let home = result.map(|result| (passed.unwrap_or_else(|| self.home(result)), result.ty()));
-        let to = if let Some((Ok(slot), _)) = home { slot } else { self.scratch() };
-        compute(self, to);
-        if let Some((Err(address), ty)) = home {
-            self.emit(set(address, to, ty));
-        }
-    }
-
-    /// The slots of the variables in `address`. A constant address gets a zero for its first.
-    pub fn terms(&mut self, address: Sum) -> (Slot, Option<Slot>) {
-        let first = self.read(address.terms[0].map_or(Operand::int(0), Operand::Var));
-        (first, address.terms[1].map(|var| self.read(Operand::Var(var))))
-    }
-
-    /// Puts `values` in the transfer cells.
-    fn pass(&mut self, values: &[Operand]) {
-        for (slot, &value) in values.iter().enumerate() {
-            let from = self.read(value);
-            self.emit(set(transfer(slot), from, value.ty()));
-        }
-    }
-
-    fn inst(&mut self, inst: &Inst, point: Point) {
-        let is_float = inst.result.is_some_and(|result| result.ty() == Type::Float);
-        self.write(inst.result, |this, to| {
-            let kind = match inst.op {
-                Op::Copy(value) => return this.copy(to, value),
-                Op::Binary(op, left, right) => this.binary(op, to, left, right),
-                Op::Unary(op, value) => Kind::Unary { op, to, a: this.read(value) },
-                Op::Reinterpret(value) => {
-                    Kind::Slow { slow: Slow::Reinterpret { widens: is_float, to, a: this.read(value) } }
-                }
-                Op::Load(address @ Sum { offset, .. }) => match (this.terms(address), is_float) {
-                    ((a, None), false) => Kind::Load { to, a, offset },
-                    ((a, Some(b)), false) => Kind::Load2 { to, a, b, offset },
-                    ((a, None), true) => Kind::LoadFloat { to, a, offset },
-                    ((a, Some(b)), true) => Kind::LoadFloat2 { to, a, b, offset },
-                },
-                Op::Store(address @ Sum { offset, .. }, value) => {
-                    match (this.terms(address), value, value.ty()) {
-                        ((a, None), Operand::Const(Value::Int(value)), _) => {
-                            Kind::StoreK { value, a, offset }
-                        }
-                        ((a, None), _, Type::Int) => Kind::Store { from: this.read(value), a, offset },
-                        ((a, Some(b)), _, Type::Int) => Kind::Store2 { from: this.read(value), a, b, offset },
-                        ((a, None), _, Type::Float) => Kind::StoreFloat { from: this.read(value), a, offset },
-                        ((a, Some(b)), _, Type::Float) => {
-                            Kind::StoreFloat2 { from: this.read(value), a, b, offset }
-                        }
-                    }
-                }
-                Op::Fill(address @ Sum { offset, .. }, count, value) => {
-                    let (from, a) = (this.read(Operand::Const(value)), this.terms(address).0);
-                    Kind::Slow {
-                        slow: Slow::Fill { is_float: value.ty() == Type::Float, from, a, offset, count },
-                    }
-                }
-                Op::Bound(index, length) => Kind::Bound { a: this.read(index), length },
-                Op::Frame => Kind::Slow {
-                    slow: Slow::Frame { to, cells: this.program.routines[this.routine].frame_cells },
-                },
-                Op::Field(object, member) => Kind::Field { to, object: this.read(object), member },
-                Op::New(class) => {
-                    this.emit_safepoint(Kind::Slow { slow: Slow::New { to, class } }, point);
-                    return;
-                }
-                Op::Push(value) if value.ty() == Type::Int => Kind::Push { from: this.read(value) },
-                Op::Push(value) => Kind::Slow { slow: Slow::PushFloat { from: this.read(value) } },
-                Op::Pop if is_float => Kind::Slow { slow: Slow::PopFloat { to } },
-                Op::Pop => Kind::Pop { to },
-                Op::CheckStack(held) => Kind::CheckStack { held },
-                Op::Service(service, ref arguments) => {
-                    this.pass(arguments);
-                    Kind::Slow { slow: Slow::Service { service, to } }
-                }
-                Op::Spend(steps) => Kind::Spend { steps },
-                Op::Poll => Kind::Poll,
-            };
-            this.emit(kind);
-        });
-    }
-
-    fn binary(&mut self, op: BinaryOp, to: Slot, left: Operand, right: Operand) -> Kind {
-        use BinaryOp::{Compare, Float, Int};
-        match (op, left, right) {
-            (Int(IntOp::Add), other, Operand::Const(k)) | (Int(IntOp::Add), Operand::Const(k), other) => {
-                return Kind::AddK { to, a: self.read(other), k: k.int() };
-            }
-            (Int(IntOp::Mul), other, Operand::Const(k)) | (Int(IntOp::Mul), Operand::Const(k), other) => {
-                return Kind::MulK { to, a: self.read(other), k: k.int() };
-            }
-            (Int(IntOp::Sub), Operand::Const(k), _) => {
-                return Kind::SubFromK { to, k: k.int(), b: self.read(right) };
-            }
-            (Int(IntOp::Div), _, Operand::Const(Value::Int(k @ 2..))) => {
-                return Kind::DivK { to, a: self.read(left), k: Divisor::new(k) };
-            }
-            (Int(IntOp::Mod), _, Operand::Const(Value::Int(k @ 2..))) => {
-                return Kind::ModK { to, a: self.read(left), k: Divisor::new(k) };
-            }
-            _ => {}
-        }
-        let (a, b) = (self.read(left), self.read(right));
-        match op {
-            Int(IntOp::Add) => Kind::Add { to, a, b },
-            Int(IntOp::Sub) => Kind::Sub { to, a, b },
-            Int(IntOp::Mul) => Kind::Mul { to, a, b },
-            Int(IntOp::Div) => Kind::Div { to, a, b },
-            Int(IntOp::Mod) => Kind::Mod { to, a, b },
-            Compare(test) => Kind::Compare { test: Outcomes::of(test, true), to, a, b },
-            Float(FloatOp::Add) => Kind::FloatAdd { to, a, b },
-            Float(FloatOp::Sub) => Kind::FloatSub { to, a, b },
-            Float(FloatOp::Mul) => Kind::FloatMul { to, a, b },
-            Float(FloatOp::Div) => Kind::FloatDiv { to, a, b },
-            _ => Kind::Slow { slow: Slow::Binary { op, to, a, b } },
-        }
     }
 
     /// Emits an instruction during which the collector can run, and returns the place past it.
@@ -387,12 +230,4 @@ impl Encoder<'_> {
         }
         after
     }
-}
-
-fn get(to: Slot, address: Address, ty: Type) -> Kind {
-    if ty == Type::Int { Kind::Get { to, address } } else { Kind::GetFloat { to, address } }
-}
-
-fn set(address: Address, from: Slot, ty: Type) -> Kind {
-    if ty == Type::Int { Kind::Set { address, from } } else { Kind::SetFloat { address, from } }
 }

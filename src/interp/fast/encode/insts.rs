@@ -1,0 +1,108 @@
+//! Chooses the bytecode for one three-address instruction.
+
+use pila_runtime::{Type, Value};
+
+use super::Encoder;
+use crate::code::{BinaryOp, FloatOp, IntOp};
+use crate::divisor::Divisor;
+use crate::interp::fast::bytecode::{Kind, Slot, Slow};
+use crate::interp::fast::operands::Outcomes;
+use crate::ir::{Inst, Op, Operand, Point, Sum};
+
+impl Encoder<'_> {
+    pub fn inst(&mut self, inst: &Inst, point: Point) {
+        let is_float = inst.result.is_some_and(|result| result.ty() == Type::Float);
+        self.write(inst.result, |this, to| {
+            let kind = match inst.op {
+                Op::Copy(value) => return this.copy(to, value),
+                Op::Binary(op, left, right) => this.binary(op, to, left, right),
+                Op::Unary(op, value) => Kind::Unary { op, to, a: this.read(value) },
+                Op::Reinterpret(value) => {
+                    Kind::Slow { slow: Slow::Reinterpret { widens: is_float, to, a: this.read(value) } }
+                }
+                Op::Load(address @ Sum { offset, .. }) => match (this.terms(address), is_float) {
+                    ((a, None), false) => Kind::Load { to, a, offset },
+                    ((a, Some(b)), false) => Kind::Load2 { to, a, b, offset },
+                    ((a, None), true) => Kind::LoadFloat { to, a, offset },
+                    ((a, Some(b)), true) => Kind::LoadFloat2 { to, a, b, offset },
+                },
+                Op::Store(address @ Sum { offset, .. }, value) => {
+                    match (this.terms(address), value, value.ty()) {
+                        ((a, None), Operand::Const(Value::Int(value)), _) => {
+                            Kind::StoreK { value, a, offset }
+                        }
+                        ((a, None), _, Type::Int) => Kind::Store { from: this.read(value), a, offset },
+                        ((a, Some(b)), _, Type::Int) => Kind::Store2 { from: this.read(value), a, b, offset },
+                        ((a, None), _, Type::Float) => Kind::StoreFloat { from: this.read(value), a, offset },
+                        ((a, Some(b)), _, Type::Float) => {
+                            Kind::StoreFloat2 { from: this.read(value), a, b, offset }
+                        }
+                    }
+                }
+                Op::Fill(address @ Sum { offset, .. }, count, value) => {
+                    let (from, a) = (this.read(Operand::Const(value)), this.terms(address).0);
+                    Kind::Slow {
+                        slow: Slow::Fill { is_float: value.ty() == Type::Float, from, a, offset, count },
+                    }
+                }
+                Op::Bound(index, length) => Kind::Bound { a: this.read(index), length },
+                Op::Frame => Kind::Slow {
+                    slow: Slow::Frame { to, cells: this.program.routines[this.routine].frame_cells },
+                },
+                Op::Field(object, member) => Kind::Field { to, object: this.read(object), member },
+                Op::New(class) => {
+                    this.emit_safepoint(Kind::Slow { slow: Slow::New { to, class } }, point);
+                    return;
+                }
+                Op::Push(value) if value.ty() == Type::Int => Kind::Push { from: this.read(value) },
+                Op::Push(value) => Kind::Slow { slow: Slow::PushFloat { from: this.read(value) } },
+                Op::Pop if is_float => Kind::Slow { slow: Slow::PopFloat { to } },
+                Op::Pop => Kind::Pop { to },
+                Op::CheckStack(held) => Kind::CheckStack { held },
+                Op::Service(service, ref arguments) => {
+                    this.pass(arguments);
+                    Kind::Slow { slow: Slow::Service { service, to } }
+                }
+                Op::Spend(steps) => Kind::Spend { steps },
+                Op::Poll => Kind::Poll,
+            };
+            this.emit(kind);
+        });
+    }
+
+    fn binary(&mut self, op: BinaryOp, to: Slot, left: Operand, right: Operand) -> Kind {
+        use BinaryOp::{Compare, Float, Int};
+        match (op, left, right) {
+            (Int(IntOp::Add), other, Operand::Const(k)) | (Int(IntOp::Add), Operand::Const(k), other) => {
+                return Kind::AddK { to, a: self.read(other), k: k.int() };
+            }
+            (Int(IntOp::Mul), other, Operand::Const(k)) | (Int(IntOp::Mul), Operand::Const(k), other) => {
+                return Kind::MulK { to, a: self.read(other), k: k.int() };
+            }
+            (Int(IntOp::Sub), Operand::Const(k), _) => {
+                return Kind::SubFromK { to, k: k.int(), b: self.read(right) };
+            }
+            (Int(IntOp::Div), _, Operand::Const(Value::Int(k @ 2..))) => {
+                return Kind::DivK { to, a: self.read(left), k: Divisor::new(k) };
+            }
+            (Int(IntOp::Mod), _, Operand::Const(Value::Int(k @ 2..))) => {
+                return Kind::ModK { to, a: self.read(left), k: Divisor::new(k) };
+            }
+            _ => {}
+        }
+        let (a, b) = (self.read(left), self.read(right));
+        match op {
+            Int(IntOp::Add) => Kind::Add { to, a, b },
+            Int(IntOp::Sub) => Kind::Sub { to, a, b },
+            Int(IntOp::Mul) => Kind::Mul { to, a, b },
+            Int(IntOp::Div) => Kind::Div { to, a, b },
+            Int(IntOp::Mod) => Kind::Mod { to, a, b },
+            Compare(test) => Kind::Compare { test: Outcomes::of(test, true), to, a, b },
+            Float(FloatOp::Add) => Kind::FloatAdd { to, a, b },
+            Float(FloatOp::Sub) => Kind::FloatSub { to, a, b },
+            Float(FloatOp::Mul) => Kind::FloatMul { to, a, b },
+            Float(FloatOp::Div) => Kind::FloatDiv { to, a, b },
+            _ => Kind::Slow { slow: Slow::Binary { op, to, a, b } },
+        }
+    }
+}
