@@ -31,6 +31,9 @@ pub const MAX_PROMOTED: usize = 48;
 pub const MAX_SAMPLED_GLOBALS: usize = 256;
 /// The most paths that each get their own copy of a flag's test.
 pub const MAX_THREADED_PATHS: usize = 8;
+/// With this many paths into the end of a loop, each gets a copy of it, if it is no longer than this.
+pub const MIN_DISPATCH_CASES: usize = 6;
+pub const MAX_DISPATCH_END_SIZE: usize = 3;
 /// The longest loop test that is copied to the end of its loop.
 pub const MAX_ROTATED_SIZE: usize = 24;
 
@@ -41,7 +44,7 @@ pub const INLINE_IN_LOOP_SIZE: usize = 200;
 /// Inlining stops when a unit has grown by this much.
 pub const INLINE_BUDGET: usize = 600;
 /// Inlining a procedure into itself stops when a unit has grown by this much.
-pub const RECURSIVE_INLINE_BUDGET: usize = 110;
+pub const RECURSIVE_INLINE_BUDGET: usize = 80;
 /// The most versions of one method that are inlined side by side.
 pub const MAX_INLINED_METHODS: usize = 4;
 /// The most inlined calls inside one another.

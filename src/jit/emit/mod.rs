@@ -73,6 +73,7 @@ struct Emitter<'a> {
     cold: SecondaryMap<BlockId, bool>,
     /// The pure values that have been emitted, in that order.
     computed: Vec<Value>,
+    waiting_loads: Vec<Value>,
     /// The pointers to the first cell of memory and of the frames, if the hot code needs them.
     bases: FxHashMap<pila_runtime::Address, clif::Value>,
     call_results: FxHashMap<Value, Vec<clif::Value>>,
@@ -114,6 +115,7 @@ pub(super) fn unit(
         hot: schedule::hot_values(graph),
         cold: SecondaryMap::new(),
         computed: Vec::new(),
+        waiting_loads: Vec::new(),
         bases: FxHashMap::default(),
         call_results: FxHashMap::default(),
         blocks: SecondaryMap::new(),
@@ -239,9 +241,15 @@ impl Emitter<'_> {
 
     fn operation(&mut self, value: Value) -> Result<(), Refusal> {
         let node = &self.graph[value];
+        if node.op.has_effect() {
+            self.flush_loads();
+        }
         let result = match node.op {
             Op::Lookup(table) => Some(self.lookup(table, node.args[0])?),
-            Op::Load(_) => Some(self.load(node.args[0], node.ty)),
+            Op::Load(_) => {
+                self.waiting_loads.push(value);
+                return Ok(());
+            }
             Op::Store(_) => self.store(node.args[0], node.args[1]),
             Op::Fill(_, count) => self.fill(node.args[0], node.args[1], count),
             Op::Guard { exit, .. } => self.guard(&node.args, exit),

@@ -2,6 +2,7 @@
 //!
 //! Most are emitted where they stand. One that only exits need is computed in their cold code. And
 //! `i + 1` waits for its first use, so that it can take the register of `i` instead of a second one.
+//! A load waits too, as long as memory cannot change, so that it becomes an operand of its user.
 
 use cranelift_codegen::ir as clif;
 use cranelift_entity::EntitySet;
@@ -41,8 +42,16 @@ impl Emitter<'_> {
         }
     }
 
+    /// Emits the loads that still wait, before something that they must not follow.
+    pub fn flush_loads(&mut self) {
+        for load in std::mem::take(&mut self.waiting_loads) {
+            self.value(load);
+        }
+    }
+
     /// Computes what still waits in `body`, for the blocks that follow.
     pub fn flush(&mut self, body: &[Value]) {
+        self.flush_loads();
         for &value in body {
             if self.graph[value].op.is_pure() && self.is_shared(value) {
                 self.value(value);
@@ -75,7 +84,11 @@ impl Emitter<'_> {
         }
         // A long chain of operations that all waited recurses as deep.
         let result = stacker::maybe_grow(64 << 10, 1 << 20, || self.compute(value));
-        if self.graph[value].op.is_pure() && !matches!(self.graph[value].op, Op::Test(_) | Op::Deeper(_)) {
+        if let Op::Load(_) = self.graph[value].op {
+            self.values[value] = result.into();
+        } else if self.graph[value].op.is_pure()
+            && !matches!(self.graph[value].op, Op::Test(_) | Op::Deeper(_))
+        {
             self.values[value] = result.into();
             self.computed.push(value);
         }

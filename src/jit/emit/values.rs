@@ -113,6 +113,7 @@ impl Emitter<'_> {
             Op::Register(offset) => {
                 self.builder.ins().load(ty, MemFlagsData::new().with_notrap(), self.inputs[1], 4 * offset)
             }
+            Op::Load(_) => self.load(node.args[0], node.ty),
             Op::EntryLink => self.inputs[0],
             Op::Deeper(step) => {
                 let link = self.value(node.args[0]);

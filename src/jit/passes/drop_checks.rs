@@ -1,16 +1,24 @@
-//! Uses the ranges of values: a guard that cannot fail needs no code, a division of natural numbers
+//! Uses the ranges of values: a guard or a branch with a known answer needs no code, a division of natural numbers
 //! needs no signs, and a difference that cannot wrap need not be computed to be compared with 0.
 
 use super::analysis::ranges::{self, Ranges};
 use crate::jit::Job;
-use crate::jit::ssa::{Arith, Cfg, Graph, Node, Op, Test, Ty, Value};
+use crate::jit::ssa::{Arith, Cfg, End, Graph, Node, Op, Test, Ty, Value};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    let mut improvements = Vec::new();
+    let (mut improvements, mut answers) = (Vec::new(), Vec::new());
     ranges::walk(job, graph, &Cfg::new(graph), |at, ranges, value| {
+        if matches!(at.graph.blocks[at.block].end, End::Branch { test, .. } if test == value) {
+            answers.extend(ranges.decides(at.graph, value).map(|answer| (at.block, answer)));
+        }
         improvements.extend(improve(at.graph, ranges, value).map(|better| (value, better)));
     });
-    let has_changed = !improvements.is_empty();
+    let has_changed = !improvements.is_empty() || !answers.is_empty();
+    for (block, answer) in answers {
+        if let End::Branch { targets, .. } = graph.blocks[block].end {
+            graph.blocks[block].end = End::Jump(targets[usize::from(!answer)], Vec::new());
+        }
+    }
     improvements.into_iter().for_each(|(value, better)| graph.nodes[value] = better);
     has_changed
 }

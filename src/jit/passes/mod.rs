@@ -14,6 +14,7 @@ mod front_loop;
 mod hoist;
 mod list;
 mod loop_tests;
+mod orient;
 mod predicate;
 mod remainders;
 mod select;
@@ -59,7 +60,8 @@ pub(super) fn optimize(job: Job, graph: &mut Graph) {
     run(graph, Pass::AddressModes, Keep::Facts, address_modes::run);
     run(graph, Pass::Remainders, Keep::Facts, remainders::share_quotients);
     run(graph, Pass::HoistInvariants, Keep::Facts, hoist::arithmetic);
-    // Last, because simplifying would undo it.
+    // Last, because simplifying would undo them.
     loop_tests::run(job, graph);
+    orient::run(graph);
     dead_code::run(graph, Keep::Nothing);
 }

@@ -118,11 +118,11 @@ pub(super) fn plan(job: Job) -> Plan {
     if job.runs(Pass::Inline) {
         inline::run(job, &mut plan);
     }
-    if job.runs(Pass::ThreadJumps) {
-        thread::run(job, &mut plan);
-    }
     if job.runs(Pass::RotateLoops) {
         rotate::run(job, &mut plan);
+    }
+    if job.runs(Pass::ThreadJumps) {
+        thread::run(job, &mut plan);
     }
     plan
 }

@@ -2,29 +2,29 @@
 //!
 //! `if inside(x, y)` sets a flag to 1 or 0 on several paths, and then branches on it. With a copy for
 //! each path the flag is a constant, the test folds away, and what the path has shown stays known.
+//! The cases of a dispatcher likewise each get the end of their loop, which saves them a jump.
 
 use super::{Node, Plan};
 use crate::ir::{Operand, Terminator, Var};
-use crate::jit::tuning::MAX_THREADED_PATHS;
+use crate::jit::tuning::{MAX_DISPATCH_END_SIZE, MAX_THREADED_PATHS, MIN_DISPATCH_CASES};
 use crate::jit::{Job, Pass};
 
 pub fn run(job: Job, plan: &mut Plan) {
     let flow = plan.flow();
     let mut predecessors = flow.predecessors.clone();
-    for &id in &flow.order {
-        let paths = predecessors[id].clone();
-        if flow.is_loop_head(id)
-            || !(2..=MAX_THREADED_PATHS).contains(&paths.len())
-            || !leads_to_flag_test(job, plan, &plan.nodes[id])
-        {
-            continue;
-        }
-        for &from in &paths[1..] {
+    for &id in flow.order.iter().filter(|&&id| !flow.is_loop_head(id)) {
+        let (paths, node) = (predecessors[id].clone(), &plan.nodes[id]);
+        let is_flag_test =
+            (2..=MAX_THREADED_PATHS).contains(&paths.len()) && leads_to_flag_test(job, plan, node);
+        let ends_dispatch = paths.len() >= MIN_DISPATCH_CASES
+            && plan.block(job, node).size() <= MAX_DISPATCH_END_SIZE
+            && node.successors().any(|next| flow.is_back_edge(id, next));
+        for &from in paths.iter().skip(1).filter(|_| is_flag_test || ends_dispatch) {
             let copy = plan.nodes.push(plan.nodes[id].clone());
             plan.nodes[from].redirect(id, copy);
             plan.nodes[copy].successors().for_each(|next| predecessors[next].push(copy));
+            plan.applied.insert(Pass::ThreadJumps);
         }
-        plan.applied.insert(Pass::ThreadJumps);
     }
 }
 

@@ -11,8 +11,10 @@ impl Generator {
     }
 
     pub fn any_loop(&mut self) -> String {
-        self.loop_around(|generator| {
-            if generator.one_in(3) { generator.array_statement() } else { generator.statements() }
+        self.loop_around(|generator| match generator.random.u8(0..20) {
+            0 => generator.dispatch(),
+            1..8 => generator.array_statement(),
+            _ => generator.statements(),
         })
     }
 

@@ -57,6 +57,17 @@ impl Generator {
         }
     }
 
+    /// A choice between many cases, as in a bytecode interpreter.
+    pub fn dispatch(&mut self) -> String {
+        let (end, key) = (self.label(), self.variable());
+        let cases = (0..7).map(|case| {
+            let (next, test) = (self.label(), apply(&load(&key), "SUB", &constant(case)));
+            format!("{test} JMPGZ {next} {}GOTO {end} LABEL {next}\n", self.assignment())
+        });
+        let cases: String = cases.collect();
+        format!("{}{cases}LABEL {end}\n", assign(&key, &apply(&self.counter(), "DIV", &constant(5))))
+    }
+
     /// Two elements change places if they are out of order, as in a sort.
     fn exchange(&mut self) -> String {
         let ([a, b], spare, skip) = ([(); 2].map(|()| self.element(0)), self.variable(), self.label());

@@ -92,12 +92,8 @@ impl Ranges {
     ) -> SecondaryMap<Value, Option<Fact>> {
         let mut arriving: SecondaryMap<Value, Option<Fact>> = SecondaryMap::new();
         let mut marks = Vec::new();
-        self.undo.clear();
         for &(block, depth) in order {
-            for (value, fact) in self.undo.drain(marks.get(depth).copied().unwrap_or(self.undo.len())..).rev()
-            {
-                self.facts[value] = fact;
-            }
+            self.forget(marks.get(depth).copied().unwrap_or(self.undo.len()));
             marks.truncate(depth);
             marks.push(self.undo.len());
 
@@ -140,7 +136,15 @@ impl Ranges {
                 }
             }
         }
+        self.forget(0);
         arriving
+    }
+
+    /// Undoes all but the first `kept` narrowings.
+    fn forget(&mut self, kept: usize) {
+        for (value, fact) in self.undo.drain(kept..).rev() {
+            self.facts[value] = fact;
+        }
     }
 
     /// Widens the loop parameters that more arrives at than was assumed, and says whether any was.
