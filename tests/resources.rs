@@ -2,7 +2,7 @@
 #![cfg(target_os = "linux")]
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use pila::{Compiler, Config, EventKind, Machine, Type, Value};
@@ -23,12 +23,14 @@ fn run_machines(count: usize, inspect: fn()) {
     let config = Config::new().threshold(2).memory(64);
     let config = config
         .on_event(move |event| _ = setter.fetch_or(event.kind == EventKind::Entered, Ordering::Relaxed));
+    let calls = AtomicUsize::new(0);
     let compiler = Compiler::new().host("is_native", &[], Some(Type::Int), move |_| {
         let has_entered = is_native.swap(false, Ordering::Relaxed);
         if has_entered {
             inspect()
-        } else {
-            std::thread::yield_now()
+        } else if calls.fetch_add(1, Ordering::Relaxed).is_multiple_of(256) {
+            // Leave the processor to the compiler. Yielding at each call takes minutes on a busy machine.
+            std::thread::sleep(Duration::from_micros(100))
         }
         Ok(Some(Value::Int(has_entered.into())))
     });
