@@ -66,23 +66,23 @@ impl<N: EntityRef> Flow<N> {
         self.rank[to] <= self.rank[from]
     }
 
-    /// The sources of the back edges into `head`.
-    pub fn latches(&self, head: N) -> impl Iterator<Item = N> {
-        self.predecessors[head].iter().copied().filter(move |&from| self.is_back_edge(from, head))
+    /// The sources of the back edges into `header`.
+    pub fn latches(&self, header: N) -> impl Iterator<Item = N> {
+        self.predecessors[header].iter().copied().filter(move |&from| self.is_back_edge(from, header))
     }
 
-    pub fn is_loop_head(&self, node: N) -> bool {
+    pub fn is_loop_header(&self, node: N) -> bool {
         self.latches(node).next().is_some()
     }
 
-    /// `head` and the later nodes from which it is reached again, in order; `None` if they are more
+    /// `header` and the later nodes from which it is reached again, in order; `None` if they are more
     /// than `most`. In a loop that can also be entered in the middle, the ways in may be included.
-    pub fn loop_body(&self, head: N, most: usize) -> Option<Vec<N>> {
-        let mut body = vec![head];
-        let mut seen = rustc_hash::FxHashSet::from_iter([head.index()]);
-        let mut pending: Vec<N> = self.latches(head).collect();
+    pub fn loop_body(&self, header: N, most: usize) -> Option<Vec<N>> {
+        let mut body = vec![header];
+        let mut seen = rustc_hash::FxHashSet::from_iter([header.index()]);
+        let mut pending: Vec<N> = self.latches(header).collect();
         while let Some(node) = pending.pop() {
-            if self.rank[node] > self.rank[head] && seen.insert(node.index()) {
+            if self.rank[node] > self.rank[header] && seen.insert(node.index()) {
                 body.push(node);
                 pending.extend(&self.predecessors[node]);
             }

@@ -56,6 +56,8 @@ pub struct Config {
     pub(crate) mode: Mode,
     pub(crate) policy: Option<Arc<dyn Policy>>,
     pub(crate) compile_delay: Duration,
+    /// The lag of a compiler thread that runs in lockstep with the program.
+    pub(crate) lockstep: Option<u32>,
     pub(crate) passes: Passes,
     pub(crate) memory: Option<u32>,
     pub(crate) heap_limit: u64,
@@ -76,6 +78,7 @@ impl Default for Config {
             mode: Mode::default(),
             policy: None,
             compile_delay: Duration::ZERO,
+            lockstep: None,
             passes: Passes::ALL,
             memory: None,
             heap_limit: DEFAULT_HEAP_BYTES,

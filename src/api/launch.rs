@@ -20,7 +20,7 @@ use crate::ir::profile::Profile;
 use crate::ir::{self, Checks};
 use crate::jit::tuning::{STACK_BYTES, STACK_MARGIN_BYTES};
 use crate::jit::{CallTable, Target};
-use crate::monitor::{self, Delivery, Engine, HotCounters, Monitor, Policy, Recorder, Stats};
+use crate::monitor::{self, Delivery, Engine, HotCounters, Monitor, Policy, Recorder, Stats, Timing};
 
 /// One run that is about to start.
 #[derive(Clone, Copy)]
@@ -121,17 +121,19 @@ impl<'a> Launch<'a> {
             (_, Some(policy)) => policy.as_ref(),
             (_, None) => &when_hot,
         };
-        let delivery =
-            Delivery { in_background: config.mode == Mode::Continuous, delay: config.compile_delay };
-        let monitor = Monitor::new(target, delivery, policy, self.recorder());
-        let mut engine = Engine::new(world, lowered, bytecode, &profile, monitor);
-        engine.open_doors();
+        let timing = match (config.mode, config.lockstep) {
+            (Mode::Continuous, None) => Timing::Background,
+            (Mode::Continuous, Some(lag)) => Timing::Lockstep { lag },
+            _ => Timing::AtOnce,
+        };
+        let delivery = Delivery { timing, delay: config.compile_delay };
+        let mut monitor = Monitor::new(target, delivery, policy, self.recorder());
         if config.mode == Mode::Eager {
-            engine.compile_everything();
+            monitor.compile_everything(|| world.poll().is_err());
         }
+        let mut engine = Engine::new(world, lowered, bytecode, &profile, monitor);
         let outcome = if self.compiles_only { Ok(()) } else { engine.run_program() };
-        engine.account_for_doors();
-        self.end(outcome, engine.world, engine.tiers.recorder)
+        self.end(outcome, engine.world, engine.tiers.finish())
     }
 
     fn resumed_stack(self) -> Option<&'a [Value]> {

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use pila::tools::{perf_map, steps, trace};
+use pila::tools::{perf_map, steps, testing, trace};
 use pila::{Config, Machine, Mode, Program, Stats};
 
 use crate::failure::{Failure, print, say};
@@ -62,6 +62,9 @@ pub struct Args {
     /// Print the machine code of each unit that the run compiled to standard error
     #[arg(long)]
     dump_asm: bool,
+    /// For tests: wait for the compiler thread, and use its code only LAG arrivals later
+    #[arg(long, value_name = "LAG", hide = true)]
+    lockstep: Option<u32>,
     #[command(flatten)]
     source: SourceOptions,
     #[command(flatten)]
@@ -122,6 +125,7 @@ impl Args {
             Prompt::Never => false,
         };
         let config = self.tiering.tiering().apply(self.limits.apply(self.machine.config()), self.mode);
+        let config = self.lockstep.into_iter().fold(config, testing::lockstep);
         let config = config.observe(self.stats || self.trace.is_some());
         let config =
             config.keep_listings(self.dump_asm).prompts(prompts).flush_by_line(io::stdout().is_terminal());

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use pila::tools::printable;
+use pila::tools::testing::{self, Refused};
 use pila::{Config, Mode, Program, Stats};
 
 use crate::failure::say;
@@ -22,10 +23,14 @@ pub fn logged(config: Config, name: &str, mode: Mode) -> Config {
     })
 }
 
-/// Says so if a run had to do without its compiler.
+/// Says so if a run had to do without its compiler, or the compiler failed.
 pub fn note_fallback(stats: &Stats) {
     if let Some(reason) = &stats.fallback {
         say(format_args!("note: {reason}; the program went on in the interpreter"));
+    }
+    if let Some(failed) = testing::refused(stats).iter().find(|refused| refused.is_failure) {
+        let Refused { name, candidate, reason, .. } = failed;
+        say(printable(&format!("note: the {name} at line {} stayed interpreted: {reason}", candidate.line)));
     }
 }
 

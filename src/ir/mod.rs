@@ -41,16 +41,16 @@ impl BlockId {
     pub const ENTRY: BlockId = BlockId(0);
 }
 
-/// The start of a block of a routine. Native code is entered only at these.
+/// A block, anywhere in the program. Native code is entered only at the start of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Head {
+pub struct BlockRef {
     pub routine: RoutineId,
     pub block: BlockId,
 }
 
-impl Head {
-    pub fn entry_of(routine: RoutineId) -> Head {
-        Head { routine, block: BlockId::ENTRY }
+impl BlockRef {
+    pub fn entry_of(routine: RoutineId) -> BlockRef {
+        BlockRef { routine, block: BlockId::ENTRY }
     }
 
     /// Whether this is where calls of a procedure arrive.
@@ -59,15 +59,22 @@ impl Head {
     }
 
     pub fn point(self, index: usize) -> Point {
-        Point { head: self, index }
+        Point { routine: self.routine, block: self.block, index }
     }
 }
 
 /// The place before an instruction, or before the terminator when `index` is the block's length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Point {
-    pub head: Head,
+    pub routine: RoutineId,
+    pub block: BlockId,
     pub index: usize,
+}
+
+impl Point {
+    pub fn block_ref(self) -> BlockRef {
+        BlockRef { routine: self.routine, block: self.block }
+    }
 }
 
 pub struct Block {
@@ -138,15 +145,15 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn block(&self, head: Head) -> &Block {
-        &self.routines[head.routine].blocks[head.block]
+    pub fn block(&self, place: BlockRef) -> &Block {
+        &self.routines[place.routine].blocks[place.block]
     }
 
-    /// The places where the interpreter counts: each procedure's entry and each loop's head.
-    pub fn gates(&self) -> impl Iterator<Item = Head> {
+    /// The blocks that have a hotness counter: each procedure's entry and each loop's header.
+    pub fn counted_blocks(&self) -> impl Iterator<Item = BlockRef> {
         self.routines.iter().flat_map(|(routine, body)| {
-            let heads = body.layout.iter().map(move |&block| Head { routine, block });
-            heads.filter(|head| head.is_called() || body.flow.is_loop_head(head.block))
+            let places = body.layout.iter().map(move |&block| BlockRef { routine, block });
+            places.filter(|place| place.is_called() || body.flow.is_loop_header(place.block))
         })
     }
 }

@@ -1,4 +1,4 @@
-//! What the interpreter saw at each instruction, for the compiler to bet on.
+//! What the interpreter saw at each instruction, for the compiler to speculate on.
 //!
 //! Only the interpreting thread writes, and the compiler thread reads while it does. Every value is
 //! a hint that native code checks, so a stale one costs time and never a wrong answer.
@@ -13,7 +13,7 @@ use crate::code::InstrId;
 
 /// Something that the compiler may assume at an instruction until it turns out wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Bet {
+pub enum Speculation {
     /// A branch that never went one way never will.
     ColdBranch,
     /// A computed address stays in the span where it was last seen, and so misses every variable
@@ -31,15 +31,18 @@ pub enum Bet {
     EarlyCheck,
 }
 
-/// The observations at one instruction. What the words mean depends on the instruction.
+const _: () =
+    assert!((Speculation::EarlyCheck as u32) < u32::BITS, "the last one must have a bit in `failed`");
+
+/// What was seen at one instruction. What the words mean depends on the instruction.
 #[derive(bytemuck::Zeroable)]
-pub struct Site {
+pub struct Observations {
     /// A branch: how often each target was taken. Else: the last value, and how often it changed.
     pair: [AtomicU32; 2],
     /// A branch: how often its outcome changed. An access: the last address. A division: the bits of all dividends.
     extra: AtomicU32,
-    /// A bit for each [`Bet`] that was lost here.
-    lost: AtomicU32,
+    /// A bit for each [`Speculation`] that failed here.
+    failed: AtomicU32,
 }
 
 /// A plain read and write: with one writer, nothing needs a locked instruction.
@@ -48,7 +51,7 @@ fn update(word: &AtomicU32, change: impl FnOnce(u32) -> u32) {
     word.store(change(word.load(Relaxed)), Relaxed);
 }
 
-impl Site {
+impl Observations {
     #[inline(always)]
     pub fn count_branch(&self, target: usize) {
         update(&self.pair[target & 1], |count| count.wrapping_add(1));
@@ -82,10 +85,10 @@ impl Site {
         }
     }
 
-    /// The value, if only one was ever seen and betting on it has not failed.
+    /// The value, if only one was ever seen and speculating on it has not failed.
     pub fn steady_value(&self) -> Option<i32> {
         let [value, changes] = self.branch_counts();
-        (changes == 1 && self.allows(Bet::SteadyValue)).then_some(value as i32)
+        (changes == 1 && self.allows(Speculation::SteadyValue)).then_some(value as i32)
     }
 
     #[inline(always)]
@@ -103,23 +106,23 @@ impl Site {
         update(&self.extra, |bits| bits | dividend as u32 | 1);
     }
 
-    /// Whether there were dividends, none was negative, and betting on that has not failed.
+    /// Whether there were dividends, none was negative, and speculating on that has not failed.
     pub fn has_natural_dividends(&self) -> bool {
-        self.extra.load(Relaxed) as i32 > 0 && self.allows(Bet::NonNegative)
+        self.extra.load(Relaxed) as i32 > 0 && self.allows(Speculation::NonNegative)
     }
 
-    /// Notes that `bet` failed here, so that it is not made again.
-    pub fn lose(&self, bet: Bet) {
-        update(&self.lost, |lost| lost | 1 << bet as u32);
+    /// Notes that `speculation` failed here, so that it is not made again.
+    pub fn forbid(&self, speculation: Speculation) {
+        update(&self.failed, |failed| failed | 1 << speculation as u32);
     }
 
-    pub fn allows(&self, bet: Bet) -> bool {
-        self.lost.load(Relaxed) & 1 << bet as u32 == 0
+    pub fn allows(&self, speculation: Speculation) -> bool {
+        self.failed.load(Relaxed) & 1 << speculation as u32 == 0
     }
 }
 
-/// A [`Site`] for each stack instruction.
-pub struct Profile(Box<[Site]>);
+/// The [`Observations`] of each stack instruction.
+pub struct Profile(Box<[Observations]>);
 
 impl Profile {
     pub fn new(instructions: usize) -> Profile {
@@ -127,15 +130,15 @@ impl Profile {
         Profile(bytemuck::zeroed_slice_box(instructions))
     }
 
-    pub fn sites(&self) -> &[Site] {
+    pub fn observations(&self) -> &[Observations] {
         &self.0
     }
 }
 
 impl std::ops::Index<InstrId> for Profile {
-    type Output = Site;
+    type Output = Observations;
 
-    fn index(&self, at: InstrId) -> &Site {
+    fn index(&self, at: InstrId) -> &Observations {
         &self.0[at.index()]
     }
 }

@@ -88,7 +88,7 @@ impl Backend {
         });
 
         let mut entry = body;
-        if job.request.head.is_called() {
+        if job.request.entry.is_called() {
             module.clear_context(&mut self.context);
             entry = emit::trampoline(job, body, module, &mut self.context.func, &mut self.builder)?;
             self.define(module, entry)?;

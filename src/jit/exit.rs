@@ -5,7 +5,7 @@ use std::fmt;
 use pila_runtime::{Type, Value};
 
 use crate::code::{InstrId, ids};
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::ir::{Point, Reg};
 
 ids! {
@@ -28,15 +28,16 @@ pub enum Reason {
     Fault,
     /// Calls nest too deep for native code.
     Depth,
-    Lost(Bet),
+    /// A speculation has turned out wrong.
+    Misspeculated(Speculation),
     /// A callee or a helper has stopped the program.
     Unwind,
 }
 
 impl Reason {
-    /// Whether the unit was left in the middle, rather than at its natural end.
+    /// Whether the unit is deoptimised: left in the middle, rather than at its natural end.
     pub fn is_side_exit(self) -> bool {
-        matches!(self, Reason::Fault | Reason::Depth | Reason::Lost(_))
+        matches!(self, Reason::Fault | Reason::Depth | Reason::Misspeculated(_))
     }
 }
 
@@ -49,13 +50,25 @@ impl fmt::Display for Reason {
             Reason::Fault => "the program is about to fault, or to be stopped",
             Reason::Depth => "calls nest too deep for native code",
             Reason::Unwind => "the program stopped",
-            Reason::Lost(Bet::ColdBranch) => "a branch went a way that it had not gone before",
-            Reason::Lost(Bet::AddressSpan) => "a computed address left the span where it was expected",
-            Reason::Lost(Bet::SteadyValue) => "a divisor, a class or a procedure value changed",
-            Reason::Lost(Bet::NonNegative) => "a division met an operand that is not positive",
-            Reason::Lost(Bet::Settled) => "a variable that was taken for constant changed",
-            Reason::Lost(Bet::HoistedCheck) => "a check that was moved before its loop failed",
-            Reason::Lost(Bet::EarlyCheck) => "a check that was moved before its branch failed",
+            Reason::Misspeculated(Speculation::ColdBranch) => {
+                "a branch went a way that it had not gone before"
+            }
+            Reason::Misspeculated(Speculation::AddressSpan) => {
+                "a computed address left the span where it was expected"
+            }
+            Reason::Misspeculated(Speculation::SteadyValue) => {
+                "a divisor, a class or a procedure value changed"
+            }
+            Reason::Misspeculated(Speculation::NonNegative) => {
+                "a division met an operand that is not positive"
+            }
+            Reason::Misspeculated(Speculation::Settled) => "a variable that was taken for constant changed",
+            Reason::Misspeculated(Speculation::HoistedCheck) => {
+                "a check that was moved before its loop failed"
+            }
+            Reason::Misspeculated(Speculation::EarlyCheck) => {
+                "a check that was moved before its branch failed"
+            }
         })
     }
 }

@@ -1,14 +1,14 @@
 //! The compiler: from a hot block of three-address code to native code.
 //!
 //! 1. [`plan`] chooses the blocks of the unit, and inlines calls.
-//! 2. [`build`] turns them into [`ssa`] form, with a guard for each fault and each bet.
+//! 2. [`build`] turns them into [`ssa`] form, with a guard for each fault and each speculation.
 //! 3. [`passes`] optimise it.
 //! 4. [`emit`] translates it, block by block, to Cranelift IR.
 //! 5. [`backend`] has Cranelift compile that, and [`native`] owns the result.
 //!
-//! Native code never raises a fault of its own. Where a guard fails it writes its state back and
-//! leaves through an [`exit`], and the interpreter does that instruction again. So a fault reads the
-//! same in every tier, and a lost bet costs only time.
+//! Native code never raises a fault of its own. Where a guard fails it deoptimises: it writes its
+//! state back and leaves through an [`exit`], and the interpreter does that instruction again. So a
+//! fault reads the same in every tier, and a wrong speculation costs only time.
 
 mod alignment;
 mod backend;
@@ -35,8 +35,8 @@ pub use passes::{Pass, Passes};
 
 use self::exit::{Exit, ExitId, SavedState, StateId};
 use crate::code::{Code, InstrId, ids};
-use crate::ir::profile::{Bet, Profile};
-use crate::ir::{self, Head, RoutineId, Var};
+use crate::ir::profile::{Profile, Speculation};
+use crate::ir::{self, BlockRef, RoutineId, Var};
 
 ids! {
     /// One compilation. A loop that is compiled again gets a new one.
@@ -96,8 +96,8 @@ pub struct Target {
 /// What to compile, and what was known when it was asked for.
 pub struct Request {
     pub id: UnitId,
-    pub head: Head,
-    /// How many times this head has been compiled before.
+    pub entry: BlockRef,
+    /// How many times this entry has been compiled before.
     pub attempt: u32,
     /// What some integer variables held.
     pub values: FxHashMap<Var, i32>,
@@ -121,13 +121,13 @@ impl<'a> Job<'a> {
         self.target.passes.contains(pass)
     }
 
-    /// A unit that has lost too many bets makes no more, so that recompiling always comes to an end.
+    /// A unit that was wrong too often speculates no more, so that recompiling always comes to an end.
     fn is_cautious(self) -> bool {
-        self.request.attempt >= tuning::BOLD_ATTEMPTS
+        self.request.attempt >= tuning::SPECULATIVE_ATTEMPTS
     }
 
-    fn may_bet(self, at: InstrId, bet: Bet) -> bool {
-        !self.is_cautious() && self.target.profile[at].allows(bet)
+    fn may_speculate(self, at: InstrId, speculation: Speculation) -> bool {
+        !self.is_cautious() && self.target.profile[at].allows(speculation)
     }
 }
 
@@ -144,7 +144,7 @@ pub struct Unit {
     pub exits: PrimaryMap<ExitId, Exit>,
     pub states: PrimaryMap<StateId, SavedState>,
     /// The blocks that it covers, those of inlined calls too.
-    pub blocks: Vec<Head>,
+    pub blocks: Vec<BlockRef>,
     /// The routines that it calls without inlining them.
     pub callees: Vec<RoutineId>,
     /// The passes that changed something.
@@ -165,6 +165,16 @@ pub enum Refusal {
     Thread(String),
     #[error("native code has reached its limit of {} MiB", tuning::MAX_CODE_BYTES >> 20)]
     Full,
+}
+
+impl Refusal {
+    /// Whether no other unit can be compiled either.
+    pub fn is_final(&self) -> bool {
+        match self {
+            Refusal::Host(_) | Refusal::Memory(_) | Refusal::Thread(_) | Refusal::Full => true,
+            Refusal::Failed(_) => false,
+        }
+    }
 }
 
 /// Compiles the unit that `request` asks for.

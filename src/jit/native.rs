@@ -51,7 +51,7 @@ impl NativeCode {
     }
 
     /// The function that enters the unit. It may be called only in the run that it was compiled
-    /// for, at the unit's head, and while this value lives.
+    /// for, at the unit's entry, and while this value lives.
     pub fn entry(&self) -> Entry {
         // SAFETY: `new` was given the address of a finished function with this signature.
         unsafe { std::mem::transmute::<*const u8, Entry>(std::ptr::with_exposed_provenance(self.entry)) }

@@ -2,16 +2,18 @@
 
 /// How often a loop or a procedure is reached before `continuous` compiles it.
 pub const DEFAULT_THRESHOLD: u32 = 1000;
-/// How often the interpreter passes a gate between two looks for its native code.
+/// How often the interpreter passes a counter between two looks for its native code.
 pub const POLL_INTERVAL: u32 = 128;
 /// How often a further way into a compiled piece of a large routine is taken before it gets a unit.
 pub const SECOND_WAY_THRESHOLD: u32 = 200;
-/// How many lost bets make a unit be compiled again.
-pub const LOSSES_BEFORE_RECOMPILING: u32 = 2;
+/// How often a candidate that is most of a refused unit is reached before it is tried too.
+pub const NEAR_REFUSAL_THRESHOLD: u32 = 100_000;
+/// How many failed speculations make a unit be compiled again.
+pub const FAILURES_BEFORE_RECOMPILING: u32 = 2;
 /// For this many compilations of a unit, branches that were never taken are left out.
 pub const PRUNING_ATTEMPTS: u32 = 4;
-/// After this many compilations of a unit, it makes no bets at all.
-pub const BOLD_ATTEMPTS: u32 = 12;
+/// After this many compilations of a unit, it does not speculate at all.
+pub const SPECULATIVE_ATTEMPTS: u32 = 12;
 /// The most native code in one run. Past it, the rest stays interpreted.
 pub const MAX_CODE_BYTES: usize = 256 << 20;
 /// The host stack on which a recursive program runs. Only the part that is used takes memory.
@@ -29,6 +31,8 @@ pub const RARE_SIDE: f32 = 0.15;
 pub const MAX_PROMOTED: usize = 48;
 /// The most globals whose values are noted when a unit is asked for.
 pub const MAX_SAMPLED_GLOBALS: usize = 256;
+/// How many callers are searched for a loop that sets them.
+pub const MAX_SAMPLED_CALLERS: usize = 8;
 /// The most paths that each get their own copy of a flag's test.
 pub const MAX_THREADED_PATHS: usize = 8;
 /// With this many paths into the end of a loop, each gets a copy of it, if it is no longer than this.
@@ -59,18 +63,18 @@ pub const MAX_SELECT_COST: u32 = 20;
 pub const ALWAYS_SELECT_COST: u32 = 3;
 /// How many instructions a mispredicted branch is worth.
 pub const MISPREDICTION_COST: f32 = 40.0;
-/// A loop must average this many rounds for checks before it to be cheaper than checks in it.
-pub const MIN_PREDICATED_ROUNDS: u32 = 5;
-/// A loop must average this many rounds to be vectorised.
-pub const MIN_VECTOR_ROUNDS: u32 = 16;
+/// A loop must average this many iterations for checks before it to be cheaper than checks in it.
+pub const MIN_PREDICATED_ITERATIONS: u32 = 5;
+/// A loop must average this many iterations to be vectorised.
+pub const MIN_VECTOR_ITERATIONS: u32 = 16;
 /// The most operations in a loop that is vectorised.
 pub const MAX_VECTOR_SIZE: usize = 120;
 /// The most pairs of accesses that are tested for overlap before a vector loop.
 pub const MAX_OVERLAP_CHECKS: usize = 12;
-/// How many vectors each round of a vector loop handles.
+/// How many vectors each trip of a vector loop handles.
 pub const VECTOR_UNROLL: i32 = 2;
-/// A loop must average this many rounds to be unrolled.
-pub const MIN_UNROLLED_ROUNDS: u32 = 24;
-/// The most rounds in one pass of an unrolled loop, and about the most instructions.
-pub const MAX_UNROLLED_ROUNDS: usize = 4;
+/// A loop must average this many iterations to be unrolled.
+pub const MIN_UNROLLED_ITERATIONS: u32 = 24;
+/// The most iterations in one trip of an unrolled loop, and about the most instructions.
+pub const MAX_UNROLLED_ITERATIONS: usize = 4;
 pub const MAX_UNROLLED_SIZE: usize = 40;

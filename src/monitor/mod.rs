@@ -1,134 +1,158 @@
-//! The monitor: decides what is compiled and when, and moves the program between the tiers.
+//! The monitor: runs a program in tiers. It has three jobs, and a record of them.
 //!
-//! All of it runs on the interpreter's thread, except the loop in [`worker`]. Finished code comes
-//! back over a channel and is installed at a gate, so nothing that runs is ever changed under it.
+//! - [`schedule`] decides what to compile, and hands it to the [`compiler`].
+//! - [`cache`] keeps the code.
+//! - [`transfer`] moves the running program between the interpreter and that code.
+//!
+//! All of it runs on the interpreter's thread, except the compiler's worker. Finished code comes back
+//! over a channel and is installed at a hotness counter, so nothing that runs is changed under it.
 
-mod bridge;
+mod cache;
 mod compiler;
-mod explain;
-mod feedback;
-mod handover;
-mod install;
-mod placement;
-mod policy;
-mod rebuild;
-mod recorder;
-mod sample;
+mod record;
 mod schedule;
-mod stats;
-mod worker;
+mod transfer;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-use pila_runtime::Address;
-use rustc_hash::{FxHashMap, FxHashSet};
+pub use compiler::{Delivery, Timing, is_compiling};
+pub use record::{Event, EventKind, Lane, Listener, Recorder, Refused, SiteStats, Stats, Stretch, UnitStats};
+pub use schedule::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
+pub use transfer::{Engine, helpers};
 
-pub use bridge::helpers;
-pub use compiler::Delivery;
-pub use policy::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
-pub use recorder::{Listener, Recorder};
-pub use stats::{Event, EventKind, Lane, SiteStats, Stats, Stretch, UnitStats};
-pub use worker::is_compiling;
-
-use self::compiler::Compiler;
-use crate::code::ids;
-use crate::interp::Stop;
-use crate::interp::fast::{GateId, Interpreter, Onward, Position, Tiers};
-use crate::ir::{Head, Var};
-use crate::jit::exit::ExitId;
-use crate::jit::{Target, Unit, UnitId};
-
-ids! {
-    /// A head that native code can be entered at. The first are the gates, in their order.
-    DoorId = "door";
-}
-
-/// What the monitor knows of one head.
-struct Door {
-    head: Head,
-    candidate: Candidate,
-    /// `None` if the policy never wants it compiled.
-    threshold: Option<u32>,
-    /// How often the interpreter has reached it, as of the last time that it told.
-    reached: u64,
-    /// What its countdown was last set to.
-    armed: u32,
-    /// How many compilations have been asked for.
-    attempts: u32,
-    awaited: Option<Awaited>,
-    /// What the variables that look constant held when it became hot.
-    values: FxHashMap<Var, i32>,
-    unit: Option<UnitId>,
-}
-
-/// A compilation that has been asked for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Awaited {
-    Ahead,
-    Hot,
-}
-
-/// A unit that is in use, or has been. Old ones may still be running, so all are kept to the end.
-struct Installed {
-    unit: Unit,
-    door: DoorId,
-    attempt: u32,
-    losses: u32,
-    times_taken: SecondaryMap<ExitId, u64>,
-    /// Its place in the statistics.
-    record: usize,
-}
+use self::cache::CodeCache;
+use self::compiler::Finished;
+use self::schedule::{Awaited, CandidateId, Running, Scheduler};
+use self::transfer::Crossing;
+use crate::ir::{BlockRef, RoutineId};
+use crate::jit::exit::{ExitId, Reason};
+use crate::jit::{Refusal, Target, UnitId};
 
 pub struct Monitor<'a> {
-    compiler: Compiler,
-    policy: &'a dyn Policy,
-    pub recorder: Recorder<'a>,
     target: Arc<Target>,
-    doors: PrimaryMap<DoorId, Door>,
-    door_ids: FxHashMap<Head, DoorId>,
-    /// `None` until its compilation has ended.
-    units: PrimaryMap<UnitId, Option<Installed>>,
-    /// The blocks that are in a unit of their own routine.
-    covered: FxHashSet<Head>,
-    /// The globals that a computed address has been seen to reach.
-    aliased: Vec<Address>,
-    sampler: sample::Sampler,
-    /// Where the registers of an activation that native code starts can go.
-    free_registers: Address,
-    /// Why the program stopped, while native frames are unwinding.
-    stop: Option<Stop>,
+    scheduler: Scheduler<'a>,
+    cache: CodeCache,
+    crossing: Crossing,
+    pub recorder: Recorder<'a>,
 }
 
-/// The interpreter with a monitor over it.
-pub type Engine<'a> = Interpreter<'a, Monitor<'a>>;
-
 impl<'a> Monitor<'a> {
+    /// Sets every hotness counter, and queues what the policy wants compiled ahead.
     pub fn new(target: Target, delivery: Delivery, policy: &'a dyn Policy, recorder: Recorder<'a>) -> Self {
         let target = Arc::new(target);
-        Monitor {
-            compiler: Compiler::new(Arc::clone(&target), delivery),
-            policy,
-            recorder,
+        let mut monitor = Monitor {
+            scheduler: Scheduler::new(Arc::clone(&target), delivery, policy, &recorder),
+            cache: CodeCache::new(Arc::clone(&target)),
+            crossing: Crossing::default(),
             target,
-            doors: PrimaryMap::new(),
-            door_ids: FxHashMap::default(),
-            units: PrimaryMap::new(),
-            covered: FxHashSet::default(),
-            aliased: Vec::new(),
-            sampler: sample::Sampler::default(),
-            free_registers: 0,
-            stop: None,
+            recorder,
+        };
+        for id in monitor.scheduler.wanted_ahead() {
+            monitor.request(id, Awaited::Ahead, || "the compiler thread is idle".to_owned());
+        }
+        monitor
+    }
+
+    /// Compiles the whole program now: the top level, and all that it leads to.
+    pub fn compile_everything(&mut self, is_interrupted: impl Fn() -> bool) {
+        let program = Arc::clone(&self.target.program);
+        // In the order of the text, so that each piece of a large routine is compiled from its top.
+        let in_order = |entry: BlockRef| {
+            (entry.routine, program.routines[entry.routine].size_before[entry.block], entry)
+        };
+        let mut pending = BTreeSet::from([in_order(BlockRef::entry_of(RoutineId::TOP))]);
+        while let Some((.., entry)) = pending.pop_first() {
+            if is_interrupted() {
+                return;
+            }
+            if self.cache.covers(entry) {
+                continue;
+            }
+            let id = self.candidate_at(entry);
+            self.request(id, Awaited::Hot, || "everything is compiled first".to_owned());
+            let Some(unit) = self.scheduler[id].unit else { continue };
+            let unit = &self.cache[unit].unit;
+            let cuts = unit.exits.values().filter(|exit| exit.reason == Reason::Cut);
+            let onward = cuts.map(|exit| unit.states[exit.state][0].point.block_ref());
+            pending.extend(onward.chain(unit.callees.iter().copied().map(BlockRef::entry_of)).map(in_order));
         }
     }
 
-    fn installed(&mut self, unit: UnitId) -> &mut Installed {
-        self.units[unit].as_mut().expect("only installed units run")
+    /// Completes the statistics, and says why each candidate that is still interpreted is so.
+    pub fn finish(mut self) -> Recorder<'a> {
+        self.install_finished();
+        self.recorder.account_for(self.scheduler.candidates(), &self.cache);
+        self.recorder
     }
-}
 
-impl<'a> Tiers<'a> for Monitor<'a> {
-    fn at_gate(engine: &mut Engine<'a>, gate: GateId, position: Position) -> Result<Onward, Stop> {
-        engine.pass_door(DoorId::from_u32(gate.as_u32()), position)
+    fn candidate_at(&mut self, entry: BlockRef) -> CandidateId {
+        self.scheduler.candidate_at(entry, &self.recorder)
+    }
+
+    /// Counts the arrival of `running` at `id`, and returns its native code if there is any by now.
+    #[inline]
+    fn arrive(&mut self, id: CandidateId, running: Running) -> Option<UnitId> {
+        if self.scheduler.count_arrival(id) {
+            self.install_finished();
+            if let Some(threshold) = self.scheduler.threshold_passed(id, &self.cache) {
+                let reached = self.scheduler[id].reached;
+                self.scheduler.sample(id, running);
+                self.request(id, Awaited::Hot, || record::describe_heat(reached, threshold));
+            }
+            self.scheduler.arm(id);
+        }
+        self.scheduler[id].unit
+    }
+
+    /// Learns from an exit that native code has taken. `detail` is the value that its guard reported.
+    fn note_exit(&mut self, unit: UnitId, exit: ExitId, detail: i32) {
+        let installed = &mut self.cache[unit];
+        let is_first = installed.count_exit(exit);
+        let (id, exit) = (installed.candidate, installed.unit.exits[exit]);
+        let aliased = self.scheduler.learn_from(exit, installed.attempt, detail);
+        self.recorder.exited(&self.scheduler[id], installed.record, exit, is_first, aliased);
+        if matches!(exit.reason, Reason::Misspeculated(_)) && self.scheduler.is_outdated(unit, installed) {
+            self.request(id, Awaited::Hot, || "its speculations keep failing".to_owned());
+        }
+    }
+
+    fn request(&mut self, id: CandidateId, awaited: Awaited, why: impl FnOnce() -> String) {
+        match self.scheduler.request(id, awaited, &mut self.recorder, why) {
+            Ok(()) => self.install_finished(),
+            Err(refusal) => self.stop_compiling(&refusal),
+        }
+    }
+
+    fn install_finished(&mut self) {
+        loop {
+            match self.scheduler.collect() {
+                Ok(Some(finished)) => self.install(finished),
+                Ok(None) => return,
+                Err(refusal) => self.stop_compiling(&refusal),
+            }
+        }
+    }
+
+    fn install(&mut self, Finished { request, time, outcome }: Finished) {
+        let id = self.candidate_at(request.entry);
+        let record = self.recorder.stats.units.len();
+        match outcome.and_then(|unit| self.cache.install(&request, unit, id, record)) {
+            Ok(installed) => {
+                self.recorder.compiled(&self.scheduler[id], &mut installed.unit, &self.target.program, time);
+                self.scheduler.accept(id, request.id);
+            }
+            Err(refusal) if refusal.is_final() => self.stop_compiling(&refusal),
+            Err(refusal) => {
+                self.recorder.refused(&self.scheduler[id], &refusal, time);
+                self.scheduler.refuse(id);
+            }
+        }
+    }
+
+    /// Compiles nothing more. The code that there is stays in use.
+    fn stop_compiling(&mut self, refusal: &Refusal) {
+        self.scheduler.close();
+        self.recorder.stats.fallback = Some(refusal.to_string());
     }
 }

@@ -13,6 +13,7 @@ pub mod repl;
 pub mod report;
 pub mod specialize;
 pub mod steps;
+pub mod testing;
 pub mod tiering;
 #[cfg(feature = "cli")]
 pub mod trace;

@@ -9,13 +9,14 @@ use super::execute::Handler;
 use super::operands::{Outcomes, Window};
 use crate::code::{BinaryOp, ClassId, InstrId, MemberId, Service, TextId, UnaryOp, ids};
 use crate::divisor::Divisor;
-use crate::ir::{BlockId, DispatchId, Head, Point, Program, Reg, Routine, RoutineId};
+use crate::ir::{BlockId, BlockRef, DispatchId, Point, Program, Reg, Routine, RoutineId};
 
 ids! {
     /// The number of a bytecode instruction.
     Pc = "pc";
-    /// A loop head or a procedure's entry.
-    GateId = "gate";
+    /// The hotness counter of a loop header or of a procedure's entry, by its place in
+    /// [`Program::counted_blocks`].
+    CounterId = "counter";
 }
 
 /// A cell, counted from the start of the current activation's registers.
@@ -120,7 +121,7 @@ pub enum Kind {
     /// The results are already in the transfer cells.
     Return,
     ReturnInt { from: Slot },
-    Gate { gate: GateId },
+    Count { counter: CounterId },
 
     Push { from: Slot },
     Pop { to: Slot },
@@ -187,7 +188,7 @@ pub struct Instruction {
 /// Where the code of one block lies.
 #[derive(Clone, Default)]
 pub struct BlockCode {
-    /// Where jumps arrive: at its gate, if it has one.
+    /// Where jumps arrive: at its counter, if it has one.
     pub entry: u32,
     /// Where each instruction starts, and then the terminator. One that was fused into the one
     /// before has no start of its own; that never follows an effect, so nothing resumes there.
@@ -210,25 +211,24 @@ pub struct Bytecode {
     pub(super) blocks: PrimaryMap<RoutineId, SecondaryMap<BlockId, BlockCode>>,
     /// The point of each instruction during which the collector can run, by the place just past it.
     pub(super) safepoints: FxHashMap<Pc, Point>,
-    /// Whether it has gates and records a profile.
+    /// Whether it has counters and records a profile.
     pub(super) watches: bool,
-    pub gates: PrimaryMap<GateId, Head>,
 }
 
 impl Bytecode {
-    /// Where a jump or a call to `head` arrives.
-    pub fn entry(&self, head: Head) -> Pc {
-        Pc(self.blocks[head.routine][head.block].entry)
+    /// Where a jump or a call to `place` arrives.
+    pub fn entry(&self, place: BlockRef) -> Pc {
+        Pc(self.blocks[place.routine][place.block].entry)
     }
 
-    /// Where the interpreter takes over at `point`, past any gate.
+    /// Where the interpreter takes over at `point`, past any counter.
     pub fn resume(&self, point: Point) -> Pc {
-        self.blocks[point.head.routine][point.head.block].starts[point.index]
+        self.blocks[point.routine][point.block].starts[point.index]
     }
 
-    /// Where the call that ends the block at `head` returns to.
-    pub fn after_call(&self, head: Head) -> Pc {
-        Pc(self.blocks[head.routine][head.block].after_call)
+    /// Where the call that ends the block at `place` returns to.
+    pub fn after_call(&self, place: BlockRef) -> Pc {
+        Pc(self.blocks[place.routine][place.block].after_call)
     }
 
     /// The routine whose code the call that returns to `pc` is in.

@@ -1,7 +1,7 @@
 //! The fast interpreter: three-address code, packed into a register bytecode and threaded.
 //!
-//! It knows nothing of native code. At each *gate*, a loop head or a procedure's entry, it counts
-//! down, and on reaching zero it lets its [`Tiers`] decide what happens next.
+//! It knows nothing of native code. Each loop header and each procedure's entry has a hotness counter.
+//! The interpreter counts it down, and on reaching zero lets its [`Tiers`] decide what happens next.
 
 mod bytecode;
 mod encode;
@@ -11,11 +11,11 @@ mod slow;
 
 use pila_runtime::{Address, Link};
 
-pub use bytecode::{ARGUMENT_CELLS, Bytecode, GateId, Pc, frame_size};
+pub use bytecode::{ARGUMENT_CELLS, Bytecode, CounterId, Pc, frame_size, register_slot};
 
 use super::{Stop, World};
 use crate::ir::profile::Profile;
-use crate::ir::{Head, Program, Reg, RoutineId};
+use crate::ir::{BlockRef, Program, Reg, RoutineId};
 
 /// Where one activation is.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +27,7 @@ pub struct Position {
     pub link: Link,
 }
 
-/// What the interpreter does after a gate.
+/// What the interpreter does after a counter.
 pub enum Onward {
     Resume(Position),
     /// The activation is over, and its results are in the transfer cells.
@@ -36,10 +36,13 @@ pub enum Onward {
 
 /// Whatever watches the interpreter and may take over from it.
 pub trait Tiers<'a>: Sized {
-    /// Called when the countdown of `gate` has run out. `position` is just past the gate.
-    fn at_gate(
+    /// For each counter, how many more times it is passed before the tiers hear of it.
+    fn countdowns(&mut self) -> &mut [u32];
+
+    /// Called when the countdown of `counter` has run out. `position` is just past the counter.
+    fn at_counter(
         interpreter: &mut Interpreter<'a, Self>,
-        gate: GateId,
+        counter: CounterId,
         position: Position,
     ) -> Result<Onward, Stop>;
 }
@@ -48,7 +51,11 @@ pub trait Tiers<'a>: Sized {
 pub struct Alone;
 
 impl Tiers<'_> for Alone {
-    fn at_gate(_: &mut Interpreter<Self>, _: GateId, position: Position) -> Result<Onward, Stop> {
+    fn countdowns(&mut self) -> &mut [u32] {
+        &mut []
+    }
+
+    fn at_counter(_: &mut Interpreter<Self>, _: CounterId, position: Position) -> Result<Onward, Stop> {
         Ok(Onward::Resume(position))
     }
 }
@@ -58,8 +65,6 @@ pub struct Interpreter<'a, T> {
     pub program: &'a Program,
     pub bytecode: &'a Bytecode,
     pub profile: &'a Profile,
-    /// How many more times each gate is passed before the tiers hear of it.
-    pub countdowns: Vec<u32>,
     /// The interpreted callers, outermost first, each just past its call.
     pub callers: Vec<Position>,
     pub tiers: T,
@@ -74,22 +79,14 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
         profile: &'a Profile,
         tiers: T,
     ) -> Self {
-        assert!(!bytecode.watches || profile.sites().len() == world.code.instrs.len());
-        Interpreter {
-            world,
-            program,
-            bytecode,
-            profile,
-            countdowns: vec![0; bytecode.gates.len()],
-            callers: Vec::new(),
-            tiers,
-        }
+        assert!(!bytecode.watches || profile.observations().len() == world.code.instrs.len());
+        Interpreter { world, program, bytecode, profile, callers: Vec::new(), tiers }
     }
 
     /// The start of the top-level code.
     pub fn start(&self) -> Position {
         Position {
-            pc: self.bytecode.entry(Head::entry_of(RoutineId::TOP)),
+            pc: self.bytecode.entry(BlockRef::entry_of(RoutineId::TOP)),
             registers: 0,
             link: Link::default(),
         }

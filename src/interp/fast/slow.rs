@@ -1,4 +1,4 @@
-//! What the steps leave to safe code: faults, gates, and the instructions that are rare or long.
+//! What the steps leave to safe code: faults, counters, and the instructions that are rare or long.
 
 use pila_runtime::layout::{OPERAND_DEPTH, transfer};
 use pila_runtime::{Address, Cell, Fault, Memory, Type, Value};
@@ -8,7 +8,7 @@ use super::bytecode::{Bytecode, Instruction, Kind, Pc, Slow, register_slot};
 use super::{Interpreter, Onward, Position, Tiers};
 use crate::code::{ClassId, MemberId, Service};
 use crate::interp::Stop;
-use crate::ir::{DispatchId, Point, Program, RoutineId};
+use crate::ir::{DispatchId, Program, RoutineId};
 
 impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
     /// Sees to the instruction at `position`, which its step could not run.
@@ -22,7 +22,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 self.world.memory.set(transfer(0), int(from));
                 return Ok(Onward::Return);
             }
-            Kind::Gate { gate } => return T::at_gate(self, gate, past),
+            Kind::Count { counter } => return T::at_counter(self, counter, past),
             Kind::Slow { slow: Slow::Halt } => return Err(Stop::Halt),
             Kind::Slow { slow } => self.result_of(slow, past).map(|result| {
                 result
@@ -163,14 +163,15 @@ fn roots(
 ) -> Vec<Cell> {
     let mut roots = Vec::new();
     for Position { pc, registers, .. } in activations {
-        let Point { head, index } = bytecode.safepoints[&pc];
-        let routine = &program.routines[head.routine];
-        let is_call = index == routine.blocks[head.block].insts.len();
+        let point = bytecode.safepoints[&pc];
+        let (place, index) = (point.block_ref(), point.index);
+        let routine = &program.routines[place.routine];
+        let is_call = index == routine.blocks[place.block].insts.len();
         let live =
-            if is_call { routine.surviving(head.block) } else { routine.live_before(head.block, index) };
+            if is_call { routine.surviving(place.block) } else { routine.live_before(place.block, index) };
         for reg in live.iter() {
             // A float register can hold the bits of a reference that came off the real stack.
-            let address = registers + register_slot(program, head.routine, reg);
+            let address = registers + register_slot(program, place.routine, reg);
             roots.push(memory.value(address, routine.registers[reg].ty).int());
         }
     }

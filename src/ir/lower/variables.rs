@@ -148,14 +148,14 @@ impl Builder<'_, '_> {
         let mut object = self.load(Entry::Address(path.root), Type::Int);
         if !path.through.is_empty() {
             // One temporary serves the whole chain, however long.
-            let link = self.temporary(Type::Int);
+            let cursor = self.temporary(Type::Int);
             for &member in &path.through {
                 self.scoped(|this| {
                     let field = this.field(object, member);
                     let next = this.load(field, Type::Int);
-                    this.emit(Some(link), Op::Copy(next));
+                    this.emit(Some(cursor), Op::Copy(next));
                 });
-                object = Operand::Var(link);
+                object = Operand::Var(cursor);
             }
         }
         object

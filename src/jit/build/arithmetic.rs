@@ -3,7 +3,7 @@
 use super::Builder;
 use crate::code::{BinaryOp, Comparison, FloatOp, IntOp, UnaryOp};
 use crate::ir::Operand;
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::jit::Pass;
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Arith, Op, Test, Unary, Value};
@@ -56,24 +56,24 @@ impl Builder<'_> {
     }
 
     fn divide(&mut self, wants_remainder: bool, dividend: Value, mut divisor: Value) -> Value {
-        let (job, site) = (self.job, &self.job.target.profile[self.origin]);
+        let (job, seen) = (self.job, &self.job.target.profile[self.origin]);
         // A constant divisor becomes a multiplication, which is several times quicker.
         if let Some(steady) =
-            site.steady_value().filter(|_| job.runs(Pass::SteadyDivisors) && !job.is_cautious())
+            seen.steady_value().filter(|_| job.runs(Pass::SteadyDivisors) && !job.is_cautious())
             && self.graph.as_int(divisor).is_none()
         {
-            self.require(divisor, Comparison::Eq, steady, Reason::Lost(Bet::SteadyValue));
+            self.require(divisor, Comparison::Eq, steady, Reason::Misspeculated(Speculation::SteadyValue));
             divisor = self.graph.int(steady);
             self.graph.applied.insert(Pass::SteadyDivisors);
         }
         // Without signs there is nothing to correct, and a power of two is a shift or a mask.
         if job.runs(Pass::UnsignedDivision)
             && !job.is_cautious()
-            && site.has_natural_dividends()
+            && seen.has_natural_dividends()
             && self.graph.as_int(divisor).is_none_or(|known| known > 0)
         {
-            self.require(dividend, Comparison::Ge, 0, Reason::Lost(Bet::NonNegative));
-            self.require(divisor, Comparison::Gt, 0, Reason::Lost(Bet::NonNegative));
+            self.require(dividend, Comparison::Ge, 0, Reason::Misspeculated(Speculation::NonNegative));
+            self.require(divisor, Comparison::Gt, 0, Reason::Misspeculated(Speculation::NonNegative));
             self.graph.applied.insert(Pass::UnsignedDivision);
             return self.cursor().arith(
                 if wants_remainder { Arith::NaturalRem } else { Arith::NaturalDiv },

@@ -4,8 +4,8 @@ use pila_runtime::layout::HEAP;
 
 use super::Builder;
 use crate::code::Comparison;
-use crate::ir::profile::Bet;
-use crate::ir::{BlockId, Call, Head, Operand, Reg, RoutineId, Target, Terminator};
+use crate::ir::profile::Speculation;
+use crate::ir::{BlockId, BlockRef, Call, Operand, Reg, RoutineId, Target, Terminator};
 use crate::jit::exit::Reason;
 use crate::jit::plan::{CallPlan, Edge, FrameId, Node};
 use crate::jit::ssa::{CallTarget, End, Op, Table, Ty, Unary, Value};
@@ -82,7 +82,7 @@ impl Builder<'_> {
         self.frame = callee;
         self.variables.set(self.link_variable(callee), link);
         args.iter().zip(0..).for_each(|(&value, index)| self.set_register(Reg::from_u32(index), value));
-        self.follow(entry, self.head_here(BlockId::ENTRY));
+        self.follow(entry, self.block_ref(BlockId::ENTRY));
     }
 
     pub fn return_from(&mut self, node: &Node, results: &[Operand]) {
@@ -100,11 +100,11 @@ impl Builder<'_> {
     fn resume_after(&mut self, call: &Call, results: Vec<Value>, edge: Option<Edge>) {
         let Some((next, edge)) = call.next.zip(edge) else { return self.end(End::Unreachable) };
         call.results.iter().zip(results).for_each(|(&reg, value)| self.set_register(reg, value));
-        self.follow(edge, self.head_here(next));
+        self.follow(edge, self.block_ref(next));
     }
 
-    fn head_here(&self, block: BlockId) -> Head {
-        Head { routine: self.plan.frames[self.frame].routine, block }
+    fn block_ref(&self, block: BlockId) -> BlockRef {
+        BlockRef { routine: self.plan.frames[self.frame].routine, block }
     }
 
     /// Guards the choice that a dynamic call makes. `None` if the call can reach nothing at all.
@@ -124,7 +124,7 @@ impl Builder<'_> {
         };
         let choices = &self.job.program().dispatches[table];
         if let CallPlan::Inlined { key: Some(expected) } = node.call {
-            self.require(key, Comparison::Eq, expected, Reason::Lost(Bet::SteadyValue));
+            self.require(key, Comparison::Eq, expected, Reason::Misspeculated(Speculation::SteadyValue));
             return direct(choices.get(expected)?);
         }
         let &(_, first) = choices.0.first()?;
@@ -146,7 +146,7 @@ impl Builder<'_> {
     /// The values that outlast the call that ends `node` and might be references.
     fn roots(&mut self, node: &Node) -> Vec<Value> {
         let live =
-            self.live_variables(self.head_here(node.block), self.routine(self.frame).surviving(node.block));
+            self.live_variables(self.block_ref(node.block), self.routine(self.frame).surviving(node.block));
         let mut roots = Vec::new();
         for variable in live {
             let mut value = self.variables.value(variable);

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Builder;
 use super::promote::DEPTH;
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::ir::{self, Inst, Operand, Sum};
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Ty, Unary, Value};
@@ -66,7 +66,7 @@ impl Builder<'_> {
 
     /// Builds an instruction that has no result.
     fn statement(&mut self, op: &ir::Op) {
-        let passes = match *op {
+        let holds = match *op {
             ir::Op::Store(address, value) => {
                 let value = self.operand(value);
                 let access = self.access(address, self.graph[value].ty);
@@ -96,7 +96,7 @@ impl Builder<'_> {
             ir::Op::Poll => self.cursor().push(Op::MayGoOn, &[], Ty::Int),
             _ => unreachable!("{op:?} has a result"),
         };
-        self.guard(passes, Reason::Fault);
+        self.guard(holds, Reason::Fault);
     }
 
     fn sum(&mut self, sum: Sum) -> Value {
@@ -118,7 +118,7 @@ impl Builder<'_> {
         if sum.is_trusted && sum.terms[0] == self.routine(self.frame).frame {
             return Access { address, area: self.frames(), guard: None };
         }
-        let check = Op::CheckAddress(self.exit(Reason::Lost(Bet::AddressSpan)), ty.cells());
+        let check = Op::CheckAddress(self.exit(Reason::Misspeculated(Speculation::AddressSpan)), ty.cells());
         Access { address, area: Area::ANY, guard: Some(self.cursor().push(check, &[address], Ty::Nothing)) }
     }
 

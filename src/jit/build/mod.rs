@@ -18,12 +18,12 @@ use super::plan::{Edge, FrameId, NodeId, Plan};
 use super::ssa::{BlockId, Checkpoint, Cursor, End, Graph, Op, Ty, Value};
 use crate::code::InstrId;
 use crate::graph::Flow;
-use crate::ir::profile::Bet;
-use crate::ir::{self, Head, Point, Terminator};
+use crate::ir::profile::Speculation;
+use crate::ir::{self, BlockRef, Point, Terminator};
 
-/// A loop head that has been built, for its back edges to find.
+/// A loop header that has been built, for its back edges to find.
 #[derive(Clone)]
-struct BuiltHead {
+struct BuiltHeader {
     block: BlockId,
     /// The variable that each of its parameters stands for.
     carried: Vec<usize>,
@@ -37,7 +37,7 @@ struct Builder<'a> {
     graph: Graph,
     /// The blocks that have reached each node so far, with their variables.
     arrivals: SecondaryMap<NodeId, Vec<(BlockId, Variables)>>,
-    heads: SecondaryMap<NodeId, Option<BuiltHead>>,
+    headers: SecondaryMap<NodeId, Option<BuiltHeader>>,
     fields: insts::Fields,
 
     block: BlockId,
@@ -52,7 +52,7 @@ struct Builder<'a> {
 }
 
 pub(super) fn build(job: Job, plan: &Plan) -> Graph {
-    let head = job.request.head;
+    let place = job.request.entry;
     let promotion = Promotion::choose(job, plan);
     let mut graph = Graph::default();
     (graph.promoted, graph.applied) = (promotion.addresses(), plan.applied);
@@ -64,16 +64,16 @@ pub(super) fn build(job: Job, plan: &Plan) -> Graph {
         block: graph.new_block(),
         graph,
         arrivals: SecondaryMap::new(),
-        heads: SecondaryMap::new(),
+        headers: SecondaryMap::new(),
         fields: insts::Fields::default(),
         frame: FrameId::ROOT,
         variables: Variables::default(),
-        origin: job.program().block(head).start,
-        resume: (head.point(0), Variables::default()),
+        origin: job.program().block(place).start,
+        resume: (place.point(0), Variables::default()),
         resume_state: None,
     };
-    builder.enter(head);
-    builder.follow(Edge::Node(Plan::ENTRY), head);
+    builder.enter(place);
+    builder.follow(Edge::Node(Plan::ENTRY), place);
     for node in builder.flow.order.clone() {
         builder.node(node);
     }
@@ -94,29 +94,29 @@ impl<'a> Builder<'a> {
     }
 
     /// Takes the unit's inputs, and checks what holds for the whole of it.
-    fn enter(&mut self, head: Head) {
+    fn enter(&mut self, place: BlockRef) {
         let routine = self.routine(FrameId::ROOT);
         self.reload_globals();
-        for reg in routine.live_in[head.block].iter() {
+        for reg in routine.live_in[place.block].iter() {
             let ir::Register { ty, offset, .. } = routine.registers[reg];
             let input =
-                if head.is_called() { Op::Argument(reg.as_u32() as usize) } else { Op::Register(offset) };
+                if place.is_called() { Op::Argument(reg.as_u32() as usize) } else { Op::Register(offset) };
             let value = self.cursor().push(input, &[], ty.into());
             self.set_register(reg, value);
         }
         let given = self.cursor().push(Op::EntryLink, &[], Ty::Word);
         let link =
-            self.cursor().deeper(given, if head.is_called() { routine.step() } else { Link::default() });
+            self.cursor().deeper(given, if place.is_called() { routine.step() } else { Link::default() });
         self.variables.set(self.link_variable(FrameId::ROOT), link);
-        self.set_resume(head.point(0));
-        if head.is_called() || self.plan.frames.len() > 1 {
+        self.set_resume(place.point(0));
+        if place.is_called() || self.plan.frames.len() > 1 {
             self.require_room(link);
         }
-        if head.is_called() && self.promotion.has_calls {
+        if place.is_called() && self.promotion.has_calls {
             let has_stack = self.cursor().push(Op::HasStack, &[], Ty::Int);
             self.guard(has_stack, Reason::Depth);
         }
-        self.settle_variables(head);
+        self.settle_variables(place);
     }
 
     /// Leaves unless an activation at `link` fits, with all the calls that are inlined below it.
@@ -129,23 +129,23 @@ impl<'a> Builder<'a> {
 
     fn node(&mut self, id: NodeId) {
         let node = &self.plan.nodes[id];
-        let (head, block) = (self.plan.head(node), self.plan.block(self.job, node));
-        if !self.merge_arrivals(id, head) {
+        let (place, block) = (self.plan.block_ref(node), self.plan.block(self.job, node));
+        if !self.merge_arrivals(id, place) {
             return;
         }
-        self.set_resume(head.point(0));
-        if self.flow.is_loop_head(id) {
+        self.set_resume(place.point(0));
+        if self.flow.is_loop_header(id) {
             self.origin = block.start;
             self.graph.blocks[self.block].start = Some(self.checkpoint());
         }
         for (index, inst) in block.insts.iter().enumerate() {
             self.origin = inst.origin;
             if self.inst(inst) {
-                self.set_resume(head.point(index + 1));
+                self.set_resume(place.point(index + 1));
             }
         }
         self.origin = block.end;
-        let onward = |block| Head { block, ..head };
+        let onward = |block| BlockRef { block, ..place };
         match &block.terminator {
             Terminator::Jump(next) => self.follow(node.edges[0], onward(*next)),
             &Terminator::Branch { test, left, right, targets } => {
@@ -154,47 +154,47 @@ impl<'a> Builder<'a> {
             }
             Terminator::Call(call) => self.call(node, call),
             Terminator::Return(results)
-                if self.frame != FrameId::ROOT || self.job.request.head.is_called() =>
+                if self.frame != FrameId::ROOT || self.job.request.entry.is_called() =>
             {
                 self.return_from(node, results);
             }
             Terminator::Return(_) | Terminator::Halt | Terminator::Fault(_) => {
-                self.set_resume(head.point(block.insts.len()));
+                self.set_resume(place.point(block.insts.len()));
                 self.leave(Reason::Finished);
             }
         }
     }
 
-    fn branch(&mut self, test: Value, sides: [(Edge, Head); 2]) {
+    fn branch(&mut self, test: Value, sides: [(Edge, BlockRef); 2]) {
         if let Some(cold) = sides.iter().position(|&(edge, _)| edge == Edge::Cold) {
             let stays_warm = if cold == 0 { self.cursor().not(test) } else { test };
-            self.guard(stays_warm, Reason::Lost(Bet::ColdBranch));
+            self.guard(stays_warm, Reason::Misspeculated(Speculation::ColdBranch));
             return self.follow(sides[1 - cold].0, sides[1 - cold].1);
         }
         let targets = [self.graph.new_block(), self.graph.new_block()];
         let (counts, before) = (self.job.target.profile[self.origin].branch_counts(), self.checkpoint());
         self.end(End::Branch { test, targets, counts, before });
-        for (target, (edge, head)) in targets.into_iter().zip(sides) {
+        for (target, (edge, place)) in targets.into_iter().zip(sides) {
             self.block = target;
-            self.follow(edge, head);
+            self.follow(edge, place);
         }
     }
 
-    /// Ends the current block by going along `edge`, which leads to the block at `head`.
-    fn follow(&mut self, edge: Edge, head: Head) {
+    /// Ends the current block by going along `edge`, which leads to the block at `place`.
+    fn follow(&mut self, edge: Edge, place: BlockRef) {
         match edge {
-            Edge::Node(next) => match &self.heads[next] {
-                Some(BuiltHead { block, carried }) => {
+            Edge::Node(next) => match &self.headers[next] {
+                Some(BuiltHeader { block, carried }) => {
                     let args = carried.iter().map(|&variable| self.variables.value(variable)).collect();
                     self.end(End::Jump(*block, args));
                 }
                 None => self.arrivals[next].push((self.block, self.variables.clone())),
             },
             Edge::Leave(reason) => {
-                self.set_resume(head.point(0));
+                self.set_resume(place.point(0));
                 self.leave(reason);
             }
-            Edge::Cold => self.leave(Reason::Lost(Bet::ColdBranch)),
+            Edge::Cold => self.leave(Reason::Misspeculated(Speculation::ColdBranch)),
         }
     }
 

@@ -1,4 +1,5 @@
-//! Chooses the globals that live in registers, and the variables that are taken for constants.
+//! Register promotion: chooses the globals that live in registers, and the variables that are taken
+//! for constants.
 //!
 //! A computed address can reach any global, but almost never does. So the globals that a unit names
 //! are kept in registers, and the check of each computed address also proves that it misses them.
@@ -10,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use crate::code::Comparison;
 use crate::ir::liveness::RegSet;
-use crate::ir::profile::Bet;
-use crate::ir::{Head, Op, Operand, Terminator, Var};
+use crate::ir::profile::Speculation;
+use crate::ir::{BlockRef, Op, Operand, Terminator, Var};
 use crate::jit::exit::Reason;
 use crate::jit::plan::{CallPlan, FrameId, Plan};
 use crate::jit::tuning::MAX_PROMOTED;
@@ -38,7 +39,7 @@ struct Usage {
 
 impl Promotion {
     pub fn choose(job: Job, plan: &Plan) -> Promotion {
-        let (head, program) = (job.request.head, job.program());
+        let (entry, program) = (job.request.entry, job.program());
         let mut globals: FxHashMap<(Address, Type), Usage> = FxHashMap::default();
         let (mut saved_registers, mut has_calls) = (RegSet::default(), false);
         for node in plan.nodes.values() {
@@ -65,8 +66,8 @@ impl Promotion {
             }
         }
         // A called unit has no interpreted activation behind it, and the collector must see all.
-        let root = &program.routines[head.routine];
-        if head.is_called() || root.may_collect {
+        let root = &program.routines[entry.routine];
+        if entry.is_called() || root.may_collect {
             root.registers.keys().for_each(|reg| saved_registers.insert(reg));
         }
 
@@ -112,21 +113,22 @@ impl Promotion {
 }
 
 impl Builder<'_> {
-    /// Bets that the variables which no loop sets, such as a size read at the start, still hold what
+    /// Speculates that the variables which no loop sets, such as a size read at the start, still hold what
     /// they held when the unit was asked for. They are then constants, and need no register.
-    pub fn settle_variables(&mut self, head: Head) {
+    pub fn settle_variables(&mut self, entry: BlockRef) {
         if !self.graph.promoted.is_empty() {
             self.graph.applied.insert(Pass::PromoteGlobals);
         }
-        if !self.job.runs(Pass::SettleVariables) || !self.job.may_bet(self.origin, Bet::Settled) {
+        if !self.job.runs(Pass::SettleVariables) || !self.job.may_speculate(self.origin, Speculation::Settled)
+        {
             return;
         }
         let routine = self.routine(FrameId::ROOT);
-        let registers = routine.live_in[head.block]
+        let registers = routine.live_in[entry.block]
             .iter()
             .map(|reg| (Var::Reg(reg, Type::Int), self.variable_of(FrameId::ROOT, reg)));
         let cells = self.promotion.cells.iter().enumerate();
-        // After a call a global is read again, and the bet would be of no use.
+        // After a call a global is read again, and the speculation would be of no use.
         let globals =
             cells.filter(|(index, _)| self.promotion.written >> index & 1 == 0 && !self.promotion.has_calls);
         let candidates: Vec<_> = registers
@@ -136,7 +138,7 @@ impl Builder<'_> {
             let Some(&known) = self.job.request.values.get(&var) else { continue };
             let value = self.operand(Operand::Var(var));
             let is_unchanged = self.cursor().compare(value, Comparison::Eq, known);
-            self.guard(is_unchanged, Reason::Lost(Bet::Settled));
+            self.guard(is_unchanged, Reason::Misspeculated(Speculation::Settled));
             let constant = self.graph.int(known);
             self.variables.set(variable, constant);
             self.graph.applied.insert(Pass::SettleVariables);

@@ -4,9 +4,9 @@ use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 use pila_runtime::{Address, Type};
 
-use super::{Builder, BuiltHead};
+use super::{Builder, BuiltHeader};
 use crate::ir::liveness::RegSet;
-use crate::ir::{Head, Operand, Point, Reg, Var};
+use crate::ir::{BlockRef, Operand, Point, Reg, Var};
 use crate::jit::exit::Activation;
 use crate::jit::plan::{FrameId, NodeId};
 use crate::jit::ssa::{Area, BlockId, End, Op, State, Ty, Value};
@@ -112,9 +112,9 @@ impl Builder<'_> {
     /// are those of the current one.
     fn activations(&self, point: Point, live: RegSet) -> Vec<(FrameId, Point, RegSet)> {
         let callers = self.plan.chain(self.frame).filter_map(|frame| frame.caller).map(|(frame, block)| {
-            let (routine, head) =
-                (self.routine(frame), Head { routine: self.plan.frames[frame].routine, block });
-            (frame, head.point(routine.blocks[block].insts.len()), routine.surviving(block))
+            let (routine, place) =
+                (self.routine(frame), BlockRef { routine: self.plan.frames[frame].routine, block });
+            (frame, place.point(routine.blocks[block].insts.len()), routine.surviving(block))
         });
         let mut activations: Vec<_> = std::iter::once((self.frame, point, live)).chain(callers).collect();
         activations.reverse();
@@ -122,15 +122,15 @@ impl Builder<'_> {
     }
 
     /// The variables of all links and live registers, given those of the current activation.
-    pub fn live_variables(&self, head: Head, live: RegSet) -> Vec<usize> {
+    pub fn live_variables(&self, place: BlockRef, live: RegSet) -> Vec<usize> {
         let of = |(frame, _, live): (FrameId, Point, RegSet)| {
             live.iter().map(move |reg| self.variable_of(frame, reg)).chain([self.link_variable(frame)])
         };
-        self.activations(head.point(0), live).into_iter().flat_map(of).collect()
+        self.activations(place.point(0), live).into_iter().flat_map(of).collect()
     }
 
     pub fn state(&self, point: Point, variables: &Variables) -> State {
-        let live = self.routine(self.frame).live_before(point.head.block, point.index);
+        let live = self.routine(self.frame).live_before(point.block, point.index);
         let activations = self.activations(point, live).into_iter().map(|(frame, point, live)| {
             let changed = live
                 .iter()
@@ -147,27 +147,27 @@ impl Builder<'_> {
     }
 
     /// Starts the block of `node` from the edges that reach it, and says whether any does.
-    pub fn merge_arrivals(&mut self, node: NodeId, head: Head) -> bool {
+    pub fn merge_arrivals(&mut self, node: NodeId, place: BlockRef) -> bool {
         let arrivals = std::mem::take(&mut self.arrivals[node]);
         let Some((first_block, first)) = arrivals.first() else { return false };
         (self.frame, self.block, self.variables) = (self.plan.nodes[node].frame, *first_block, first.clone());
         let live = || {
-            let registers = self.live_variables(head, self.routine(self.frame).live_in[head.block]);
+            let registers = self.live_variables(place, self.routine(self.frame).live_in[place.block]);
             (0..self.promotion.cells.len()).chain(registers).collect()
         };
         let live: Vec<usize> =
-            if arrivals.len() > 1 || self.flow.is_loop_head(node) { live() } else { return true };
+            if arrivals.len() > 1 || self.flow.is_loop_header(node) { live() } else { return true };
         if arrivals.len() > 1 {
             let differs = |&variable: &usize| {
                 arrivals.iter().any(|(_, other)| other.value(variable) != first.value(variable))
             };
             self.join(&arrivals, &live.iter().copied().filter(differs).collect::<Vec<_>>());
         }
-        if self.flow.is_loop_head(node) {
+        if self.flow.is_loop_header(node) {
             // What the back edges bring is not known yet, so everything is carried for now.
             self.join(&[(self.block, self.variables.clone())], &live);
             self.variables.dirty |= self.promotion.written;
-            self.heads[node] = Some(BuiltHead { block: self.block, carried: live });
+            self.headers[node] = Some(BuiltHeader { block: self.block, carried: live });
         }
         true
     }

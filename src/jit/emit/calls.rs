@@ -9,7 +9,7 @@ use pila_runtime::layout::{HOST, ROOT_TOP, transfer};
 use super::memory::CHECKED;
 use super::{Emitter, WORD, clif_type, entry_signature, finish, routine_signature, signature, start};
 use crate::code::InstrId;
-use crate::ir::{Head, RoutineId};
+use crate::ir::{BlockRef, RoutineId};
 use crate::jit::exit::ExitId;
 use crate::jit::ssa::{CallTarget, Node, Ty, Value};
 use crate::jit::{Job, Refusal};
@@ -22,7 +22,7 @@ pub fn trampoline(
     function: &mut Function,
     context: &mut FunctionBuilderContext,
 ) -> Result<FuncId, Refusal> {
-    let routine = &job.program().routines[job.request.head.routine];
+    let routine = &job.program().routines[job.request.entry.routine];
     function.signature = entry_signature(module);
     let id = module.declare_anonymous_function(&function.signature)?;
     let body = module.declare_func_in_func(body, function);
@@ -112,7 +112,7 @@ impl Emitter<'_> {
             CallTarget::Like(model) => (args.remove(1), model),
         };
         let mut results = self.with_roots(roots, |this| {
-            if target == CallTarget::Direct(model) && Head::entry_of(model) == this.job.request.head {
+            if target == CallTarget::Direct(model) && BlockRef::entry_of(model) == this.job.request.entry {
                 let itself = this.module.declare_func_in_func(this.function, this.builder.func);
                 let call = this.builder.ins().call(itself, &args);
                 return this.builder.inst_results(call).to_vec();

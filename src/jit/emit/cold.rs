@@ -8,8 +8,8 @@ use crate::jit::tuning::RARE_SIDE;
 /// The blocks that are reached only by the rare side of a branch that stays in its loop.
 pub fn blocks(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> SecondaryMap<BlockId, bool> {
     let mut innermost: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
-    for found in loops.iter().rev() {
-        found.blocks.iter().for_each(|&block| innermost[block] = Some(found.head));
+    for natural_loop in loops.iter().rev() {
+        natural_loop.blocks.iter().for_each(|&block| innermost[block] = Some(natural_loop.header));
     }
     let mut cold = SecondaryMap::new();
     for &block in &cfg.flow.order[1..] {
@@ -23,8 +23,8 @@ pub fn blocks(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> SecondaryMap<BlockId,
         };
         let is_exit = matches!(graph.blocks[block].end, End::Exit(_)) && graph.blocks[block].body.is_empty();
         // A rare way into a loop can still be where the time goes.
-        let is_loop_head = cfg.flow.is_loop_head(block);
-        cold[block] = is_exit || !is_loop_head && cfg.flow.predecessors[block].iter().all(is_cold_edge);
+        let is_loop_header = cfg.flow.is_loop_header(block);
+        cold[block] = is_exit || !is_loop_header && cfg.flow.predecessors[block].iter().all(is_cold_edge);
     }
     cold
 }

@@ -130,12 +130,12 @@ impl Emitter<'_> {
         }
         let number = self.builder.append_block_param(way_out, types::I32);
         self.builder.switch_to_block(way_out);
-        let head = self.job.request.head;
+        let entry = self.job.request.entry;
         // A procedure's caller may be native, so the rest of the call is interpreted from here.
-        let results = if head.is_called() {
+        let results = if entry.is_called() {
             let (unit, link) = (self.int(self.job.request.id.as_u32() as i32), self.inputs[0]);
             let status = self.call_helper(self.job.target.helpers.side_exit, &[unit, number, link]);
-            self.take_results(status, head.routine)
+            self.take_results(status, entry.routine)
         } else {
             vec![number]
         };

@@ -93,9 +93,9 @@ pub(super) fn unit(
     function: &mut Function,
     context: &mut FunctionBuilderContext,
 ) -> Result<FuncId, Refusal> {
-    let head = job.request.head;
-    let routine = &job.program().routines[head.routine];
-    function.signature = if head.is_called() { routine_signature(routine) } else { entry_signature(module) };
+    let entry = job.request.entry;
+    let routine = &job.program().routines[entry.routine];
+    function.signature = if entry.is_called() { routine_signature(routine) } else { entry_signature(module) };
     let id = module.declare_anonymous_function(&function.signature)?;
 
     let mut builder = FunctionBuilder::new(function, context);
@@ -150,8 +150,10 @@ impl Emitter<'_> {
         self.cold = cold::blocks(graph, &cfg, &loops);
         self.load_bases();
         // A float constant takes several instructions, so those of loops are made once.
-        let in_loops =
-            loops.iter().flat_map(|found| found.operations(graph)).flat_map(|value| &graph[value].args);
+        let in_loops = loops
+            .iter()
+            .flat_map(|natural_loop| natural_loop.operations(graph))
+            .flat_map(|value| &graph[value].args);
         for &constant in in_loops.filter(|&&arg| matches!(graph[arg].op, Op::Float(_))) {
             self.values[constant] = self.value(constant).into();
         }

@@ -13,10 +13,10 @@ use crate::jit::ssa::{Arith, BlockId, Cfg, Graph, Op, Ty};
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
     let loops = cfg.loops(graph);
-    let definitions: Vec<_> = loops.iter().map(|found| found.definitions(graph)).collect();
+    let definitions: Vec<_> = loops.iter().map(|natural_loop| natural_loop.definitions(graph)).collect();
     let mut innermost: SecondaryMap<BlockId, Option<usize>> = SecondaryMap::new();
-    for (index, found) in loops.iter().enumerate().rev() {
-        found.blocks.iter().for_each(|&block| innermost[block] = Some(index));
+    for (index, natural_loop) in loops.iter().enumerate().rev() {
+        natural_loop.blocks.iter().for_each(|&block| innermost[block] = Some(index));
     }
 
     let mut has_changed = false;

@@ -1,7 +1,7 @@
-//! Keeps in a register the value that one round stores and the next one loads, as in
-//! `row[j] = f(row[j - 1])` or `sum[i] = sum[i] + ...`.
+//! Predictive commoning: keeps in a register the value that one iteration stores and the next one
+//! loads, as in `row[j] = f(row[j - 1])` or `sum[i] = sum[i] + ...`.
 //!
-//! The store stays. Only the load goes, and with it the wait for memory between two rounds.
+//! The store stays. Only the load goes, and with it the wait for memory between two iterations.
 
 use super::analysis::available::{Available, Cells};
 use super::analysis::induction::Induction;
@@ -10,35 +10,37 @@ use crate::jit::ssa::{Cfg, End, Graph, Loop, Op};
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
-    cfg.loops(graph).iter().fold(false, |has_changed, found| carry(graph, &cfg, found) | has_changed)
+    cfg.loops(graph)
+        .iter()
+        .fold(false, |has_changed, natural_loop| carry(graph, &cfg, natural_loop) | has_changed)
 }
 
-fn carry(graph: &mut Graph, cfg: &Cfg, found: &Loop) -> bool {
-    let Some(mut induction) = Induction::new(graph, found) else { return false };
-    let stored = stored_at_latch(graph, cfg, found, &induction);
-    let (head, mut has_changed) = (graph.blocks[found.head].body.clone(), false);
-    // Up to the first way out, the first round is sure to run, so its loads can be made earlier.
-    let sure = head.iter().take_while(|&&value| {
+fn carry(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
+    let Some(mut induction) = Induction::new(graph, natural_loop) else { return false };
+    let stored = stored_at_latch(graph, cfg, natural_loop, &induction);
+    let (header, mut has_changed) = (graph.blocks[natural_loop.header].body.clone(), false);
+    // Up to the first way out, the first iteration is sure to run, so its loads can be made earlier.
+    let sure = header.iter().take_while(|&&value| {
         matches!(graph[value].op, Op::Guard { proven: true, .. }) || graph[value].op.exit().is_none()
     });
-    for (position, &load) in head[..sure.count()].iter().enumerate() {
+    for (position, &load) in header[..sure.count()].iter().enumerate() {
         let (Op::Load(area), Some((cells, _))) = (graph[load].op, Cells::of(graph, load)) else { continue };
         let address = graph[load].args[0];
         let Some(stride) = induction.constant_stride(graph, address) else { continue };
         let Some(next) = stored.content(Cells { offset: cells.offset.wrapping_add(stride), ..cells }) else {
             continue;
         };
-        if head[..position].iter().any(|&earlier| cells.is_changed_by(graph, earlier)) {
+        if header[..position].iter().any(|&earlier| cells.is_changed_by(graph, earlier)) {
             continue;
         }
         let first_address = induction.first(graph, address);
-        let first = graph.at(found.preheader).push(Op::Load(area), &[first_address], cells.ty);
-        for (from, value) in [(found.preheader, first), (induction.latch, next)] {
+        let first = graph.at(natural_loop.preheader).push(Op::Load(area), &[first_address], cells.ty);
+        for (from, value) in [(natural_loop.preheader, first), (induction.latch, next)] {
             if let End::Jump(_, args) = &mut graph.blocks[from].end {
                 args.push(value);
             }
         }
-        let carried = graph.new_param(found.head, cells.ty);
+        let carried = graph.new_param(natural_loop.header, cells.ty);
         graph.replace(load, carried);
         has_changed = true;
     }
@@ -46,11 +48,11 @@ fn carry(graph: &mut Graph, cfg: &Cfg, found: &Loop) -> bool {
     has_changed
 }
 
-/// What the stores that every round makes have left in memory when the round ends.
-fn stored_at_latch(graph: &Graph, cfg: &Cfg, found: &Loop, induction: &Induction) -> Available {
+/// What the stores that every iteration makes have left in memory when the iteration ends.
+fn stored_at_latch(graph: &Graph, cfg: &Cfg, natural_loop: &Loop, induction: &Induction) -> Available {
     let mut stored = Available::default();
-    let has_inner_loop = found.blocks[1..].iter().any(|&block| cfg.flow.is_loop_head(block));
-    for &block in found.blocks.iter().filter(|_| !has_inner_loop) {
+    let has_inner_loop = natural_loop.blocks[1..].iter().any(|&block| cfg.flow.is_loop_header(block));
+    for &block in natural_loop.blocks.iter().filter(|_| !has_inner_loop) {
         let is_sure = cfg.dominates(block, induction.latch);
         for &value in &graph.blocks[block].body {
             match graph[value].op {

@@ -2,7 +2,7 @@
 //!
 //! The test must prove two things: that the cell exists, and that it is none of the globals held in
 //! registers. One unsigned comparison against the span where the address is expected does both. Only
-//! after that bet is lost is the address tested against every span.
+//! after that speculation fails is the address tested against every span.
 
 use pila_runtime::Address;
 use pila_runtime::layout::FRAMES;
@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::interval::Interval;
 use super::analysis::ranges;
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::ssa::{Area, Arith, Cfg, Cursor, Graph, Node, Op, Test, Ty, Value};
 
@@ -32,8 +32,8 @@ pub fn run(job: Job, graph: &mut Graph) {
                 .or(offset)
                 .and_then(|seen| holding(Interval::exactly(seen)));
             let free = || holding(Interval::exactly(job.target.layout.memory_cells as Address - 1));
-            let expected =
-                holding(reach).or(likely.or_else(free).filter(|_| job.may_bet(origin, Bet::AddressSpan)));
+            let expected = holding(reach)
+                .or(likely.or_else(free).filter(|_| job.may_speculate(origin, Speculation::AddressSpan)));
 
             let narrowed = expected.map(|span| if span == Area::HEAP { span } else { narrow(span, reach) });
             let tests: Vec<_> = narrowed

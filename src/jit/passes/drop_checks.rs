@@ -1,5 +1,6 @@
-//! Uses the ranges of values: a guard or a branch with a known answer needs no code, a division of natural numbers
-//! needs no signs, and a difference that cannot wrap need not be computed to be compared with 0.
+//! Bounds-check elimination, and other uses of the ranges of values: a guard or a branch with a known
+//! answer needs no code, a division of natural numbers needs no signs, and a difference that cannot
+//! wrap need not be computed to be compared with 0.
 
 use super::analysis::ranges::{self, Ranges};
 use crate::jit::Job;

@@ -1,4 +1,5 @@
-//! Replaces a load by the value that its cells are known to hold, and drops a store of that value.
+//! Redundant load elimination: replaces a load by the value that its cells are known to hold, and
+//! drops a store of that value.
 //!
 //! Only a store, a fill or a call whose area overlaps the cells makes them unknown again.
 
@@ -16,10 +17,11 @@ pub fn run(_: Job, graph: &mut Graph) -> bool {
     for &block in &cfg.flow.order {
         let predecessors = &cfg.flow.predecessors[block];
         let mut known = predecessors.first().map(|&first| at_end[first].clone()).unwrap_or_default();
-        match loops.iter().find(|found| found.head == block) {
-            Some(found) => {
-                found.operations(graph).into_iter().for_each(|operation| known.forget(graph, operation))
-            }
+        match loops.iter().find(|natural_loop| natural_loop.header == block) {
+            Some(natural_loop) => natural_loop
+                .operations(graph)
+                .into_iter()
+                .for_each(|operation| known.forget(graph, operation)),
             // The back edge of any other loop has not been seen yet, and so knows nothing.
             None => predecessors.iter().skip(1).for_each(|&other| known.intersect(&at_end[other])),
         }

@@ -1,7 +1,7 @@
 //! Puts a faster loop in front of a counted one, for the vectoriser and the unroller.
 //!
-//! The new loop does many rounds at each pass. The original then does the last few, so nothing after
-//! it needs to know. It is tested at its end, so at least one round is always left to it.
+//! The new loop does many iterations at each trip. The original then does the last few, so nothing after
+//! it needs to know. It is tested at its end, so at least one iteration is always left to it.
 
 use super::analysis::induction::{Induction, Repeats};
 use crate::code::Comparison;
@@ -13,28 +13,28 @@ const MAX_STEP: u32 = 16;
 pub struct FrontLoop {
     /// Runs once, before the new loop.
     pub setup: BlockId,
-    /// The head of the new loop, still without parameters.
-    pub head: BlockId,
+    /// The header of the new loop, still without parameters.
+    pub header: BlockId,
     /// Takes the parameters of the original loop, and enters it.
     pub join: BlockId,
     /// What the original loop was entered with.
     pub entering: Vec<Value>,
-    /// The parameter that the new loop counts by, and its value after the last pass.
+    /// The parameter that the new loop counts by, and its value after the last trip.
     counter: (usize, Value),
     before: Checkpoint,
 }
 
 impl FrontLoop {
-    /// Makes room for a loop of `rounds` rounds a pass, which runs only if `repeats` can be trusted.
+    /// Makes room for a loop of `iterations` iterations a trip, which runs only if `repeats` can be trusted.
     /// `None`, with nothing changed, if the loop has no plain counter.
     pub fn open(
         graph: &mut Graph,
         cfg: &Cfg,
         induction: &mut Induction,
         repeats: Repeats,
-        rounds: i32,
+        iterations: i32,
     ) -> Option<FrontLoop> {
-        let (original, preheader) = (induction.body.head, induction.body.preheader);
+        let (original, preheader) = (induction.natural_loop.header, induction.natural_loop.preheader);
         let params = graph.blocks[original].params.clone();
         let is_plain = |step: &i32| (1..=MAX_STEP).contains(&step.unsigned_abs());
         let (counter, step) = params.iter().enumerate().find_map(|(index, &param)| {
@@ -48,38 +48,38 @@ impl FrontLoop {
         // What is left of the original is short.
         *counts = [1, 1];
 
-        let [setup, skip, head, join] = [(); 4].map(|()| graph.new_block());
+        let [setup, skip, header, join] = [(); 4].map(|()| graph.new_block());
         let entering = graph.jump_args(preheader).to_vec();
         let mut at = graph.at(preheader);
-        let passes = at.arith_by(Arith::UnsignedDiv, repeats.count, rounds);
+        let trips = at.arith_by(Arith::UnsignedDiv, repeats.count, iterations);
         // The counter must not come round to its last value early.
-        let is_worth_it = at.within(passes, 1, u32::MAX / (rounds * step).unsigned_abs());
+        let is_worth_it = at.within(trips, 1, u32::MAX / (iterations * step).unsigned_abs());
         let test =
             repeats.provided.into_iter().fold(is_worth_it, |all, test| at.arith(Arith::BitAnd, all, test));
-        let travel = at.arith_by(Arith::Mul, passes, rounds * step);
+        let travel = at.arith_by(Arith::Mul, trips, iterations * step);
         let last = at.arith(Arith::Add, entering[counter], travel);
         graph.blocks[preheader].end = End::Branch { test, targets: [setup, skip], counts: [0, 0], before };
         graph.blocks[skip].end = End::Jump(join, entering.clone());
         let joined = params.iter().map(|&param| graph.new_param(join, graph[param].ty)).collect();
         graph.blocks[join].end = End::Jump(original, joined);
-        graph.blocks[head].start = graph.blocks[original].start;
-        Some(FrontLoop { setup, head, join, entering, counter: (counter, last), before })
+        graph.blocks[header].start = graph.blocks[original].start;
+        Some(FrontLoop { setup, header, join, entering, counter: (counter, last), before })
     }
 
     /// Enters the new loop with `starts`, and returns its parameters.
     pub fn enter(&self, graph: &mut Graph, starts: Vec<Value>) -> Vec<Value> {
-        let params = starts.iter().map(|&start| graph.new_param(self.head, graph[start].ty)).collect();
-        graph.blocks[self.setup].end = End::Jump(self.head, starts);
+        let params = starts.iter().map(|&start| graph.new_param(self.header, graph[start].ty)).collect();
+        graph.blocks[self.setup].end = End::Jump(self.header, starts);
         params
     }
 
-    /// Ends a pass at the end of `block`, with `carried` for the next. Returns the block that follows
-    /// the last pass; it must jump to `join`.
+    /// Ends a trip at the end of `block`, with `carried` for the next. Returns the block that follows
+    /// the last trip; it must jump to `join`.
     pub fn close(&self, graph: &mut Graph, block: BlockId, carried: &[Value]) -> BlockId {
         let (targets @ [again, done], (counter, last)) = ([(); 2].map(|()| graph.new_block()), self.counter);
         let test = graph.at(block).test(Test::Int(Comparison::Ne), carried[counter], last);
         graph.blocks[block].end = End::Branch { test, targets, counts: [1, 1], before: self.before };
-        graph.blocks[again].end = End::Jump(self.head, carried.to_vec());
+        graph.blocks[again].end = End::Jump(self.header, carried.to_vec());
         done
     }
 }

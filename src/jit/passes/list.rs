@@ -61,9 +61,9 @@ passes! {
     DropChecks = "drop-checks",
     /// Checks the first and the last index before a loop, instead of each one in it.
     PredicateChecks = "predicate-checks",
-    /// Runs several rounds of a simple loop at once, in vector registers.
+    /// Runs several iterations of a simple loop at once, in vector registers.
     Vectorize = "vectorize",
-    /// Keeps in a register what one round stores and the next one loads.
+    /// Keeps in a register what one iteration stores and the next one loads.
     CarryStores = "carry-stores",
     /// Repeats the body of a short counted loop.
     Unroll = "unroll",

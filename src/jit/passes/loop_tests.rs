@@ -1,7 +1,7 @@
 //! Makes the test at the end of a loop look at the counter's new value instead of its old one.
 //!
 //! Folding likes to turn `i + 1 < 100` into `i < 99`. Then both values are alive at once, and each
-//! round pays for a second register, a copy and a jump.
+//! iteration pays for a second register, a copy and a jump.
 
 use rustc_hash::FxHashMap;
 
@@ -14,20 +14,21 @@ pub fn run(job: Job, graph: &mut Graph) {
     let cfg = Cfg::new(graph);
     // For each test: the block that it ends, and the new value of the counter that it reads.
     let mut counted = FxHashMap::default();
-    for found in cfg.loops(graph) {
-        let Some((test, _)) = cfg.entry_test(graph, found.latches[0]) else { continue };
+    for natural_loop in cfg.loops(graph) {
+        let Some((test, _)) = cfg.entry_test(graph, natural_loop.latches[0]) else { continue };
         let (Op::Test(Test::Int(_)), Some(&left)) = (graph[test].op, graph[test].args.first()) else {
             continue;
         };
         let ((counter, offset), block) =
-            (graph.split_offset(left), cfg.flow.predecessors[found.latches[0]][0]);
-        let nexts = graph.blocks[found.head].params.iter().zip(graph.jump_args(found.latches[0]));
+            (graph.split_offset(left), cfg.flow.predecessors[natural_loop.latches[0]][0]);
+        let nexts =
+            graph.blocks[natural_loop.header].params.iter().zip(graph.jump_args(natural_loop.latches[0]));
         let next = nexts.filter(|(param, _)| **param == counter).map(|(_, &next)| next).next();
         let is_stepped = |&next: &Value| {
             let (root, step) = graph.split_offset(next);
             root == counter
                 && ![0, offset].contains(&step)
-                && !graph.blocks[found.latches[0]].body.contains(&next)
+                && !graph.blocks[natural_loop.latches[0]].body.contains(&next)
         };
         counted.extend(next.filter(is_stepped).map(|next| (test, (block, next))));
     }

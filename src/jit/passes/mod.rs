@@ -11,13 +11,13 @@ mod dead_code;
 mod drop_checks;
 mod forward_loads;
 mod front_loop;
-mod hoist;
+mod if_convert;
+mod licm;
 mod list;
 mod loop_tests;
 mod orient;
 mod predicate;
 mod remainders;
-mod select;
 mod simplify;
 mod unroll;
 mod vectorize;
@@ -44,11 +44,11 @@ pub(super) fn optimize(job: Job, graph: &mut Graph) {
 
     run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
     run(graph, Pass::Remainders, Keep::Checkpoints, remainders::recognize);
-    // Each round can turn the arms of an outer branch into straight code.
-    while run(graph, Pass::SelectBranches, Keep::Checkpoints, select::run) {
+    // Each run can turn the arms of an outer branch into straight code.
+    while run(graph, Pass::SelectBranches, Keep::Checkpoints, if_convert::run) {
         run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
     }
-    run(graph, Pass::HoistInvariants, Keep::Checkpoints, hoist::run);
+    run(graph, Pass::HoistInvariants, Keep::Checkpoints, licm::run);
     run(graph, Pass::DropChecks, Keep::Checkpoints, drop_checks::run);
     run(graph, Pass::PredicateChecks, Keep::Checkpoints, predicate::run);
 
@@ -59,7 +59,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph) {
     run(graph, Pass::Unroll, Keep::Facts, unroll::run);
     run(graph, Pass::AddressModes, Keep::Facts, address_modes::run);
     run(graph, Pass::Remainders, Keep::Facts, remainders::share_quotients);
-    run(graph, Pass::HoistInvariants, Keep::Facts, hoist::arithmetic);
+    run(graph, Pass::HoistInvariants, Keep::Facts, licm::arithmetic);
     // Last, because simplifying would undo them.
     loop_tests::run(job, graph);
     orient::run(graph);

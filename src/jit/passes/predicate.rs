@@ -1,35 +1,41 @@
-//! Checks the first and the last value of an index before a loop, instead of each value in it.
+//! Loop predication: checks the first and the last value of an index before a loop, instead of each
+//! value in it.
 //!
-//! An index that moves by the same stride each round, and is in range at both ends without wrapping,
+//! An index that moves by the same stride each iteration, and is in range at both ends without wrapping,
 //! is in range all the way. If the check fails, the loop is compiled again with its guards in place.
 
 use super::analysis::induction::Induction;
 use crate::code::Comparison;
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Cfg, Graph, Loop, Op, Test, Ty, Value};
-use crate::jit::tuning::MIN_PREDICATED_ROUNDS;
+use crate::jit::tuning::MIN_PREDICATED_ITERATIONS;
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
-    let loops = cfg.loops(graph).into_iter().filter(|found| job.may_bet(found.origin(), Bet::HoistedCheck));
-    loops.fold(false, |has_changed, found| predicate(graph, &cfg, &found).is_some() | has_changed)
+    let loops = cfg
+        .loops(graph)
+        .into_iter()
+        .filter(|natural_loop| job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck));
+    loops.fold(false, |has_changed, natural_loop| {
+        predicate(graph, &cfg, &natural_loop).is_some() | has_changed
+    })
 }
 
 /// `None` if nothing changed.
-fn predicate(graph: &mut Graph, cfg: &Cfg, found: &Loop) -> Option<()> {
-    let mut induction = Induction::new(graph, found)
-        .filter(|induction| induction.is_long(graph, cfg, MIN_PREDICATED_ROUNDS))?;
+fn predicate(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
+    let mut induction = Induction::new(graph, natural_loop)
+        .filter(|induction| induction.is_long(graph, cfg, MIN_PREDICATED_ITERATIONS))?;
     let repeats = induction.repeats(graph, cfg)?;
-    let blocks = found.blocks.iter().filter(|&&block| found.always_runs(cfg, block));
+    let blocks = natural_loop.blocks.iter().filter(|&&block| natural_loop.always_runs(cfg, block));
     let operations: Vec<Value> = blocks.flat_map(|&block| &graph.blocks[block].body).copied().collect();
 
     let mut tests = Vec::new();
     for guard in operations {
         let Op::Guard { exit, proven: false } = graph[guard].op else { continue };
-        // A branch that is cold so far is often the one that the last round takes.
-        if graph.exits[exit].reason == Reason::Lost(Bet::ColdBranch) {
+        // A branch that is cold so far is often the one that the last iteration takes.
+        if graph.exits[exit].reason == Reason::Misspeculated(Speculation::ColdBranch) {
             continue;
         }
         let Some((index, length)) = bounds_check(graph, graph[guard].args[0]) else { continue };
@@ -37,15 +43,15 @@ fn predicate(graph: &mut Graph, cfg: &Cfg, found: &Loop) -> Option<()> {
             continue;
         };
         let first = induction.first(graph, index);
-        let mut at = graph.at(found.preheader);
+        let mut at = graph.at(natural_loop.preheader);
         tests.push(at.test(Test::BELOW, first, length));
         tests.push(at.push(Op::Test(Test::EndsBelow), &[first, stride, repeats.count, length], Ty::Int));
         graph.nodes[guard].op = Op::Guard { exit, proven: true };
     }
     tests.first()?;
-    let exit = found.exit_before(graph);
+    let exit = natural_loop.exit_before(graph);
     for test in repeats.provided.into_iter().chain(tests) {
-        graph.at(found.preheader).push(Op::Guard { exit, proven: false }, &[test], Ty::Nothing);
+        graph.at(natural_loop.preheader).push(Op::Guard { exit, proven: false }, &[test], Ty::Nothing);
     }
     Some(())
 }

@@ -1,5 +1,5 @@
-//! Tidies the graph between the other passes: folds constants, computes each value once, and
-//! removes the parameters, branches and jumps that decide nothing.
+//! Tidies the graph between the other passes: folds constants, computes each value once (global value
+//! numbering), and removes the parameters, branches and jumps that decide nothing.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;

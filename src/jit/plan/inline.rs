@@ -17,13 +17,13 @@ use crate::jit::{Job, Pass};
 pub fn run(job: Job, plan: &mut Plan) {
     let mut growth = 0;
     let mut first = 0;
-    // Each round looks at the calls in what the round before added.
+    // Each level looks at the calls in what the level before added.
     for _ in 0..MAX_INLINE_DEPTH {
         let looping = looping_nodes(plan);
-        let mut round: Vec<_> = (first..plan.nodes.len()).map(NodeId::new).collect();
-        round.sort_by_key(|&node| !looping.contains(node));
+        let mut level: Vec<_> = (first..plan.nodes.len()).map(NodeId::new).collect();
+        level.sort_by_key(|&node| !looping.contains(node));
         first = plan.nodes.len();
-        for node in round {
+        for node in level {
             let Some((callees, key)) = callees(job, plan, node) else { continue };
             let largest = if looping.contains(node) { INLINE_IN_LOOP_SIZE } else { INLINE_ANYWHERE_SIZE };
             let sizes =
@@ -42,15 +42,15 @@ pub fn run(job: Job, plan: &mut Plan) {
 fn looping_nodes(plan: &Plan) -> EntitySet<NodeId> {
     let flow = plan.flow();
     let mut looping = EntitySet::new();
-    for &head in &flow.order {
-        if flow.is_loop_head(head) && !looping.contains(head) {
-            looping.extend(flow.loop_body(head, usize::MAX).unwrap_or_default());
+    for &header in &flow.order {
+        if flow.is_loop_header(header) && !looping.contains(header) {
+            looping.extend(flow.loop_body(header, usize::MAX).unwrap_or_default());
         }
     }
     looping
 }
 
-/// All the routines that `node` can call; or the one that it is bet to, and the key that means it.
+/// All the routines that `node` can call; or the one that it is speculated to, and the key that means it.
 fn callees(job: Job, plan: &Plan, node: NodeId) -> Option<(Vec<RoutineId>, Option<i32>)> {
     let block = plan.block(job, &plan.nodes[node]);
     let (Terminator::Call(call), CallPlan::Real) = (&block.terminator, &plan.nodes[node].call) else {
@@ -91,7 +91,7 @@ fn size_if_inlined(
 }
 
 fn has_loop(routine: &Routine) -> bool {
-    routine.layout.iter().any(|&block| routine.flow.is_loop_head(block))
+    routine.layout.iter().any(|&block| routine.flow.is_loop_header(block))
 }
 
 fn inline(job: Job, plan: &mut Plan, call: NodeId, callees: &[RoutineId], key: Option<i32>) {

@@ -17,7 +17,7 @@ use super::exit::Reason;
 use super::{Job, Pass, Passes};
 use crate::code::ids;
 use crate::graph::Flow;
-use crate::ir::{Block, BlockId, Head, RoutineId, Target, Terminator};
+use crate::ir::{Block, BlockId, BlockRef, RoutineId, Target, Terminator};
 
 ids! {
     NodeId = "node";
@@ -53,7 +53,7 @@ pub enum Edge {
     Node(NodeId),
     /// Out of the unit.
     Leave(Reason),
-    /// Nowhere, it is bet.
+    /// Nowhere: the compiler speculates that it is never taken.
     Cold,
 }
 
@@ -85,7 +85,7 @@ impl Node {
 #[derive(Clone, Copy, PartialEq)]
 pub enum CallPlan {
     Real,
-    /// The key is the class tag or procedure value that a dynamic call is bet to meet.
+    /// The key is the class tag or procedure value that a dynamic call is speculated to meet.
     Inlined {
         key: Option<i32>,
     },
@@ -102,17 +102,17 @@ pub struct Plan {
 }
 
 pub(super) fn plan(job: Job) -> Plan {
-    let head = job.request.head;
+    let entry = job.request.entry;
     let mut plan = Plan::default();
     plan.frames.push(Frame {
-        routine: head.routine,
+        routine: entry.routine,
         caller: None,
         first_variable: 0,
         link_offset: Link::default(),
         has_tail_calls: false,
     });
     region::add_root(job, &mut plan);
-    if head.is_called() {
+    if entry.is_called() {
         tail_calls::run(job, &mut plan, FrameId::ROOT, Plan::ENTRY);
     }
     if job.runs(Pass::Inline) {
@@ -130,12 +130,12 @@ pub(super) fn plan(job: Job) -> Plan {
 impl Plan {
     pub const ENTRY: NodeId = NodeId(0);
 
-    pub fn head(&self, node: &Node) -> Head {
-        Head { routine: self.frames[node.frame].routine, block: node.block }
+    pub fn block_ref(&self, node: &Node) -> BlockRef {
+        BlockRef { routine: self.frames[node.frame].routine, block: node.block }
     }
 
     pub fn block<'a>(&self, job: Job<'a>, node: &Node) -> &'a Block {
-        job.program().block(self.head(node))
+        job.program().block(self.block_ref(node))
     }
 
     pub fn flow(&self) -> Flow<NodeId> {
@@ -155,8 +155,8 @@ impl Plan {
     }
 
     /// The blocks that the unit covers.
-    pub fn blocks(&self) -> Vec<Head> {
-        let mut blocks: Vec<_> = self.nodes.values().map(|node| self.head(node)).collect();
+    pub fn blocks(&self) -> Vec<BlockRef> {
+        let mut blocks: Vec<_> = self.nodes.values().map(|node| self.block_ref(node)).collect();
         blocks.sort();
         blocks.dedup();
         blocks

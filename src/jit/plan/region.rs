@@ -13,30 +13,30 @@ use crate::jit::tuning::{MAX_REGION_SIZE, MIN_BRANCH_SAMPLES, PRUNING_ATTEMPTS};
 use crate::jit::{Job, Pass};
 
 pub fn add_root(job: Job, plan: &mut Plan) {
-    let head = job.request.head;
-    let routine = &job.program().routines[head.routine];
+    let entry = job.request.entry;
+    let routine = &job.program().routines[entry.routine];
     let whole_loop = routine
         .flow
-        .is_loop_head(head.block)
-        .then(|| routine.flow.loop_body(head.block, 8 * MAX_REGION_SIZE))
+        .is_loop_header(entry.block)
+        .then(|| routine.flow.loop_body(entry.block, 8 * MAX_REGION_SIZE))
         .flatten();
     let body = FxHashSet::from_iter(whole_loop.unwrap_or_default());
     let outside = |block| (!body.contains(&block)).then_some(Reason::Left(None));
-    if !body.is_empty() && size(job, routine, head.block, outside, MAX_REGION_SIZE).is_some() {
-        add(job, plan, FrameId::ROOT, head.block, outside);
-    } else if head.block == BlockId::ENTRY
-        && size(job, routine, head.block, |_| None, MAX_REGION_SIZE).is_some()
+    if !body.is_empty() && size(job, routine, entry.block, outside, MAX_REGION_SIZE).is_some() {
+        add(job, plan, FrameId::ROOT, entry.block, outside);
+    } else if entry.block == BlockId::ENTRY
+        && size(job, routine, entry.block, |_| None, MAX_REGION_SIZE).is_some()
     {
-        add(job, plan, FrameId::ROOT, head.block, |_| None);
+        add(job, plan, FrameId::ROOT, entry.block, |_| None);
     } else {
         let piece = |block: BlockId| routine.size_before[block] as usize / MAX_REGION_SIZE;
-        add(job, plan, FrameId::ROOT, head.block, |block| {
-            (piece(block) != piece(head.block)).then_some(Reason::Cut)
+        add(job, plan, FrameId::ROOT, entry.block, |block| {
+            (piece(block) != piece(entry.block)).then_some(Reason::Cut)
         });
     }
 }
 
-/// The side of the branch that ends `block` that is bet never to be taken.
+/// The side of the branch that ends `block` that is speculated never to be taken.
 fn cold_side(job: Job, block: &Block) -> Option<usize> {
     let prunes = job.runs(Pass::PruneCold) && job.request.attempt < PRUNING_ATTEMPTS;
     let counts = job.target.profile[block.end].branch_counts();

@@ -1,4 +1,4 @@
-//! Gives each way into a test of a computed flag its own copy of the test.
+//! Jump threading: gives each way into a test of a computed flag its own copy of the test.
 //!
 //! `if inside(x, y)` sets a flag to 1 or 0 on several paths, and then branches on it. With a copy for
 //! each path the flag is a constant, the test folds away, and what the path has shown stays known.
@@ -12,7 +12,7 @@ use crate::jit::{Job, Pass};
 pub fn run(job: Job, plan: &mut Plan) {
     let flow = plan.flow();
     let mut predecessors = flow.predecessors.clone();
-    for &id in flow.order.iter().filter(|&&id| !flow.is_loop_head(id)) {
+    for &id in flow.order.iter().filter(|&&id| !flow.is_loop_header(id)) {
         let (paths, node) = (predecessors[id].clone(), &plan.nodes[id]);
         let is_flag_test =
             (2..=MAX_THREADED_PATHS).contains(&paths.len()) && leads_to_flag_test(job, plan, node);
@@ -30,7 +30,7 @@ pub fn run(job: Job, plan: &mut Plan) {
 
 /// Whether `node` only compares a temporary with a constant, or returns straight to a node that does.
 fn leads_to_flag_test(job: Job, plan: &Plan, node: &Node) -> bool {
-    let (block, routine) = (plan.block(job, node), &job.program().routines[plan.head(node).routine]);
+    let (block, routine) = (plan.block(job, node), &job.program().routines[plan.block_ref(node).routine]);
     let is_temporary = |reg| routine.registers[reg].variable.is_none();
     block.insts.is_empty()
         && match block.terminator {

@@ -5,7 +5,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use super::{BlockId, Checkpoint, End, Graph, Value};
 use crate::code::InstrId;
 use crate::graph::Flow;
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::jit::exit::{Exit, ExitId, Reason};
 
 pub struct Cfg {
@@ -13,12 +13,12 @@ pub struct Cfg {
     parent: SecondaryMap<BlockId, Option<BlockId>>,
 }
 
-/// A loop that is entered only at its head, from one block.
+/// A loop that is entered only at its header, from one block.
 pub struct Loop {
-    pub head: BlockId,
+    pub header: BlockId,
     /// The block that jumps in. What is hoisted goes to its end.
     pub preheader: BlockId,
-    /// In order, the head first.
+    /// In order, the header first.
     pub blocks: Vec<BlockId>,
     /// The blocks that jump back.
     pub latches: Vec<BlockId>,
@@ -81,14 +81,16 @@ impl Cfg {
 
     /// The loops, each before those around it.
     pub fn loops(&self, graph: &Graph) -> Vec<Loop> {
-        let natural = |&head: &BlockId| {
-            let start = graph.blocks[head].start?;
-            let (latches, entries): (Vec<_>, Vec<_>) =
-                self.flow.predecessors[head].iter().partition(|&&from| self.flow.is_back_edge(from, head));
+        let natural = |&header: &BlockId| {
+            let start = graph.blocks[header].start?;
+            let (latches, entries): (Vec<_>, Vec<_>) = self.flow.predecessors[header]
+                .iter()
+                .partition(|&&from| self.flow.is_back_edge(from, header));
             let &[preheader] = &entries[..] else { return None };
-            let is_natural = !latches.is_empty() && latches.iter().all(|&latch| self.dominates(head, latch));
-            let blocks = self.flow.loop_body(head, usize::MAX).filter(|_| is_natural)?;
-            Some(Loop { head, preheader, blocks, latches, start })
+            let is_natural =
+                !latches.is_empty() && latches.iter().all(|&latch| self.dominates(header, latch));
+            let blocks = self.flow.loop_body(header, usize::MAX).filter(|_| is_natural)?;
+            Some(Loop { header, preheader, blocks, latches, start })
         };
         self.flow.order.iter().rev().filter_map(natural).collect()
     }
@@ -109,7 +111,7 @@ impl Loop {
         defined
     }
 
-    /// Whether `block` runs in every round that goes on to another.
+    /// Whether `block` runs in every iteration that goes on to another.
     pub fn always_runs(&self, cfg: &Cfg, block: BlockId) -> bool {
         self.latches.iter().all(|&latch| cfg.dominates(block, latch))
     }
@@ -122,11 +124,11 @@ impl Loop {
     /// An exit from the end of the preheader: it leaves as if the loop had just been entered.
     pub fn exit_before(&self, graph: &mut Graph) -> ExitId {
         let mut state = graph.states[self.start.state].clone();
-        let (params, args) = (&graph.blocks[self.head].params, graph.jump_args(self.preheader));
+        let (params, args) = (&graph.blocks[self.header].params, graph.jump_args(self.preheader));
         for value in state.values_mut() {
             *value = params.iter().position(|param| param == value).map_or(*value, |index| args[index]);
         }
-        let reason = Reason::Lost(Bet::HoistedCheck);
+        let reason = Reason::Misspeculated(Speculation::HoistedCheck);
         let state = graph.states.push(state);
         graph.exits.push(Exit { reason, origin: self.start.origin, state })
     }

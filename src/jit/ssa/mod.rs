@@ -47,7 +47,7 @@ pub struct Block {
     /// Constants are in no block.
     pub body: Vec<Value>,
     pub end: End,
-    /// For a loop head: the state at its start.
+    /// For a loop header: the state at its start.
     pub start: Option<Checkpoint>,
 }
 
@@ -212,7 +212,7 @@ impl Graph {
 
     /// Whether `value` can be computed where the program would not have: it is pure, quick, and safe
     /// without the guards before it.
-    pub fn can_speculate(&self, value: Value) -> bool {
+    pub fn is_safe_anywhere(&self, value: Value) -> bool {
         let node = &self[value];
         match node.op {
             Op::Arith(arith) if arith.divides() && matches!(node.ty, Ty::Int | Ty::Ints) => {

@@ -29,7 +29,7 @@ fn each_routine(program: &Program, mut list: impl FnMut(&mut String, RoutineId, 
 /// Where `block` comes from, and whether it heads a loop.
 fn caption(program: &Program, printer: &RoutinePrinter, block: BlockId) -> String {
     let line = program.source.line_of(program.code.spans[printer.routine.blocks[block].start]);
-    format!("line {line}{}", if printer.routine.flow.is_loop_head(block) { ", loop head" } else { "" })
+    format!("line {line}{}", if printer.routine.flow.is_loop_header(block) { ", loop header" } else { "" })
 }
 
 /// The blocks, each with its predecessors and successors.

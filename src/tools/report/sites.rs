@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::heat::Heat;
 use crate::code::InstrId;
-use crate::ir::{self, Checks, Head};
+use crate::ir::{self, BlockRef, Checks};
 use crate::tools::compare::Bench;
 use crate::{Candidate, Event, EventKind, Mode, Program, RunError, Stats, UnitStats};
 
@@ -21,7 +21,7 @@ pub struct Site<'a> {
     pub name: &'a str,
     /// Its instructions, from the first in the text to the last.
     pub extent: RangeInclusive<InstrId>,
-    /// How often its head was reached, in whichever tier.
+    /// How often its place was reached, in whichever tier.
     pub reached: u64,
     /// How many of those `continuous` interpreted.
     pub interpreted: u64,
@@ -63,18 +63,19 @@ impl ListedRuns {
 
     /// The sites in the order of the text.
     pub fn sites(&self, program: &Program, heat: &Heat) -> Vec<Site<'_>> {
-        let reached = |head: Head| {
-            let proc = self.lowered.routines[head.routine].proc;
-            if head.is_called() { heat.calls[proc] } else { heat.runs[self.lowered.block(head).start] }
+        let reached = |place: BlockRef| {
+            let proc = self.lowered.routines[place.routine].proc;
+            if place.is_called() { heat.calls[proc] } else { heat.runs[self.lowered.block(place).start] }
         };
-        // The statistics of a run list the gates first, and in this order.
-        let mut gates: Vec<_> = self.lowered.gates().zip(&self.continuous.sites).enumerate().collect();
-        gates.sort_by_key(|(_, (head, stats))| Reverse((reached(*head), stats.unit.is_some())));
+        // The statistics of a run list the counters first, and in this order.
+        let mut counters: Vec<_> =
+            self.lowered.counted_blocks().zip(&self.continuous.sites).enumerate().collect();
+        counters.sort_by_key(|(_, (place, stats))| Reverse((reached(*place), stats.unit.is_some())));
         // A procedure that is called in two ways is lowered twice.
         let mut seen = FxHashSet::default();
-        gates.retain(|(_, (head, _))| seen.insert((head.is_called(), self.lowered.block(*head).start)));
+        counters.retain(|(_, (place, _))| seen.insert((place.is_called(), self.lowered.block(*place).start)));
 
-        let sites = gates.into_iter().take(MAX_SITES).map(|(gate, (head, stats))| {
+        let sites = counters.into_iter().take(MAX_SITES).map(|(counter, (place, stats))| {
             let is_its_excuse = |event: &&Event| {
                 (event.kind, event.line, &event.subject)
                     == (EventKind::NotCompiled, stats.candidate.line, &stats.name)
@@ -82,11 +83,11 @@ impl ListedRuns {
             Site {
                 candidate: stats.candidate,
                 name: &stats.name,
-                extent: self.extent(program, head),
-                reached: reached(head),
+                extent: self.extent(program, place),
+                reached: reached(place),
                 interpreted: stats.reached,
-                code: code_at(gate, Mode::Continuous, &self.continuous)
-                    .or_else(|| code_at(gate, Mode::Eager, &self.eager)),
+                code: code_at(counter, Mode::Continuous, &self.continuous)
+                    .or_else(|| code_at(counter, Mode::Eager, &self.eager)),
                 why_interpreted: self
                     .continuous
                     .events
@@ -100,20 +101,20 @@ impl ListedRuns {
         sites
     }
 
-    fn extent(&self, program: &Program, head: Head) -> RangeInclusive<InstrId> {
-        let routine = &self.lowered.routines[head.routine];
-        if head.is_called() {
+    fn extent(&self, program: &Program, place: BlockRef) -> RangeInclusive<InstrId> {
+        let routine = &self.lowered.routines[place.routine];
+        if place.is_called() {
             let body = &program.code.procs[routine.proc].body;
             return body.start..=InstrId::new(body.end.index() - 1);
         }
-        let body = routine.flow.loop_body(head.block, usize::MAX).unwrap_or_default();
+        let body = routine.flow.loop_body(place.block, usize::MAX).unwrap_or_default();
         let ends = body.iter().flat_map(|&block| [routine.blocks[block].start, routine.blocks[block].end]);
-        let start = routine.blocks[head.block].start;
+        let start = routine.blocks[place.block].start;
         ends.clone().fold(start, InstrId::min)..=ends.fold(start, InstrId::max)
     }
 }
 
-fn code_at(gate: usize, mode: Mode, stats: &Stats) -> Option<NativeCode<'_>> {
-    let index = stats.sites.get(gate)?.unit?;
+fn code_at(counter: usize, mode: Mode, stats: &Stats) -> Option<NativeCode<'_>> {
+    let index = stats.sites.get(counter)?.unit?;
     Some(NativeCode { mode, index, unit: &stats.units[index] })
 }

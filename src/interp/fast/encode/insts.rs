@@ -60,7 +60,7 @@ impl Encoder<'_> {
                 Op::Pop => Kind::Pop { to },
                 Op::CheckStack(held) => Kind::CheckStack { held },
                 Op::Service(service, ref arguments) => {
-                    this.pass(arguments);
+                    this.transfer(arguments);
                     Kind::Slow { slow: Slow::Service { service, to } }
                 }
                 Op::Spend(steps) => Kind::Spend { steps },

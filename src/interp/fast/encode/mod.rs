@@ -10,20 +10,23 @@ use pila_runtime::{Layout, Type};
 
 use self::slots::get;
 use super::bytecode::{
-    BlockCode, Bytecode, Callee, GateId, Instruction, Kind, Leap, Pc, Slot, Slow, frame_advance,
+    BlockCode, Bytecode, Callee, CounterId, Instruction, Kind, Leap, Pc, Slot, Slow, frame_advance,
     register_slot,
 };
 use super::execute::handler;
 use crate::code::InstrId;
-use crate::ir::{BlockId, Call, Head, Point, Program, RoutineId, Target, Terminator, Var};
+use crate::ir::{BlockId, BlockRef, Call, Point, Program, RoutineId, Target, Terminator, Var};
 
 impl Bytecode {
-    /// Encodes `program`, with gates if there are other tiers to hand over to.
-    pub fn new(program: &Program, layout: &Layout, has_gates: bool) -> Bytecode {
-        let mut bytecode = Bytecode { watches: has_gates, ..Bytecode::default() };
-        let mut gates: SecondaryMap<RoutineId, SecondaryMap<BlockId, Option<GateId>>> = SecondaryMap::new();
-        for head in program.gates().filter(|_| has_gates) {
-            gates[head.routine][head.block] = Some(bytecode.gates.push(head));
+    /// Encodes `program`, with counters if there are other tiers to hand over to.
+    pub fn new(program: &Program, layout: &Layout, has_counters: bool) -> Bytecode {
+        let mut bytecode = Bytecode { watches: has_counters, ..Bytecode::default() };
+        let mut counters: SecondaryMap<RoutineId, SecondaryMap<BlockId, Option<CounterId>>> =
+            SecondaryMap::new();
+        if has_counters {
+            for (number, place) in program.counted_blocks().enumerate() {
+                counters[place.routine][place.block] = Some(CounterId::new(number));
+            }
         }
         for (routine, body) in program.routines.iter() {
             let entry = bytecode.instructions.next_key();
@@ -32,19 +35,19 @@ impl Bytecode {
                 program,
                 layout,
                 routine,
-                gates: &gates[routine],
+                counters: &counters[routine],
                 out: &mut bytecode,
                 blocks: SecondaryMap::new(),
                 placed: EntitySet::new(),
                 jumps: Vec::new(),
                 origin: InstrId::default(),
                 scratch_used: 0,
-                passed: None,
+                direct_argument: None,
             };
             encoder.routine();
         }
         // Only now are each instruction's successor and each callee's entry known.
-        let (choose, mut next) = (if has_gates { handler::<true> } else { handler::<false> }, None);
+        let (choose, mut next) = (if has_counters { handler::<true> } else { handler::<false> }, None);
         for instruction in bytecode.instructions.values_mut().rev() {
             if let Kind::Call { routine, callee, .. } = &mut instruction.kind {
                 *callee = bytecode.callees[*routine];
@@ -60,7 +63,7 @@ struct Encoder<'a> {
     program: &'a Program,
     layout: &'a Layout,
     routine: RoutineId,
-    gates: &'a SecondaryMap<BlockId, Option<GateId>>,
+    counters: &'a SecondaryMap<BlockId, Option<CounterId>>,
     out: &'a mut Bytecode,
     blocks: SecondaryMap<BlockId, BlockCode>,
     /// The blocks whose code has been started.
@@ -70,7 +73,7 @@ struct Encoder<'a> {
     origin: InstrId,
     scratch_used: u32,
     /// A temporary that is being computed straight into the callee's register at this slot.
-    passed: Option<(Var, Slot)>,
+    direct_argument: Option<(Var, Slot)>,
 }
 
 impl Encoder<'_> {
@@ -101,25 +104,25 @@ impl Encoder<'_> {
 
     /// Encodes `id`, which the code of `following` will follow.
     fn block(&mut self, id: BlockId, following: Option<BlockId>) -> BlockCode {
-        let head = Head { routine: self.routine, block: id };
-        let block = self.program.block(head);
+        let place = BlockRef { routine: self.routine, block: id };
+        let block = self.program.block(place);
         let mut code = BlockCode::default();
-        if let Some(gate) = self.gates[id] {
+        if let Some(counter) = self.counters[id] {
             self.origin = block.start;
-            self.emit(Kind::Gate { gate });
+            self.emit(Kind::Count { counter });
         }
-        self.passed = None;
+        self.direct_argument = None;
         let live_after = self.live_after_each(id);
         let difference = self.tested_difference(id);
         let insts = &block.insts[..block.insts.len() - usize::from(difference.is_some())];
         while let Some(inst) = insts.get(code.starts.len()) {
             let (index, start) = (code.starts.len(), self.begin(inst.origin));
             code.starts.push(start);
-            self.passed = self.last_argument(id).filter(|_| index + 1 == insts.len());
+            self.direct_argument = self.last_argument(id).filter(|_| index + 1 == insts.len());
             if insts.get(index + 1).is_some_and(|next| self.fused(inst, next, &live_after[index + 1])) {
                 code.starts.push(start);
             } else {
-                self.inst(inst, head.point(index));
+                self.inst(inst, place.point(index));
             }
         }
         code.starts.resize(block.insts.len() + 1, self.begin(block.end));
@@ -133,7 +136,7 @@ impl Encoder<'_> {
                 self.goto(targets[1 - side], following);
             }
             Terminator::Call(call) => {
-                code.after_call = self.call(call, head.point(block.insts.len())).as_u32();
+                code.after_call = self.call(call, place.point(block.insts.len())).as_u32();
                 match call.next {
                     Some(next) => self.goto(next, following),
                     None => self.emit(Kind::Slow { slow: Slow::Halt }),
@@ -147,7 +150,7 @@ impl Encoder<'_> {
                 self.emit(Kind::ReturnInt { from });
             }
             Terminator::Return(results) => {
-                self.pass(results);
+                self.transfer(results);
                 self.emit(Kind::Return);
             }
             Terminator::Halt => self.emit(Kind::Slow { slow: Slow::Halt }),
@@ -207,7 +210,7 @@ impl Encoder<'_> {
         let advance = frame_advance(self.program, self.routine, self.layout);
         let mut slot = advance;
         for &argument in &call.arguments {
-            if argument.var().is_none_or(|var| self.passed != Some((var, slot))) {
+            if argument.var().is_none_or(|var| self.direct_argument != Some((var, slot))) {
                 self.copy(slot, argument);
             }
             slot += argument.ty().cells();

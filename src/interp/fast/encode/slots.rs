@@ -47,8 +47,9 @@ impl Encoder<'_> {
 
     /// Lets `compute` write `result` through a slot.
     pub fn write(&mut self, result: Option<Var>, compute: impl FnOnce(&mut Self, Slot)) {
-        let passed = self.passed.filter(|&(var, _)| Some(var) == result).map(|(_, slot)| Ok(slot));
-        let home = result.map(|result| (passed.unwrap_or_else(|| self.home(result)), result.ty()));
+        let direct_argument =
+            self.direct_argument.filter(|&(var, _)| Some(var) == result).map(|(_, slot)| Ok(slot));
+        let home = result.map(|result| (direct_argument.unwrap_or_else(|| self.home(result)), result.ty()));
         let to = if let Some((Ok(slot), _)) = home { slot } else { self.scratch() };
         compute(self, to);
         if let Some((Err(address), ty)) = home {
@@ -63,7 +64,7 @@ impl Encoder<'_> {
     }
 
     /// Puts `values` in the transfer cells.
-    pub fn pass(&mut self, values: &[Operand]) {
+    pub fn transfer(&mut self, values: &[Operand]) {
         for (slot, &value) in values.iter().enumerate() {
             let from = self.read(value);
             self.emit(set(transfer(slot), from, value.ty()));

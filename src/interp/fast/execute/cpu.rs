@@ -13,7 +13,7 @@ use crate::interp::World;
 use crate::interp::fast::Position;
 use crate::interp::fast::bytecode::{Bytecode, Instruction, Pc, Slot};
 use crate::ir::Program;
-use crate::ir::profile::Site;
+use crate::ir::profile::Observations;
 
 /// Cells from some base: a frame's registers, or all of memory.
 #[derive(Clone, Copy)]
@@ -43,8 +43,8 @@ pub struct Context<'c> {
     pub world: &'c World<'c>,
     pub program: &'c Program,
     pub bytecode: &'c Bytecode,
-    /// One for each stack instruction, if the bytecode has gates.
-    pub sites: &'c [Site],
+    /// One for each stack instruction, if the bytecode has counters.
+    pub observations: &'c [Observations],
     pub countdowns: &'c mut [u32],
     pub callers: Vec<Position>,
     /// With only this many callers left, a return ends the run.
@@ -88,10 +88,10 @@ impl<'c> Cpu<'_, 'c> {
     }
 
     #[inline(always)]
-    pub fn observe<const WATCHES: bool>(&self, record: impl FnOnce(&Site)) {
+    pub fn observe<const WATCHES: bool>(&self, record: impl FnOnce(&Observations)) {
         if WATCHES {
-            // SAFETY: `Interpreter::new` checked that there is a site for every stack instruction.
-            record(unsafe { self.context.sites.get_unchecked(self.instruction().origin.index()) });
+            // SAFETY: `Interpreter::new` checked that there is a seen for every stack instruction.
+            record(unsafe { self.context.observations.get_unchecked(self.instruction().origin.index()) });
         }
     }
 
@@ -138,7 +138,7 @@ impl<'c> Cpu<'_, 'c> {
                 return None;
             }
         }
-        self.observe::<WATCHES>(|site| site.see_address(address));
+        self.observe::<WATCHES>(|seen| seen.see_address(address));
         Some(address)
     }
 

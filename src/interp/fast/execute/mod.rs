@@ -1,15 +1,15 @@
 //! Runs bytecode in bursts, and between them sees to whatever an instruction got stuck on.
 
 mod cpu;
-mod link;
 mod steps;
+mod threading;
 
 use cranelift_entity::EntityRef;
 
-pub use link::{Handler, handler};
+pub use threading::{Handler, handler};
 
 use self::cpu::{Cells, Context};
-use self::link::Pause;
+use self::threading::Pause;
 use super::{Interpreter, Onward, Position, Tiers};
 use crate::interp::Stop;
 
@@ -37,8 +37,8 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             world: &self.world,
             program: self.program,
             bytecode: self.bytecode,
-            sites: self.profile.sites(),
-            countdowns: &mut self.countdowns,
+            observations: self.profile.observations(),
+            countdowns: self.tiers.countdowns(),
             callers: std::mem::take(&mut self.callers),
             floor,
             layout: *self.world.memory.layout(),

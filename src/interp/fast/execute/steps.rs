@@ -34,7 +34,7 @@ macro_rules! steps {
             #[allow(unused_variables, clippy::unused_unit)]
             fn run<const $w: bool>($cpu: &mut Cpu) -> Option<Went> {
                 let Kind::$name { $($field),* } = $cpu.instruction().kind else {
-                    // SAFETY: `link::handler` gives an instruction only the steps of its own kind and
+                    // SAFETY: `threading::handler` gives an instruction only the steps of its own kind and
                     // of the next one's.
                     unsafe { std::hint::unreachable_unchecked() }
                 };
@@ -138,7 +138,7 @@ steps! { cpu, memory, W;
     Call { routine, callee, advance, resume } => call(cpu, callee, advance, resume)?,
     Dispatch { table, method, key, advance, resume } => {
         let key = if method.is_some() { cpu.tag(cpu.int(key))? } else { cpu.int(key) };
-        cpu.observe::<W>(|site| site.see_value(key));
+        cpu.observe::<W>(|seen| seen.see_value(key));
         let routine = cpu.context.program.dispatches.get(table)?.get(key)?;
         call(cpu, *cpu.context.bytecode.callees.get(routine)?, advance, resume)?
     },
@@ -151,8 +151,8 @@ steps! { cpu, memory, W;
         cpu.set(to, result);
         jump(cpu, size_of::<Instruction>() as i32)
     },
-    Gate { gate } => {
-        let countdown = cpu.context.countdowns.get_mut(gate.as_u32() as usize)?;
+    Count { counter } => {
+        let countdown = cpu.context.countdowns.get_mut(counter.as_u32() as usize)?;
         *countdown = countdown.checked_sub(1)?
     },
 
@@ -179,14 +179,14 @@ fn bounded(index: i32, length: i32) -> Option<i32> {
 
 #[inline(always)]
 fn dividend<const W: bool>(cpu: &Cpu, slot: Slot) -> i32 {
-    cpu.observe::<W>(|site| site.see_dividend(cpu.int(slot)));
+    cpu.observe::<W>(|seen| seen.see_dividend(cpu.int(slot)));
     cpu.int(slot)
 }
 
 #[inline(always)]
 fn divisor<const W: bool>(cpu: &Cpu, dividend_slot: Slot, slot: Slot) -> Option<i32> {
     dividend::<W>(cpu, dividend_slot);
-    cpu.observe::<W>(|site| site.see_value(cpu.int(slot)));
+    cpu.observe::<W>(|seen| seen.see_value(cpu.int(slot)));
     Some(cpu.int(slot)).filter(|&divisor| divisor != 0)
 }
 
@@ -199,12 +199,12 @@ fn jump(cpu: &mut Cpu, distance: i32) -> Went {
 #[inline(always)]
 fn jump_if<const W: bool>(cpu: &mut Cpu, condition: bool, Leap { distance, side }: Leap) -> Went {
     if condition {
-        cpu.observe::<W>(|site| site.count_branch(side.into()));
+        cpu.observe::<W>(|seen| seen.count_branch(side.into()));
         return jump(cpu, distance);
     }
     // Keeps this a branch: as a conditional move it would stall the next dispatch.
     compiler_fence(Ordering::SeqCst);
-    cpu.observe::<W>(|site| site.count_branch((side ^ 1).into()));
+    cpu.observe::<W>(|seen| seen.count_branch((side ^ 1).into()));
     Went::On
 }
 

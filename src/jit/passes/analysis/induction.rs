@@ -1,4 +1,4 @@
-//! The values that change by the same amount in each round of a loop, and how many rounds there are.
+//! The values that change by the same amount in each iteration of a loop, and how many iterations there are.
 //!
 //! Answers are values, computed at the end of the preheader. Those that no one uses are dead code.
 
@@ -9,7 +9,7 @@ use crate::code::Comparison;
 use crate::jit::ssa::{Arith, BlockId, Cfg, End, Graph, Loop, Op, Test, Ty, Value};
 
 pub struct Induction<'l> {
-    pub body: &'l Loop,
+    pub natural_loop: &'l Loop,
     pub latch: BlockId,
     defined: EntitySet<Value>,
     strides: FxHashMap<Value, Option<Value>>,
@@ -28,12 +28,12 @@ pub struct Repeats {
 
 impl<'l> Induction<'l> {
     /// `None` unless the loop has just one way back.
-    pub fn new(graph: &Graph, body: &'l Loop) -> Option<Self> {
-        let &[latch] = &body.latches[..] else { return None };
+    pub fn new(graph: &Graph, natural_loop: &'l Loop) -> Option<Self> {
+        let &[latch] = &natural_loop.latches[..] else { return None };
         Some(Induction {
-            body,
+            natural_loop,
             latch,
-            defined: body.definitions(graph),
+            defined: natural_loop.definitions(graph),
             strides: FxHashMap::default(),
             firsts: FxHashMap::default(),
         })
@@ -43,13 +43,13 @@ impl<'l> Induction<'l> {
         !self.defined.contains(value)
     }
 
-    /// What the parameter `param` of the head gets from the end of `from`.
+    /// What the parameter `param` of the header gets from the end of `from`.
     pub fn incoming(&self, graph: &Graph, param: Value, from: BlockId) -> Option<Value> {
-        let index = graph.blocks[self.body.head].params.iter().position(|&other| other == param)?;
+        let index = graph.blocks[self.natural_loop.header].params.iter().position(|&other| other == param)?;
         Some(graph.jump_args(from)[index])
     }
 
-    /// How much the integer `value` grows in each round, wrapping.
+    /// How much the integer `value` grows in each iteration, wrapping.
     pub fn stride(&mut self, graph: &mut Graph, value: Value) -> Option<Value> {
         if self.is_invariant(value) {
             return Some(graph.int(0));
@@ -63,12 +63,12 @@ impl<'l> Induction<'l> {
             (Op::Param, _) => self.step(graph, value),
             (Op::Arith(arith @ (Arith::Add | Arith::Sub)), &[a, b]) => {
                 let strides = self.stride(graph, a).and_then(|a| Some((a, self.stride(graph, b)?)));
-                strides.map(|(a, b)| graph.at(self.body.preheader).arith(arith, a, b))
+                strides.map(|(a, b)| graph.at(self.natural_loop.preheader).arith(arith, a, b))
             }
             (Op::Arith(Arith::Mul), &[a, b]) if self.is_invariant(a) || self.is_invariant(b) => {
                 let (varying, factor) = if self.is_invariant(b) { (a, b) } else { (b, a) };
                 self.stride(graph, varying)
-                    .map(|stride| graph.at(self.body.preheader).arith(Arith::Mul, stride, factor))
+                    .map(|stride| graph.at(self.natural_loop.preheader).arith(Arith::Mul, stride, factor))
             }
             _ => None,
         };
@@ -87,38 +87,41 @@ impl<'l> Induction<'l> {
             (Some((a, b)), _) if a == param && self.is_invariant(b) => b,
             (Some((a, b)), _) if b == param && self.is_invariant(a) => a,
             (_, Some((a, b))) if a == param && self.is_invariant(b) => {
-                graph.at(self.body.preheader).subtract_from(0, b)
+                graph.at(self.natural_loop.preheader).subtract_from(0, b)
             }
             _ => return None,
         };
-        Some(graph.at(self.body.preheader).offset(step, offset))
+        Some(graph.at(self.natural_loop.preheader).offset(step, offset))
     }
 
-    /// What `value`, which has a stride, is in the first round.
+    /// What `value`, which has a stride, is in the first iteration.
     pub fn first(&mut self, graph: &mut Graph, value: Value) -> Value {
         if self.is_invariant(value) {
             return value;
         }
-        if let Some(known) =
-            self.firsts.get(&value).copied().or_else(|| self.incoming(graph, value, self.body.preheader))
+        if let Some(known) = self
+            .firsts
+            .get(&value)
+            .copied()
+            .or_else(|| self.incoming(graph, value, self.natural_loop.preheader))
         {
             return known;
         }
         let node = graph[value].clone();
         let args: Vec<_> = node.args.iter().map(|&arg| self.first(graph, arg)).collect();
-        let first = graph.at(self.body.preheader).add(node.op, &args, node.ty);
+        let first = graph.at(self.natural_loop.preheader).add(node.op, &args, node.ty);
         self.firsts.insert(value, first);
         first
     }
 
-    /// Whether the profile shows at least `rounds` rounds for each entry, or has nothing to say.
-    pub fn is_long(&self, graph: &Graph, cfg: &Cfg, rounds: u32) -> bool {
+    /// Whether the profile shows at least `iterations` iterations for each entry, or has nothing to say.
+    pub fn is_long(&self, graph: &Graph, cfg: &Cfg, iterations: u32) -> bool {
         let End::Branch { targets, counts, .. } = graph.blocks[cfg.flow.predecessors[self.latch][0]].end
         else {
             return false;
         };
         let stays = usize::from(targets[1] == self.latch);
-        counts[stays] / rounds >= counts[1 - stays]
+        counts[stays] / iterations >= counts[1 - stays]
     }
 
     /// Solves the test at the end of the loop, if it compares a counter with something fixed.
@@ -132,7 +135,7 @@ impl<'l> Induction<'l> {
             if self.is_invariant(b) { (a, comparison, b) } else { (b, comparison.mirrored(), a) };
         let stride = self.stride(graph, counter).filter(|_| self.is_invariant(bound))?;
         let (first, known_stride) = (self.first(graph, counter), graph.as_int(stride));
-        let mut at = graph.at(self.body.preheader);
+        let mut at = graph.at(self.natural_loop.preheader);
 
         let (first, bound, stride) = match (comparison, known_stride) {
             (Comparison::Ne, Some(1)) => {

@@ -99,11 +99,11 @@ impl Ranges {
 
             for &param in &graph.blocks[block].params {
                 let entering = arriving[param].map(|fact| fact.range);
-                if cfg.flow.is_loop_head(block) {
+                if cfg.flow.is_loop_header(block) {
                     self.params[param] =
                         entering.into_iter().chain(self.params[param]).reduce(Interval::join);
                 }
-                let range = if cfg.flow.is_loop_head(block) { self.params[param] } else { entering };
+                let range = if cfg.flow.is_loop_header(block) { self.params[param] } else { entering };
                 self.facts[param] = Fact { range: range.unwrap_or_default(), limit: Interval::FULL };
             }
             if let Some((test, holds)) = cfg.entry_test(graph, block) {
@@ -156,8 +156,8 @@ impl Ranges {
         is_patient: bool,
     ) -> bool {
         let mut has_grown = false;
-        let heads = cfg.flow.order.iter().filter(|&&block| cfg.flow.is_loop_head(block));
-        for &param in heads.flat_map(|&head| &graph.blocks[head].params) {
+        let headers = cfg.flow.order.iter().filter(|&&block| cfg.flow.is_loop_header(block));
+        for &param in headers.flat_map(|&header| &graph.blocks[header].params) {
             let Some((assumed, Fact { range, limit })) = self.params[param].zip(arriving[param]) else {
                 continue;
             };

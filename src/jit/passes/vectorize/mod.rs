@@ -1,7 +1,7 @@
-//! Runs four rounds of an integer loop, or two of a float loop, at once.
+//! Runs four iterations of an integer loop, or two of a float loop, at once.
 //!
 //! It takes a counted loop of one block, free of guards, whose accesses all walk memory in the same
-//! direction. A vector loop is put in front of it, and the original does the last few rounds, or all
+//! direction. A vector loop is put in front of it, and the original does the last few iterations, or all
 //! of them if the accesses turn out to overlap. Float sums are never reordered.
 
 mod shape;
@@ -13,25 +13,25 @@ use super::analysis::induction::Induction;
 use super::front_loop::FrontLoop;
 use crate::jit::Job;
 use crate::jit::ssa::{Arith, BlockId, Cfg, End, Graph, Loop, Op, Ty, Unary, Value};
-use crate::jit::tuning::{MIN_VECTOR_ROUNDS, VECTOR_UNROLL};
+use crate::jit::tuning::{MIN_VECTOR_ITERATIONS, VECTOR_UNROLL};
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
     cfg.loops(graph)
         .iter()
-        .fold(false, |has_changed, found| vectorize(graph, &cfg, found).is_some() | has_changed)
+        .fold(false, |has_changed, natural_loop| vectorize(graph, &cfg, natural_loop).is_some() | has_changed)
 }
 
 /// `None` if nothing changed.
-fn vectorize(graph: &mut Graph, cfg: &Cfg, found: &Loop) -> Option<()> {
-    let mut induction =
-        Induction::new(graph, found).filter(|induction| induction.is_long(graph, cfg, MIN_VECTOR_ROUNDS))?;
+fn vectorize(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
+    let mut induction = Induction::new(graph, natural_loop)
+        .filter(|induction| induction.is_long(graph, cfg, MIN_VECTOR_ITERATIONS))?;
     let shape = Shape::of(graph, &mut induction)?;
     let mut repeats = induction.repeats(graph, cfg)?;
     repeats.provided.extend(shape.independence(graph, &mut induction, repeats.count)?);
     let front = FrontLoop::open(graph, cfg, &mut induction, repeats, shape.lanes() * VECTOR_UNROLL)?;
 
-    let (mut widener, zero) = (Widener::new(&shape, &induction, front.setup, front.head), graph.int(0));
+    let (mut widener, zero) = (Widener::new(&shape, &induction, front.setup, front.header), graph.int(0));
     let starts = shape.roles.iter().zip(&front.entering).map(|(role, &first)| match role {
         Role::Counter(_) => first,
         Role::Reduction(Arith::Add) => widener.splat(graph, zero),
@@ -39,8 +39,8 @@ fn vectorize(graph: &mut Graph, cfg: &Cfg, found: &Loop) -> Option<()> {
     });
     let starts = starts.collect();
     let carried =
-        (0..VECTOR_UNROLL).fold(front.enter(graph, starts), |carried, _| widener.round(graph, &carried));
-    let done = front.close(graph, front.head, &carried);
+        (0..VECTOR_UNROLL).fold(front.enter(graph, starts), |carried, _| widener.iteration(graph, &carried));
+    let done = front.close(graph, front.header, &carried);
     let results =
         shape.roles.iter().zip(carried).zip(&front.entering).map(|((role, last), &first)| match *role {
             Role::Counter(_) => last,

@@ -14,7 +14,7 @@ const WIDTH: i32 = 4;
 /// What a parameter of the loop does.
 #[derive(Clone, Copy)]
 pub enum Role {
-    /// It grows by this much each round.
+    /// It grows by this much each iteration.
     Counter(Value),
     /// It gathers a sum, a minimum or a maximum, and nothing else in the loop looks at it.
     Reduction(Arith),
@@ -36,9 +36,9 @@ impl Shape {
     }
 
     pub fn of(graph: &mut Graph, induction: &mut Induction) -> Option<Shape> {
-        let found = induction.body;
-        let operations = graph.blocks[found.head].body.clone();
-        if found.blocks.len() != 2
+        let natural_loop = induction.natural_loop;
+        let operations = graph.blocks[natural_loop.header].body.clone();
+        if natural_loop.blocks.len() != 2
             || !graph.blocks[induction.latch].body.is_empty()
             || operations.len() > MAX_VECTOR_SIZE
         {
@@ -47,7 +47,7 @@ impl Shape {
         let (mut accesses, mut walk, mut results) = (Vec::new(), None, Vec::new());
         for &value in &operations {
             let Some((cells, content)) = Cells::of(graph, value) else {
-                (graph.can_speculate(value) || matches!(graph[value].op, Op::Guard { proven: true, .. }))
+                (graph.is_safe_anywhere(value) || matches!(graph[value].op, Op::Guard { proven: true, .. }))
                     .then_some(())?;
                 continue;
             };
@@ -64,7 +64,7 @@ impl Shape {
         let (element, stride) = walk?;
 
         let (mut roles, mut reduced) = (Vec::new(), EntitySet::new());
-        for param in graph.blocks[found.head].params.clone() {
+        for param in graph.blocks[natural_loop.header].params.clone() {
             roles.push(match induction.stride(graph, param) {
                 Some(step) => Role::Counter(step),
                 None => {
@@ -83,7 +83,7 @@ impl Shape {
         is_possible.then_some(Shape { element, direction: stride.signum(), roles, accesses })
     }
 
-    /// Tests that together show that no round depends on one of the few just before it.
+    /// Tests that together show that no iteration depends on one of the few just before it.
     /// `None` if one is sure to fail, or they are too many.
     pub fn independence(
         &self,
@@ -109,10 +109,10 @@ impl Shape {
                     Some((from, to)) => graph.int(to.offset.wrapping_sub(from.offset)),
                     None => {
                         let [from, to] = ends.map(|access| induction.first(graph, graph[access].args[0]));
-                        graph.at(induction.body.preheader).arith(Arith::Sub, to, from)
+                        graph.at(induction.natural_loop.preheader).arith(Arith::Sub, to, from)
                     }
                 };
-                let mut at = graph.at(induction.body.preheader);
+                let mut at = graph.at(induction.natural_loop.preheader);
                 let ahead = at.arith_by(Arith::Mul, distance, self.direction);
                 let overlaps = if earlier_moves && later_moves {
                     at.within(ahead, 1, WIDTH as u32 - 1)
@@ -147,16 +147,17 @@ fn reduction(
             graph[user].args.iter().filter(move |&&arg| arg == value).map(move |_| user)
         })
     };
-    let (mut link, mut kind) = (param, None);
-    while link != last {
-        let next = users(link).next().filter(|_| users(link).count() == 1 && is_passed(link) == 0)?;
+    let (mut current, mut kind) = (param, None);
+    while current != last {
+        let next =
+            users(current).next().filter(|_| users(current).count() == 1 && is_passed(current) == 0)?;
         let step = match graph[next].op {
-            Op::Arith(Arith::Sub) if graph[next].args[0] == link => Arith::Add,
+            Op::Arith(Arith::Sub) if graph[next].args[0] == current => Arith::Add,
             Op::Arith(arith @ (Arith::Add | Arith::Min | Arith::Max)) => arith,
             _ => return None,
         };
         (*kind.get_or_insert(step) == step).then_some(())?;
-        link = next;
+        current = next;
     }
     kind.filter(|_| graph[param].ty == Ty::Int && users(last).count() == 0 && is_passed(last) == 1)
 }

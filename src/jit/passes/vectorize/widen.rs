@@ -38,16 +38,16 @@ impl<'a, 'l> Widener<'a, 'l> {
         graph.at(self.setup).push(Op::Unary(Unary::Splat), &[invariant], self.ty())
     }
 
-    /// Appends one vector's worth of rounds, given the parameters before it. Returns those after.
-    pub fn round(&mut self, graph: &mut Graph, carried: &[Value]) -> Vec<Value> {
-        let found = self.induction.body;
-        let params = graph.blocks[found.head].params.clone();
+    /// Appends one vector's worth of iterations, given the parameters before it. Returns those after.
+    pub fn iteration(&mut self, graph: &mut Graph, carried: &[Value]) -> Vec<Value> {
+        let natural_loop = self.induction.natural_loop;
+        let params = graph.blocks[natural_loop.header].params.clone();
         self.scalars = params.iter().copied().zip(carried.iter().copied()).collect();
         self.vectors = self.scalars.clone();
 
         for &(access, moves) in &self.shape.accesses {
             let (node, address) = (graph[access].clone(), self.scalar(graph, graph[access].args[0]));
-            // On a falling walk the first round has the highest address, and the lanes are reversed
+            // On a falling walk the first iteration has the highest address, and the lanes are reversed
             // for every access alike.
             let behind = if moves && self.shape.direction < 0 {
                 self.shape.element.cells() - self.ty().cells()
@@ -79,7 +79,7 @@ impl<'a, 'l> Widener<'a, 'l> {
         next.collect()
     }
 
-    /// What `value`, which has a stride, is in the first of the current rounds.
+    /// What `value`, which has a stride, is in the first of the current iterations.
     fn scalar(&mut self, graph: &mut Graph, value: Value) -> Value {
         if let Some(known) =
             self.scalars.get(&value).copied().or(self.induction.is_invariant(value).then_some(value))

@@ -1,17 +1,18 @@
-//! Moves what is the same in every round to before the loop: arithmetic, loads that nothing in the
-//! loop can change, and guards.
+//! Loop-invariant code motion (LICM): moves what is the same in every iteration to before the loop.
+//! That is arithmetic, loads that nothing in the loop can change, and guards.
 //!
-//! A hoisted guard may fail where the loop would have ended before reaching it. That is a lost bet,
-//! never a fault: the interpreter runs the loop, which is then compiled with its guards in place.
+//! A hoisted guard may fail where the loop would have ended before reaching it. That is a wrong
+//! speculation, never a fault: the interpreter runs the loop, which is then compiled with its guards
+//! in place.
 
 use super::analysis::available::Cells;
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Cfg, Graph, Loop, Op};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    each_loop(graph, true, |found| job.may_bet(found.origin(), Bet::HoistedCheck))
+    each_loop(graph, true, |natural_loop| job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck))
 }
 
 /// Moves only arithmetic. Late in the pipeline, guards have lost their states and loads their guards.
@@ -21,22 +22,22 @@ pub fn arithmetic(_: Job, graph: &mut Graph) -> bool {
 
 fn each_loop(graph: &mut Graph, moves_loads: bool, moves_guards: impl Fn(&Loop) -> bool) -> bool {
     let cfg = Cfg::new(graph);
-    cfg.loops(graph).iter().fold(false, |has_changed, found| {
-        hoist(graph, &cfg, found, moves_loads, moves_guards(found)) | has_changed
+    cfg.loops(graph).iter().fold(false, |has_changed, natural_loop| {
+        hoist(graph, &cfg, natural_loop, moves_loads, moves_guards(natural_loop)) | has_changed
     })
 }
 
-fn hoist(graph: &mut Graph, cfg: &Cfg, found: &Loop, moves_loads: bool, moves_guards: bool) -> bool {
-    let mut varying = found.definitions(graph);
-    let mut writes = found.operations(graph);
+fn hoist(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop, moves_loads: bool, moves_guards: bool) -> bool {
+    let mut varying = natural_loop.definitions(graph);
+    let mut writes = natural_loop.operations(graph);
     writes.retain(|&operation| graph[operation].op.writes().is_some());
     // Across a call a hoisted value has no register, and reloading it costs as much as computing it.
     if writes.iter().any(|&write| matches!(graph[write].op, Op::Call { .. })) {
         return false;
     }
     let (mut exit, mut has_changed) = (None, false);
-    for &block in &found.blocks {
-        let always_runs = found.always_runs(cfg, block);
+    for &block in &natural_loop.blocks {
+        let always_runs = natural_loop.always_runs(cfg, block);
         for value in std::mem::take(&mut graph.blocks[block].body) {
             let moves = graph[value].args.iter().all(|&arg| !varying.contains(arg))
                 && match graph[value].op {
@@ -48,14 +49,14 @@ fn hoist(graph: &mut Graph, cfg: &Cfg, found: &Loop, moves_loads: bool, moves_gu
                         };
                         always_runs && Cells::of(graph, value).is_some_and(is_stable)
                     }
-                    _ => graph.can_speculate(value),
+                    _ => graph.is_safe_anywhere(value),
                 };
             if moves {
                 if let Op::Guard { exit: own, .. } = graph[value].op {
-                    let shared = *exit.get_or_insert_with(|| found.exit_before(graph));
-                    // A bet that fails is blamed itself, so that the loop keeps its other gains.
+                    let shared = *exit.get_or_insert_with(|| natural_loop.exit_before(graph));
+                    // A speculation that fails is blamed itself, so that the loop keeps its other gains.
                     let exit = match graph.exits[own] {
-                        own @ Exit { reason: Reason::Lost(_), .. } => {
+                        own @ Exit { reason: Reason::Misspeculated(_), .. } => {
                             graph.exits.push(Exit { state: graph.exits[shared].state, ..own })
                         }
                         _ => shared,
@@ -65,7 +66,7 @@ fn hoist(graph: &mut Graph, cfg: &Cfg, found: &Loop, moves_loads: bool, moves_gu
                 varying.remove(value);
                 has_changed = true;
             }
-            graph.blocks[if moves { found.preheader } else { block }].body.push(value);
+            graph.blocks[if moves { natural_loop.preheader } else { block }].body.push(value);
         }
     }
     has_changed

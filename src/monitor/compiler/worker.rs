@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::placement::Elsewhere;
-use crate::ir::Head;
+use crate::ir::BlockRef;
 use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
 
 /// Ample for Cranelift, which recurses over expressions.
@@ -53,6 +53,10 @@ pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: 
             Err(Refusal::Failed(message.unwrap_or("a panic").to_owned()))
         });
     IS_COMPILING.set(false);
+    if outcome.is_err() {
+        // It may have been left in the middle of a function.
+        *backend = Backend::default();
+    }
     Finished { request, time: start..Instant::now(), outcome }
 }
 
@@ -60,7 +64,8 @@ pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: 
 /// the unit that it is working on.
 pub struct Worker {
     pub requests: Sender<(Urgency, Request)>,
-    pub results: Receiver<Finished>,
+    /// An answer to each request; `None` to one that repeats an earlier one.
+    pub results: Receiver<Option<Finished>>,
     /// Whether it can only run while the program does not.
     pub shares_processor: bool,
 }
@@ -81,20 +86,24 @@ impl Worker {
     }
 }
 
-fn work(target: &Target, delay: Duration, inbox: &Receiver<(Urgency, Request)>, outbox: &Sender<Finished>) {
+fn work(
+    target: &Target,
+    delay: Duration,
+    inbox: &Receiver<(Urgency, Request)>,
+    outbox: &Sender<Option<Finished>>,
+) {
     let mut backend = Backend::default();
     let mut waiting = BTreeMap::new();
-    // A head that is asked for ahead and again when it is hot is compiled only once.
-    let mut done: FxHashSet<(Head, u32)> = FxHashSet::default();
+    // A candidate that is asked for ahead and again when it is hot is compiled only once.
+    let mut done: FxHashSet<(BlockRef, u32)> = FxHashSet::default();
     loop {
         let awaited = if waiting.is_empty() { inbox.recv().ok() } else { None };
         for (urgency, request) in awaited.into_iter().chain(inbox.try_iter()) {
             waiting.insert((urgency, Reverse(request.id)), request);
         }
         let Some((_, request)) = waiting.pop_last() else { return };
-        if done.insert((request.head, request.attempt))
-            && outbox.send(compile(&mut backend, target, request, delay)).is_err()
-        {
+        let is_new = done.insert((request.entry, request.attempt));
+        if outbox.send(is_new.then(|| compile(&mut backend, target, request, delay))).is_err() {
             return;
         }
     }

@@ -79,7 +79,7 @@ macro_rules! handlers {
 
 handlers! {
     first or second: Copy Get Set Add AddK Sub Mul MulK MulKAdd BoundedMulK DivK Bound Load BoundedLoad BoundedLoad2
-        Store StoreK FloatAdd FloatSub FloatMul LoadFloat JumpIn JumpDifferenceIn JumpLess Gate;
+        Store StoreK FloatAdd FloatSub FloatMul LoadFloat JumpIn JumpDifferenceIn JumpLess Count;
     second only: Load2 Store2 StoreFloat ModK Jump JumpAtMost Call Return ReturnInt;
     alone: CopyFloat Const ConstFloat GetFloat SetFloat SubFromK MulKAddK Div Mod Compare FloatDiv Unary LoadFloat2
         StoreFloat2 Field JumpFloat Dispatch Push Pop CheckStack Spend Poll Slow;

@@ -1,11 +1,11 @@
-//! Replaces a branch between two short arms by straight code that runs both and selects.
+//! If-conversion: replaces a branch between two short arms by straight code that runs both and selects.
 //!
 //! A mispredicted branch costs as much as dozens of instructions, so this pays when the profile shows
 //! a branch changing its mind often. A store in one arm writes the old value back for the other. The
-//! arms' guards run either way, which is a bet.
+//! arms' guards run either way, which is a speculation.
 
 use super::analysis::available::Cells;
-use crate::ir::profile::Bet;
+use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Arith, BlockId, Cfg, Checkpoint, End, Graph, Op, Ty, Value};
@@ -85,7 +85,11 @@ impl Diamond {
         for &value in self.arms.iter().flat_map(|&arm| &graph.blocks[arm].body) {
             cost += match graph[value].op {
                 // A guard leaves with the state from before the branch, so no effect may precede it.
-                Op::Guard { .. } if !has_stored && job.may_bet(self.before.origin, Bet::EarlyCheck) => 0,
+                Op::Guard { .. }
+                    if !has_stored && job.may_speculate(self.before.origin, Speculation::EarlyCheck) =>
+                {
+                    0
+                }
                 Op::Store(_) if graph[graph[value].args[1]].ty == Ty::Int => {
                     has_stored |= !are_twins;
                     if are_twins { 0 } else { 2 }
@@ -94,8 +98,8 @@ impl Diamond {
                 // Offsets and tests mostly vanish into the accesses and guards that use them.
                 Op::Test(_) => 0,
                 Op::Arith(_) if graph.split_offset(value).0 != value => 0,
-                Op::Arith(arith) if arith.divides() && graph.can_speculate(value) => 2,
-                _ if graph.can_speculate(value) => 1,
+                Op::Arith(arith) if arith.divides() && graph.is_safe_anywhere(value) => 2,
+                _ if graph.is_safe_anywhere(value) => 1,
                 _ => return None,
             };
         }
@@ -137,7 +141,7 @@ impl Diamond {
     fn flatten(&self, graph: &mut Graph) {
         let twins = self.twin_stores(graph);
         let exit = graph.exits.push(Exit {
-            reason: Reason::Lost(Bet::EarlyCheck),
+            reason: Reason::Misspeculated(Speculation::EarlyCheck),
             origin: self.before.origin,
             state: self.before.state,
         });

@@ -10,7 +10,7 @@ pub enum CandidateKind {
     Program,
     /// A procedure or a method. It is reached by each call.
     Procedure,
-    /// A loop, with the loops inside it. It is reached by each round.
+    /// A loop, with the loops inside it. It is reached by each iteration.
     Loop,
     /// A further piece of code that is too large for one unit.
     Piece,
@@ -36,7 +36,7 @@ pub struct Candidate {
     pub kind: CandidateKind,
     /// The source line where it starts.
     pub line: u32,
-    /// How many three-address instructions it has; for a loop, from its head to its last jump back.
+    /// How many three-address instructions it has; for a loop, from its header to its last jump back.
     pub size: u32,
 }
 

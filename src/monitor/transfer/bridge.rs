@@ -7,12 +7,13 @@
 use pila_runtime::layout::{HOST, transfer};
 use pila_runtime::{Address, Link, Type, Value};
 
-use super::{Engine, Lane};
+use super::Engine;
 use crate::code::{ClassId, InstrId};
 use crate::interp::Stop;
 use crate::ir::RoutineId;
 use crate::jit::exit::ExitId;
 use crate::jit::{Helpers, UnitId};
+use crate::monitor::Lane;
 
 pub fn helpers() -> Helpers {
     Helpers {
@@ -26,13 +27,13 @@ pub fn helpers() -> Helpers {
 }
 
 impl Engine<'_> {
-    /// Runs `unit` for an activation that is at its head, and whose first register is at `registers`.
+    /// Runs `unit` for an activation that is at its entry, and whose first register is at `registers`.
     pub(super) fn call_native(&mut self, unit: UnitId, link: Link, registers: Address) -> u32 {
-        let entry = self.tiers.installed(unit).unit.code.entry();
+        let entry = self.tiers.cache[unit].unit.code.entry();
         let (memory, outer_host) = (self.world.memory.base(), self.world.memory.word(HOST));
         let host = memory.wrapping_offset(HOST as isize).cast::<*mut Self>();
         // SAFETY: `HOST` is a mapped and aligned word. The unit was compiled for this run and this
-        // head, and lives as long as the engine. `self` is not used again until native code returns.
+        // entry, and lives as long as the engine. `self` is not used again until native code returns.
         let outcome = unsafe {
             host.write(self);
             entry(link, memory.wrapping_offset(registers as isize))
@@ -43,7 +44,7 @@ impl Engine<'_> {
 
     /// The status that native code expects: 1 if the program has stopped, with the reason kept.
     fn status(&mut self, outcome: Result<(), Stop>) -> u32 {
-        outcome.map_err(|stop| self.tiers.stop = Some(stop)).is_err().into()
+        outcome.map_err(|stop| self.tiers.crossing.stop = Some(stop)).is_err().into()
     }
 
     fn interpret(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Stop>) -> u32 {

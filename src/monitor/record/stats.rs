@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::time::Duration;
 
-use super::Candidate;
 use crate::jit::Pass;
+use crate::monitor::Candidate;
 
 /// The counts and times of one run. Times are measured from its start.
 #[derive(Clone, Debug, Default)]
@@ -24,11 +24,11 @@ pub struct Stats {
     pub pause_time: Duration,
     /// When the program first printed.
     pub first_output: Option<Duration>,
-    /// How often the interpreter entered native code at the head of a loop.
+    /// How often the interpreter entered native code at the header of a loop: on-stack replacements.
     pub loop_entries: u64,
     /// How often the interpreter entered native code anywhere else, as by calling a procedure.
     pub call_entries: u64,
-    /// How often native code handed over to the interpreter because a check or a bet failed.
+    /// How often native code handed over to the interpreter because a guard failed: deoptimisations.
     pub side_exits: u64,
     /// Bytes of machine code.
     pub code_bytes: usize,
@@ -44,6 +44,20 @@ pub struct Stats {
     pub timeline: Vec<Stretch>,
     /// Why compiling stopped, if it did. The program then went on in the interpreter.
     pub fallback: Option<String>,
+    pub(crate) refused: Vec<Refused>,
+}
+
+/// A unit that the compiler has refused. All others are compiled as usual.
+#[derive(Clone, Debug)]
+pub struct Refused {
+    /// What it starts at.
+    pub candidate: Candidate,
+    /// Its name in messages.
+    pub name: String,
+    /// Why it was refused.
+    pub reason: String,
+    /// Whether the compiler is at fault, rather than the unit too large.
+    pub is_failure: bool,
 }
 
 /// One compiled unit.
@@ -80,7 +94,7 @@ pub struct SiteStats {
     pub candidate: Candidate,
     /// Its name in messages.
     pub name: String,
-    /// How often the interpreter reached it. Rounds and calls inside native code are not counted.
+    /// How often the interpreter reached it. Iterations and calls inside native code are not counted.
     pub reached: u64,
     /// The newest unit that has its code, as an index into [`Stats::units`].
     pub unit: Option<usize>,
@@ -122,7 +136,7 @@ pub enum EventKind {
     Left,
     /// A unit was left by a side exit, for the first time at that place.
     SideExit,
-    /// Something stayed interpreted.
+    /// Something stayed interpreted, or the compiler refused it.
     NotCompiled,
 }
 

@@ -1,11 +1,17 @@
 //! Keeps the statistics of a run. Clocks are read, and events worded, only if someone is looking.
 
+mod explain;
+mod stats;
+
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::{Candidate, CandidateKind, Event, EventKind, Lane, Stats, Stretch};
-use crate::code::{Code, InstrId, ProcId};
-use crate::ir::{BlockId, Head, Program, RoutineId};
+pub use explain::describe_heat;
+pub use stats::{Event, EventKind, Lane, Refused, SiteStats, Stats, Stretch, UnitStats};
+
+use super::{Candidate, CandidateKind};
+use crate::code::{Code, InstrId};
+use crate::ir::{BlockId, BlockRef, Program, RoutineId};
 use crate::source::Source;
 
 /// With more stretches than this, close ones are joined.
@@ -49,7 +55,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Whether events have anywhere to go.
-    pub fn has_audience(&self) -> bool {
+    fn has_audience(&self) -> bool {
         self.observes || self.listener.is_some()
     }
 
@@ -57,43 +63,28 @@ impl<'a> Recorder<'a> {
         instant.saturating_duration_since(self.started)
     }
 
-    pub fn line(&self, at: InstrId) -> u32 {
+    fn line(&self, at: InstrId) -> u32 {
         self.source.line_of(self.code.spans[at])
     }
 
-    pub fn candidate(&self, program: &Program, head: Head) -> Candidate {
-        let routine = &program.routines[head.routine];
+    pub fn describe(&self, program: &Program, entry: BlockRef) -> Candidate {
+        let routine = &program.routines[entry.routine];
         let end_of = |block: BlockId| routine.size_before[block] + routine.blocks[block].size() as u32;
         let size_to =
-            |last: Option<u32>| last.unwrap_or(0).max(end_of(head.block)) - routine.size_before[head.block];
+            |last: Option<u32>| last.unwrap_or(0).max(end_of(entry.block)) - routine.size_before[entry.block];
         let (whole, start) =
-            (size_to(routine.layout.last().copied().map(end_of)), self.line(program.block(head).start));
-        let (kind, line, size) = match head.block {
-            BlockId::ENTRY if head.routine == RoutineId::TOP => (CandidateKind::Program, start, whole),
+            (size_to(routine.layout.last().copied().map(end_of)), self.line(program.block(entry).start));
+        let (kind, line, size) = match entry.block {
+            BlockId::ENTRY if entry.routine == RoutineId::TOP => (CandidateKind::Program, start, whole),
             BlockId::ENTRY => {
                 (CandidateKind::Procedure, self.source.line_of(self.code.procs[routine.proc].span), whole)
             }
-            block if routine.flow.is_loop_head(block) => {
+            block if routine.flow.is_loop_header(block) => {
                 (CandidateKind::Loop, start, size_to(routine.flow.latches(block).map(end_of).max()))
             }
             _ => (CandidateKind::Piece, start, size_to(None)),
         };
         Candidate { kind, line, size }
-    }
-
-    /// What a candidate of this `kind` in `proc` is called in messages.
-    pub fn name(&self, kind: CandidateKind, proc: ProcId) -> String {
-        match kind {
-            _ if proc == ProcId::TOP => kind.name().to_owned(),
-            CandidateKind::Procedure => format!("procedure `{}`", self.code.proc_name(proc)),
-            _ => format!("{} in `{}`", kind.name(), self.code.proc_name(proc)),
-        }
-    }
-
-    pub fn event(&mut self, kind: EventKind, line: u32, subject: String, reason: String) {
-        let event = Event { time: self.started.elapsed(), kind, line, subject, reason };
-        self.listener.inspect(|listener| listener(&event));
-        self.stats.events.extend(self.observes.then_some(event));
     }
 
     /// Notes that the program's thread turns to `lane`, and returns the lane that it was in.
@@ -119,7 +110,7 @@ impl<'a> Recorder<'a> {
         self.add_stretch(lane, since..now);
     }
 
-    pub fn add_stretch(&mut self, lane: Lane, time: Range<Duration>) {
+    fn add_stretch(&mut self, lane: Lane, time: Range<Duration>) {
         if !self.observes {
             return;
         }

@@ -1,0 +1,252 @@
+//! Decides what to compile and when, from the hotness counters and from the exits of native code.
+
+mod candidates;
+mod feedback;
+mod policy;
+mod sample;
+
+use std::ops::{Index, Range};
+use std::sync::Arc;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use pila_runtime::Address;
+
+pub use candidates::{Awaited, CandidateId, CandidateState, Candidates};
+pub use policy::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
+pub use sample::Running;
+
+use self::sample::Sampler;
+use super::cache::{CodeCache, Installed};
+use super::compiler::{Compiler, Delivery, Finished, Timing, Urgency};
+use super::record::{EventKind, Lane, Recorder};
+use crate::code::VarId;
+use crate::ir::{BlockRef, RoutineId};
+use crate::jit::exit::Exit;
+use crate::jit::tuning::{
+    FAILURES_BEFORE_RECOMPILING, MAX_REGION_SIZE, NEAR_REFUSAL_THRESHOLD, SECOND_WAY_THRESHOLD,
+};
+use crate::jit::{Refusal, Request, Target, UnitId};
+
+pub struct Scheduler<'a> {
+    target: Arc<Target>,
+    policy: &'a dyn Policy,
+    compiler: Compiler,
+    candidates: Candidates,
+    sampler: Sampler,
+    /// The globals that a computed address has been seen to reach.
+    aliased: Vec<Address>,
+    /// The extent of each unit that was refused.
+    refused: SecondaryMap<RoutineId, Vec<Range<u32>>>,
+    requests: usize,
+}
+
+impl Index<CandidateId> for Scheduler<'_> {
+    type Output = CandidateState;
+
+    fn index(&self, id: CandidateId) -> &CandidateState {
+        &self.candidates.states[id]
+    }
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn new(target: Arc<Target>, delivery: Delivery, policy: &'a dyn Policy, recorder: &Recorder) -> Self {
+        let program = Arc::clone(&target.program);
+        let mut scheduler = Scheduler {
+            compiler: Compiler::new(Arc::clone(&target), delivery),
+            target,
+            policy,
+            candidates: Candidates::default(),
+            sampler: Sampler::default(),
+            aliased: Vec::new(),
+            refused: SecondaryMap::new(),
+            requests: 0,
+        };
+        for entry in program.counted_blocks() {
+            let id = scheduler.candidate_at(entry, recorder);
+            scheduler.candidates.countdowns.push(0);
+            scheduler.arm(id);
+        }
+        scheduler
+    }
+
+    pub fn candidates(&self) -> &Candidates {
+        &self.candidates
+    }
+
+    pub fn countdowns(&mut self) -> &mut [u32] {
+        &mut self.candidates.countdowns
+    }
+
+    pub fn candidate_at(&mut self, entry: BlockRef, recorder: &Recorder) -> CandidateId {
+        self.candidates.find(entry).unwrap_or_else(|| {
+            let program = &self.target.program;
+            let description = recorder.describe(program, entry);
+            let threshold = self.policy.threshold(&description);
+            self.candidates.add(entry, program.routines[entry.routine].proc, description, threshold)
+        })
+    }
+
+    /// The candidates that the policy wants an idle compiler thread to start on.
+    pub fn wanted_ahead(&self) -> Vec<CandidateId> {
+        if self.compiler.timing() == Timing::AtOnce {
+            return Vec::new();
+        }
+        self.candidates
+            .states
+            .keys()
+            .filter(|&id| self.policy.compiles_ahead(&self[id].description))
+            .collect()
+    }
+
+    /// Counts an arrival at `id`. Says whether there is more to see to than running its code.
+    #[inline]
+    pub fn count_arrival(&mut self, id: CandidateId) -> bool {
+        self.candidates.count_arrival(id);
+        let CandidateState { unit, awaited, .. } = self[id];
+        if awaited.is_some() {
+            self.compiler.keep_pace(awaited == Some(Awaited::Hot));
+        }
+        unit.is_none() || awaited.is_some()
+    }
+
+    /// The threshold of `id`, if it has become hot and is still to be asked for.
+    pub fn threshold_passed(&self, id: CandidateId, cache: &CodeCache) -> Option<u32> {
+        let state = &self[id];
+        if state.unit.is_some() || state.awaited == Some(Awaited::Hot) || state.is_refused {
+            return None;
+        }
+        let mut needed = state.threshold?;
+        if self.is_second_way_in(state.entry, cache) {
+            needed = needed.max(SECOND_WAY_THRESHOLD);
+        }
+        if self.is_near_refusal(id) {
+            needed = needed.max(NEAR_REFUSAL_THRESHOLD);
+        }
+        if state.reached >= needed.into() { state.threshold } else { None }
+    }
+
+    /// Whether `entry` leads into a piece that has been compiled from elsewhere. Tangled code can have
+    /// hundreds of ways into each piece.
+    fn is_second_way_in(&self, entry: BlockRef, cache: &CodeCache) -> bool {
+        let routine = &self.target.program.routines[entry.routine];
+        let is_cut =
+            routine.layout.last().is_some_and(|&last| routine.size_before[last] as usize > MAX_REGION_SIZE);
+        is_cut && cache.covers(entry)
+    }
+
+    /// Whether `id` is most of a unit that was refused. Each level of a deep nest would use up the
+    /// budget again.
+    fn is_near_refusal(&self, id: CandidateId) -> bool {
+        let own = self.extent(id);
+        let is_most_of = |refused: &Range<u32>| refused.contains(&own.start) && 2 * own.len() > refused.len();
+        self.refused[self[id].entry.routine].iter().any(is_most_of)
+    }
+
+    /// About which instructions of its routine a unit for `id` holds.
+    fn extent(&self, id: CandidateId) -> Range<u32> {
+        let CandidateState { entry, description, .. } = self[id];
+        let start = self.target.program.routines[entry.routine].size_before[entry.block];
+        start..start + description.size.min(MAX_REGION_SIZE as u32)
+    }
+
+    /// Sets how long the interpreter goes before it next tells of reaching `id`.
+    pub fn arm(&mut self, id: CandidateId) {
+        let (state, reached) = (&self[id], self.candidates.times_reached(id));
+        let until_hot = state
+            .threshold
+            .map_or(u32::MAX, |threshold| u64::from(threshold).saturating_sub(reached + 1) as u32);
+        let poll_interval = self.compiler.poll_interval();
+        let countdown = match state.awaited {
+            _ if state.unit.is_some() => 0,
+            _ if state.is_refused || !self.compiler.is_open() => u32::MAX,
+            Some(Awaited::Hot) => poll_interval,
+            Some(Awaited::Ahead) => until_hot.min(reached.min(poll_interval.into()) as u32),
+            None => until_hot,
+        };
+        self.candidates.set_countdown(id, countdown);
+    }
+
+    /// Notes what the variables of `running`, which is at the entry of `id`, hold.
+    pub fn sample(&mut self, id: CandidateId, running: Running) {
+        let entry = self[id].entry;
+        let start = self.candidates.find(BlockRef::entry_of(entry.routine));
+        let calls = start.map_or(0, |start| self.candidates.times_reached(start));
+        self.candidates.states[id].values = self.sampler.sample(&self.target, entry, calls, running);
+    }
+
+    /// Corrects the profile by an exit of compilation number `attempt`. Returns the global that a
+    /// computed address has reached, if that was the cause.
+    pub fn learn_from(&mut self, exit: Exit, attempt: u32, detail: i32) -> Option<VarId> {
+        feedback::learn(&self.target, &mut self.aliased, exit, attempt, detail)
+    }
+
+    /// Whether `unit` has been wrong often enough to be compiled again, and is not being already.
+    pub fn is_outdated(&self, unit: UnitId, installed: &Installed) -> bool {
+        let state = &self[installed.candidate];
+        installed.failures >= FAILURES_BEFORE_RECOMPILING
+            && state.unit == Some(unit)
+            && state.awaited.is_none()
+    }
+
+    /// Asks for `id` to be compiled. An error means that the compiler is gone for good.
+    pub fn request(
+        &mut self,
+        id: CandidateId,
+        awaited: Awaited,
+        recorder: &mut Recorder,
+        why: impl FnOnce() -> String,
+    ) -> Result<(), Refusal> {
+        let state = &mut self.candidates.states[id];
+        if state.is_refused || !self.compiler.is_open() {
+            return Ok(());
+        }
+        recorder.tell(EventKind::Requested, state, why);
+        // What was asked for ahead and is now hot is still the same attempt.
+        if state.awaited.replace(awaited).is_none() {
+            state.attempts += 1;
+        }
+        let urgency =
+            Urgency { is_hot: awaited == Awaited::Hot, priority: self.policy.priority(&state.description) };
+        let request = Request {
+            id: UnitId::new(self.requests),
+            entry: state.entry,
+            attempt: state.attempts - 1,
+            values: state.values.clone(),
+            aliased: self.aliased.clone(),
+        };
+        self.requests += 1;
+        self.arm(id);
+        if self.compiler.timing() != Timing::AtOnce {
+            return self.compiler.submit(request, urgency);
+        }
+        let lane = recorder.switch_to(Lane::Compiler);
+        let outcome = self.compiler.submit(request, urgency);
+        recorder.switch_to(lane);
+        outcome
+    }
+
+    /// A compilation that has ended, if there is one. It never waits.
+    pub fn collect(&mut self) -> Result<Option<Finished>, Refusal> {
+        self.compiler.collect()
+    }
+
+    /// Notes that `unit` is now the code of `id`.
+    pub fn accept(&mut self, id: CandidateId, unit: UnitId) {
+        let state = &mut self.candidates.states[id];
+        (state.unit, state.awaited) = (Some(unit), None);
+        self.arm(id);
+    }
+
+    /// Notes that `id` gets no new code. What it has stays in use.
+    pub fn refuse(&mut self, id: CandidateId) {
+        let (extent, state) = (self.extent(id), &mut self.candidates.states[id]);
+        (state.is_refused, state.awaited) = (true, None);
+        self.refused[state.entry.routine].push(extent);
+        self.arm(id);
+    }
+
+    /// Asks for nothing more, and forgets what has been asked for.
+    pub fn close(&mut self) {
+        self.compiler.close();
+    }
+}

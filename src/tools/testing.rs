@@ -1,0 +1,15 @@
+//! Settings and facts that tests need, and that the library's interface does not promise.
+
+pub use crate::monitor::Refused;
+use crate::{Config, Stats};
+
+/// `config`, with a compiler thread that takes no time but `lag` arrivals at code that is awaited. A run
+/// in `continuous` is then the same every time.
+pub fn lockstep(config: Config, lag: u32) -> Config {
+    Config { lockstep: Some(lag), ..config }
+}
+
+/// The units of a run that the compiler refused.
+pub fn refused(stats: &Stats) -> &[Refused] {
+    &stats.refused
+}
