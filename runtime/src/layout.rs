@@ -36,7 +36,9 @@ pub const TRANSFER_SLOTS: usize = 1024;
 const TRANSFER: Address = FRAMES_BASE - 2 * TRANSFER_SLOTS as Address;
 
 /// The interpreter's registers for the top-level code, whose frame pointer is cell 0.
-pub const TOP_REGISTERS: Address = TRANSFER - 1024;
+pub const TOP_REGISTERS: Address = TRANSFER - TOP_REGISTER_CELLS as Address;
+/// How many cells they have.
+pub const TOP_REGISTER_CELLS: u32 = 1024;
 
 /// The two cells through which the `slot`th argument, result or saved value passes between tiers.
 #[inline]

@@ -83,7 +83,10 @@ fn spelt(name: &str) -> String {
 }
 
 fn by_type(ty: Type, int: &'static str, float: &'static str) -> &'static str {
-    if ty == Type::Int { int } else { float }
+    match ty {
+        Type::Int => int,
+        Type::Float => float,
+    }
 }
 
 impl Builder {

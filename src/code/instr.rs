@@ -132,7 +132,10 @@ pub enum Service {
 impl Service {
     /// The types of its arguments, the deepest on the stack first.
     pub fn params(self, code: &Code) -> &[Type] {
-        let one = |ty| if ty == Type::Int { &[Type::Int] } else { &[Type::Float] };
+        let one = |ty| match ty {
+            Type::Int => &[Type::Int],
+            Type::Float => &[Type::Float],
+        };
         match self {
             Service::Print(format) | Service::Write(format) => one(format.ty()),
             Service::ShowVariable(variable) => one(code.variables[variable].shape.ty()),

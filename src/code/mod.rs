@@ -85,7 +85,10 @@ pub enum Shape {
 impl Shape {
     /// The scalar that holds a value of type `ty`.
     pub fn scalar(ty: Type) -> Shape {
-        if ty == Type::Int { Shape::Int } else { Shape::Float }
+        match ty {
+            Type::Int => Shape::Int,
+            Type::Float => Shape::Float,
+        }
     }
 
     /// How `INPUT` and `OUTPUT` treat it, or its first element.

@@ -117,7 +117,10 @@ impl BinaryOp {
     }
 
     pub fn result_type(self) -> Type {
-        if let BinaryOp::Float(_) = self { Type::Float } else { Type::Int }
+        match self {
+            BinaryOp::Float(_) => Type::Float,
+            BinaryOp::Int(_) | BinaryOp::Compare(_) | BinaryOp::FloatCompare(_) => Type::Int,
+        }
     }
 
     /// How listings spell it.
@@ -139,7 +142,11 @@ impl BinaryOp {
 
     /// Whether some operands make it fault.
     pub fn can_fault(self) -> bool {
-        matches!(self, BinaryOp::Int(IntOp::Div | IntOp::Mod | IntOp::Pow))
+        match self {
+            BinaryOp::Int(IntOp::Div | IntOp::Mod | IntOp::Pow) => true,
+            BinaryOp::Int(IntOp::Add | IntOp::Sub | IntOp::Mul | IntOp::And | IntOp::Or) => false,
+            BinaryOp::Compare(_) | BinaryOp::Float(_) | BinaryOp::FloatCompare(_) => false,
+        }
     }
 
     /// `left op right`. In stack code the left operand is the top of the stack.

@@ -113,14 +113,6 @@ pub enum Op {
 }
 
 impl Op {
-    /// Whether it can neither fault nor change anything but its result.
-    pub fn is_pure(&self) -> bool {
-        match self {
-            Op::Binary(op, ..) => !op.can_fault(),
-            _ => matches!(self, Op::Copy(_) | Op::Unary(..) | Op::Reinterpret(_) | Op::Frame),
-        }
-    }
-
     pub fn reads(&self) -> SmallVec<[Var; 3]> {
         match self {
             Op::Copy(a)

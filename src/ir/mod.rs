@@ -9,6 +9,7 @@ mod lower;
 pub mod print;
 pub mod profile;
 mod reuse;
+mod side_effects;
 mod tidy;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
@@ -16,6 +17,7 @@ use pila_runtime::{Link, Type};
 
 pub use inst::{Call, Inst, Op, Operand, Sum, Target, Terminator, Var};
 pub use lower::{Checks, lower};
+pub use side_effects::{StackUse, Writes};
 
 use self::liveness::RegSet;
 use crate::code::{ByClass, InstrId, ProcId, VarId, ids};

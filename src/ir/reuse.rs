@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Block, Op, Operand, Var};
+use super::{Block, Op, Operand, Var, Writes};
 use crate::code::{BinaryOp, IntOp};
 
 /// The most facts that are remembered, which keeps the work for each instruction constant.
@@ -26,7 +26,7 @@ pub fn drop_repeated_checks(block: &mut Block) {
             }
             checked.extend((checked.len() < MOST_FACTS).then_some((index, length)));
         }
-        let may_store_anywhere = matches!(inst.op, Op::Store(address, _) if !address.is_trusted);
+        let may_store_anywhere = inst.op.side_effects().writes == Writes::AnyCell;
         let changes = |var: Var| inst.result == Some(var) || may_store_anywhere && var.reg().is_none();
         sums.retain(|&mut (holder, (var, _))| !changes(holder) && !changes(var));
         checked.retain(|&mut ((var, _), _)| !changes(var));

@@ -1,15 +1,16 @@
 //! The register bytecode: instructions of one size whose operands are cells of the current frame.
 
+use crate::code::effects::MAX_ARGUMENTS;
+use crate::ir::liveness::MAX_REGISTERS;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use pila_runtime::layout::TOP_REGISTERS;
-use pila_runtime::{Address, Layout};
+use pila_runtime::layout::{TOP_REGISTER_CELLS, TOP_REGISTERS};
+use pila_runtime::{Layout, Type};
 use rustc_hash::FxHashMap;
 
-use super::execute::Handler;
-use super::operands::{Outcomes, Window};
-use crate::code::{BinaryOp, ClassId, InstrId, MemberId, Service, TextId, UnaryOp, ids};
-use crate::divisor::Divisor;
-use crate::ir::{BlockId, BlockRef, DispatchId, Point, Program, Reg, Routine, RoutineId};
+use super::execute::threading::Handler;
+pub use super::instruction_set::Kind;
+use crate::code::{BinaryOp, ClassId, InstrId, Service, TextId, ids};
+use crate::ir::{BlockId, BlockRef, Point, Program, Reg, Routine, RoutineId};
 
 ids! {
     /// The number of a bytecode instruction.
@@ -28,6 +29,10 @@ pub const SCRATCH_CELLS: u32 = 8;
 
 /// Room past the last frame for the arguments of a call, which are written before it is checked.
 pub const ARGUMENT_CELLS: u32 = 64;
+
+// Registers are not checked, and each may be a float. A method also takes its receiver.
+const _: () = assert!(2 * MAX_REGISTERS as u32 + SCRATCH_CELLS <= TOP_REGISTER_CELLS);
+const _: () = assert!(2 * (MAX_ARGUMENTS as u32 + 1) <= ARGUMENT_CELLS);
 
 /// The cells that one activation of `routine` takes.
 pub fn frame_size(routine: &Routine) -> u32 {
@@ -57,80 +62,6 @@ pub struct Leap {
     pub side: u8,
 }
 
-/// In the names, `K` marks a constant operand, `2` an address of two variables, and `Bounded` a
-/// check of the first variable, which faults at `check`.
-#[derive(Clone, Copy, Debug)]
-#[rustfmt::skip]
-pub enum Kind {
-    Copy { to: Slot, from: Slot },
-    CopyFloat { to: Slot, from: Slot },
-    Const { to: Slot, value: i32 },
-    /// As bytes, which keep the instructions small by needing no alignment.
-    ConstFloat { to: Slot, bytes: [u8; 8] },
-    Get { to: Slot, address: Address },
-    GetFloat { to: Slot, address: Address },
-    Set { address: Address, from: Slot },
-    SetFloat { address: Address, from: Slot },
-
-    Add { to: Slot, a: Slot, b: Slot },
-    AddK { to: Slot, a: Slot, k: i32 },
-    Sub { to: Slot, a: Slot, b: Slot },
-    SubFromK { to: Slot, k: i32, b: Slot },
-    Mul { to: Slot, a: Slot, b: Slot },
-    MulK { to: Slot, a: Slot, k: i32 },
-    MulKAdd { to: Slot, a: Slot, k: i32, b: Slot },
-    MulKAddK { to: Slot, a: Slot, k: i32, plus: i32 },
-    BoundedMulK { to: Slot, a: Slot, k: i32, length: i32, check: InstrId },
-    Div { to: Slot, a: Slot, b: Slot },
-    Mod { to: Slot, a: Slot, b: Slot },
-    DivK { to: Slot, a: Slot, k: Divisor },
-    ModK { to: Slot, a: Slot, k: Divisor },
-    Compare { test: Outcomes, to: Slot, a: Slot, b: Slot },
-    FloatAdd { to: Slot, a: Slot, b: Slot },
-    FloatSub { to: Slot, a: Slot, b: Slot },
-    FloatMul { to: Slot, a: Slot, b: Slot },
-    FloatDiv { to: Slot, a: Slot, b: Slot },
-    Unary { op: UnaryOp, to: Slot, a: Slot },
-
-    Bound { a: Slot, length: i32 },
-    Load { to: Slot, a: Slot, offset: i32 },
-    Load2 { to: Slot, a: Slot, b: Slot, offset: i32 },
-    BoundedLoad { to: Slot, a: Slot, offset: i32, length: i32, check: InstrId },
-    BoundedLoad2 { to: Slot, a: Slot, b: Slot, offset: i32, length: i32, check: InstrId },
-    LoadFloat { to: Slot, a: Slot, offset: i32 },
-    LoadFloat2 { to: Slot, a: Slot, b: Slot, offset: i32 },
-    Store { from: Slot, a: Slot, offset: i32 },
-    Store2 { from: Slot, a: Slot, b: Slot, offset: i32 },
-    StoreK { value: i32, a: Slot, offset: i32 },
-    StoreFloat { from: Slot, a: Slot, offset: i32 },
-    StoreFloat2 { from: Slot, a: Slot, b: Slot, offset: i32 },
-    Field { to: Slot, object: Slot, member: MemberId },
-
-    Jump { distance: i32 },
-    JumpIn { a: Slot, window: Window, leap: Leap },
-    JumpDifferenceIn { a: Slot, b: Slot, window: Window, leap: Leap },
-    JumpLess { a: Slot, b: Slot, leap: Leap },
-    JumpAtMost { a: Slot, b: Slot, leap: Leap },
-    JumpFloat { test: Outcomes, a: Slot, b: Slot, leap: Leap },
-
-    /// The arguments are already in the callee's registers, which start at `advance`. `resume` is
-    /// the next instruction.
-    Call { routine: RoutineId, callee: Callee, advance: Slot, resume: Pc },
-    /// A call chosen by the value in `key`: by its class if there is a `method` name.
-    Dispatch { table: DispatchId, method: Option<MemberId>, key: Slot, advance: Slot, resume: Pc },
-    /// The results are already in the transfer cells.
-    Return,
-    ReturnInt { from: Slot },
-    Count { counter: CounterId },
-
-    Push { from: Slot },
-    Pop { to: Slot },
-    CheckStack { held: u32 },
-    Spend { steps: u32 },
-    Poll,
-    Slow { slow: Slow },
-}
-
 /// The instructions that are rare or long anyway, and are left to safe code.
 #[derive(Clone, Copy, Debug)]
 pub enum Slow {
@@ -140,9 +71,10 @@ pub enum Slow {
         a: Slot,
         b: Slot,
     },
-    /// Widens an integer's bits to a float's, or else narrows them.
+    /// The bits of a value of type `from`, as one of type `into`.
     Reinterpret {
-        widens: bool,
+        from: Type,
+        into: Type,
         to: Slot,
         a: Slot,
     },
@@ -154,15 +86,11 @@ pub enum Slow {
     },
     /// Copies the value at `from` over `count` elements, from the address in `a` plus `offset`.
     Fill {
-        is_float: bool,
+        ty: Type,
         from: Slot,
         a: Slot,
         offset: i32,
         count: u32,
-    },
-    Frame {
-        to: Slot,
-        cells: u32,
     },
     New {
         to: Slot,

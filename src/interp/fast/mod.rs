@@ -6,6 +6,7 @@
 mod bytecode;
 mod encode;
 mod execute;
+mod instruction_set;
 mod operands;
 mod slow;
 

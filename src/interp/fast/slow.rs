@@ -12,12 +12,19 @@ use crate::ir::{DispatchId, Program, RoutineId};
 
 impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
     /// Sees to the instruction at `position`, which its step could not run.
-    pub(super) fn unstick(&mut self, position: Position, bad_address: Address) -> Result<Onward, Stop> {
+    pub(super) fn unstick(
+        &mut self,
+        position: Position,
+        bad_address: Option<Address>,
+    ) -> Result<Onward, Stop> {
         let Instruction { kind, origin, .. } = self.bytecode.instructions[position.pc];
         let past = Position { pc: Pc::from_u32(position.pc.as_u32() + 1), ..position };
         let int = |slot| self.world.memory.get(position.registers + slot);
         let outcome = match kind {
-            Kind::Return => return Ok(Onward::Return),
+            _ if let Some(address) = bad_address => {
+                Err(Fault::Address { address, cells: self.world.memory.layout().memory_cells })
+            }
+            Kind::Return {} => return Ok(Onward::Return),
             Kind::ReturnInt { from } => {
                 self.world.memory.set(transfer(0), int(from));
                 return Ok(Onward::Return);
@@ -36,9 +43,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             }
             Kind::BoundedMulK { a, length, check, .. }
             | Kind::BoundedLoad { a, length, check, .. }
-            | Kind::BoundedLoad2 { a, length, check, .. }
-                if !(0..length).contains(&int(a)) =>
-            {
+            | Kind::BoundedLoad2 { a, length, check, .. } => {
                 return Err(Stop::at(check, Fault::Index { index: int(a), length }));
             }
             Kind::Bound { a, length } => Err(Fault::Index { index: int(a), length }),
@@ -47,9 +52,8 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             Kind::Push { .. } | Kind::CheckStack { .. } => Err(Fault::OperandOverflow),
             Kind::Pop { .. } => Err(Fault::StackUnderflow),
             Kind::Spend { .. } => Err(Fault::StepLimit),
-            Kind::Poll => Err(Fault::Interrupted),
-            // All that is left to get stuck on is an address.
-            _ => Err(Fault::Address { address: bad_address, cells: self.world.memory.layout().memory_cells }),
+            Kind::Poll {} => Err(Fault::Interrupted),
+            _ => unreachable!("{kind:?} is stuck for no reason"),
         };
         outcome.map(Onward::Resume).map_err(|fault| Stop::at(origin, fault))
     }
@@ -65,14 +69,11 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
     #[inline]
     fn result_of(&mut self, instruction: Slow, position: Position) -> Result<Option<(i32, Value)>, Fault> {
         let read = |this: &Self, slot, ty| this.world.memory.value(position.registers + slot, ty);
-        let int_or_float = |is_float| if is_float { Type::Float } else { Type::Int };
         Ok(match instruction {
             Slow::Binary { op, to, a, b } => {
                 Some((to, op.apply(read(self, a, op.operand_type()), read(self, b, op.operand_type()))?))
             }
-            Slow::Reinterpret { widens, to, a } => {
-                Some((to, read(self, a, int_or_float(!widens)).reinterpret(int_or_float(widens))))
-            }
+            Slow::Reinterpret { from, into, to, a } => Some((to, read(self, a, from).reinterpret(into))),
             Slow::PushFloat { from } => {
                 let top = self.grow_stack()?;
                 self.world.memory.set_value(top, read(self, from, Type::Float));
@@ -82,13 +83,11 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 let top = self.shrink_stack()?;
                 Some((to, self.world.memory.value(top, Type::Float)))
             }
-            Slow::Fill { is_float, from, a, offset, count } => {
-                let (start, value) =
-                    (read(self, a, Type::Int).int() + offset, read(self, from, int_or_float(is_float)));
+            Slow::Fill { ty, from, a, offset, count } => {
+                let (start, value) = (read(self, a, Type::Int).int() + offset, read(self, from, ty));
                 self.world.memory.fill(start, count, value);
                 None
             }
-            Slow::Frame { to, cells } => Some((to, Value::Int(position.link.frame(cells)))),
             Slow::New { to, class } => {
                 Some((to, Value::Int(self.new_object(class, position.link, Some(position))?)))
             }

@@ -19,7 +19,10 @@ pub enum Entry {
 
 impl Entry {
     pub fn ty(self) -> Type {
-        if let Entry::Float(_) = self { Type::Float } else { Type::Int }
+        match self {
+            Entry::Int(_) | Entry::Address(_) => Type::Int,
+            Entry::Float(_) => Type::Float,
+        }
     }
 
     fn vars(self) -> impl Iterator<Item = Var> {
@@ -35,7 +38,10 @@ impl Entry {
 
 impl From<Operand> for Entry {
     fn from(operand: Operand) -> Entry {
-        if operand.ty() == Type::Int { Entry::Int(operand.into()) } else { Entry::Float(operand) }
+        match operand.ty() {
+            Type::Int => Entry::Int(operand.into()),
+            Type::Float => Entry::Float(operand),
+        }
     }
 }
 

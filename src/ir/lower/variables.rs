@@ -5,11 +5,17 @@ use rustc_hash::FxHashSet;
 
 use super::routine::Builder;
 use super::stack::Entry;
+use crate::code::effects::{MAX_ARGUMENTS, MAX_EVEN_DEPTH};
 use crate::code::{Instr, MemberId, PathId, Place, ProcId, VarId};
+use crate::ir::liveness::MAX_REGISTERS;
 use crate::ir::{Op, Operand, Sum, Var};
 
-/// The most locals in registers. With the arguments and temporaries it stays within `MAX_REGISTERS`.
+/// The most locals in registers.
 const MAX_REGISTER_LOCALS: usize = 160;
+
+// Beside them: the arguments, a receiver, the frame's address, and the temporaries. A stack entry holds
+// up to two integer ones and a jump may copy it, or one float and its copy.
+const _: () = assert!(MAX_REGISTER_LOCALS + MAX_ARGUMENTS + 2 + 6 * MAX_EVEN_DEPTH <= MAX_REGISTERS);
 
 /// What an address on the stack turns out to be.
 enum Location {

@@ -1,15 +1,15 @@
 //! Builds each three-address instruction.
 
+use pila_runtime::Value as Const;
 use pila_runtime::layout::FRAMES;
 use pila_runtime::limits::MAX_OPERANDS;
-use pila_runtime::{Type, Value as Const};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Builder;
 use super::promote::DEPTH;
 use crate::ir::profile::Speculation;
-use crate::ir::{self, Inst, Operand, Sum};
+use crate::ir::{self, Inst, Operand, Sum, Writes};
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Ty, Unary, Value};
 use crate::jit::tuning::MAX_INLINE_FILL;
@@ -60,8 +60,7 @@ impl Builder<'_> {
             }
         };
         let has_stored = inst.result.zip(value).is_some_and(|(result, value)| self.assign(result, value));
-        use ir::Op::{Fill, New, Push, Service, Spend, Store};
-        has_stored || matches!(inst.op, Store(..) | Fill(..) | New(_) | Push(_) | Service(..) | Spend(_))
+        has_stored || inst.op.side_effects().writes != Writes::Nothing
     }
 
     /// Builds an instruction that has no result.
@@ -158,7 +157,7 @@ impl Builder<'_> {
         let (value, depth) = (self.operand(operand), self.operand(Operand::Var(DEPTH)));
         let slot = self.stack_slot(depth);
         self.store(slot, value);
-        if operand.ty() == Type::Int {
+        if operand.ty().cells() < 2 {
             let (address, zero) = (self.cursor().offset(slot.address, 1), self.graph.int(0));
             self.store(Access { address, ..slot }, zero);
         }

@@ -12,7 +12,7 @@ use super::Builder;
 use crate::code::Comparison;
 use crate::ir::liveness::RegSet;
 use crate::ir::profile::Speculation;
-use crate::ir::{BlockRef, Op, Operand, Terminator, Var};
+use crate::ir::{BlockRef, Operand, StackUse, Terminator, Var};
 use crate::jit::exit::Reason;
 use crate::jit::plan::{CallPlan, FrameId, Plan};
 use crate::jit::tuning::MAX_PROMOTED;
@@ -20,6 +20,8 @@ use crate::jit::{Job, Pass};
 
 /// The depth of the real stack. No address reaches it, so it is always safe in a register.
 pub const DEPTH: Var = Var::Global(OPERAND_DEPTH, Type::Int);
+
+const _: () = assert!(MAX_PROMOTED <= u64::BITS as usize, "each promoted cell has a bit in a `u64`");
 
 pub struct Promotion {
     /// By rising address.
@@ -55,8 +57,10 @@ impl Promotion {
             for inst in &block.insts {
                 inst.op.reads().into_iter().for_each(|var| note(var, false));
                 inst.result.into_iter().for_each(|var| note(var, true));
-                if let Op::Push(_) | Op::Pop | Op::CheckStack(_) = inst.op {
-                    note(DEPTH, !matches!(inst.op, Op::CheckStack(_)));
+                match inst.op.side_effects().stack {
+                    StackUse::Ignores => {}
+                    StackUse::Reads => note(DEPTH, false),
+                    StackUse::Changes => note(DEPTH, true),
                 }
             }
             block.terminator.reads().into_iter().for_each(|var| note(var, false));

@@ -30,7 +30,7 @@ fn each_loop(graph: &mut Graph, moves_loads: bool, moves_guards: impl Fn(&Loop) 
 fn hoist(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop, moves_loads: bool, moves_guards: bool) -> bool {
     let mut varying = natural_loop.definitions(graph);
     let mut writes = natural_loop.operations(graph);
-    writes.retain(|&operation| graph[operation].op.writes().is_some());
+    writes.retain(|&operation| graph[operation].op.writes());
     // Across a call a hoisted value has no register, and reloading it costs as much as computing it.
     if writes.iter().any(|&write| matches!(graph[write].op, Op::Call { .. })) {
         return false;

@@ -75,6 +75,8 @@ passes! {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Passes(u32);
 
+const _: () = assert!(Pass::ALL.len() <= u32::BITS as usize, "each pass has a bit in `Passes`");
+
 impl Passes {
     pub const ALL: Passes = Passes(u32::MAX);
 

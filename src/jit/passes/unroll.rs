@@ -51,7 +51,7 @@ fn size_of_line(graph: &Graph, natural_loop: &Loop) -> Option<usize> {
                 _ if graph.is_safe_anywhere(value) => 1,
                 _ => return None,
             };
-            has_effect |= graph[value].op.writes().is_some();
+            has_effect |= graph[value].op.writes();
         }
         let Some(next) = natural_loop.blocks.get(position + 1) else { break };
         let End::Branch { targets, .. } = graph.blocks[id].end else { return None };

@@ -9,6 +9,7 @@
 mod cfg;
 mod fold;
 mod op;
+mod side_effects;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
@@ -258,8 +259,12 @@ impl Graph {
     pub fn saved(&self, state: &State) -> impl Iterator<Item = Saved> {
         state.registers().zip(DETAIL_SLOT + 1..).map(|(value, slot)| match self.as_constant(value) {
             Some(constant) => Saved::Const(constant),
-            None if self[value].ty == Ty::Word => Saved::Link(slot),
-            None => Saved::Transfer(slot, if self[value].ty == Ty::Int { Type::Int } else { Type::Float }),
+            None => match self[value].ty {
+                Ty::Int => Saved::Transfer(slot, Type::Int),
+                Ty::Float => Saved::Transfer(slot, Type::Float),
+                Ty::Word => Saved::Link(slot),
+                ty @ (Ty::Ints | Ty::Floats | Ty::Nothing) => unreachable!("no register holds {ty:?}"),
+            },
         })
     }
 

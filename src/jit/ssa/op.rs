@@ -29,11 +29,23 @@ impl Ty {
             Ty::Ints | Ty::Floats => 4,
         }
     }
+
+    /// The vector whose lanes have this type, if there is one.
+    pub fn vector(self) -> Option<Ty> {
+        match self {
+            Ty::Int => Some(Ty::Ints),
+            Ty::Float => Some(Ty::Floats),
+            Ty::Ints | Ty::Floats | Ty::Word | Ty::Nothing => None,
+        }
+    }
 }
 
 impl From<Type> for Ty {
     fn from(ty: Type) -> Ty {
-        if ty == Type::Int { Ty::Int } else { Ty::Float }
+        match ty {
+            Type::Int => Ty::Int,
+            Type::Float => Ty::Float,
+        }
     }
 }
 
@@ -221,48 +233,5 @@ impl Op {
     /// The cell whose pointer `address` is reached from. Native code keeps two such pointers.
     pub fn base_of(address: Address) -> Address {
         if address >= FRAMES { FRAMES } else { 0 }
-    }
-
-    /// Whether its result depends on its arguments alone, and it does nothing else.
-    pub fn is_pure(self) -> bool {
-        matches!(
-            self,
-            Op::Arith(_)
-                | Op::Test(_)
-                | Op::Unary(_)
-                | Op::Select
-                | Op::Lookup(_)
-                | Op::Deeper(_)
-                | Op::Frame(_)
-                | Op::Widen { .. }
-                | Op::Row(_)
-                | Op::Pointer(_)
-        )
-    }
-
-    /// Whether it must stay even if nothing uses its result.
-    pub fn has_effect(self) -> bool {
-        self.exit().is_some() || matches!(self, Op::Store(_) | Op::Fill(..) | Op::NoteTailCall(_))
-    }
-
-    pub fn exit(self) -> Option<ExitId> {
-        match self {
-            Op::Guard { exit, .. }
-            | Op::CheckAddress(exit, _)
-            | Op::Spend(_, exit)
-            | Op::Service(_, exit) => Some(exit),
-            Op::Call { unwind: exit, .. } | Op::Allocate { exit, .. } => Some(exit),
-            _ => None,
-        }
-    }
-
-    /// The cells that it may change, leaving aside those of an object that it makes.
-    pub fn writes(self) -> Option<Area> {
-        match self {
-            Op::Store(area) | Op::Fill(area, _) => Some(area),
-            Op::Call { .. } => Some(Area { first: Address::MIN, ..Area::ANY }),
-            Op::Service(..) => Some(Area::HEAP),
-            _ => None,
-        }
     }
 }

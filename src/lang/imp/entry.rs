@@ -78,7 +78,10 @@ impl<'a> Parser<'a, '_, Imp> {
     }
 
     fn declaration_of(&self, &Variable { shape, span, .. }: &Variable) -> Stmt<'a> {
-        let scalar = if shape.ty() == Type::Int { Scalar::Int } else { Scalar::Real };
+        let scalar = match shape.ty() {
+            Type::Int => Scalar::Int,
+            Type::Float => Scalar::Real,
+        };
         let kind = match shape {
             Shape::Array(_, length) => TypeKind::Array(
                 scalar,

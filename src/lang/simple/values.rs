@@ -76,7 +76,11 @@ impl<'a> Value<'a> {
     }
 
     pub fn number(payload: Operand<'a>, build: Build<'a>) -> Self {
-        Value::of(if payload.ty == Type::Int { Kind::Int } else { Kind::Real }, payload, build)
+        let kind = match payload.ty {
+            Type::Int => Kind::Int,
+            Type::Float => Kind::Real,
+        };
+        Value::of(kind, payload, build)
     }
 
     /// The condition that its kind is one of `wanted`.

@@ -66,12 +66,19 @@ impl<'a> Build<'a> {
     }
 
     pub fn negate(self, operand: Operand<'a>) -> Operand<'a> {
-        self.unary(if operand.ty == Type::Int { UnaryOp::Neg } else { UnaryOp::FloatNeg }, operand)
+        let negation = match operand.ty {
+            Type::Int => UnaryOp::Neg,
+            Type::Float => UnaryOp::FloatNeg,
+        };
+        self.unary(negation, operand)
     }
 
     /// `operand` as a real.
     pub fn widen(self, operand: Operand<'a>) -> Operand<'a> {
-        if operand.ty == Type::Int { self.unary(UnaryOp::ToFloat, operand) } else { operand }
+        match operand.ty {
+            Type::Int => self.unary(UnaryOp::ToFloat, operand),
+            Type::Float => operand,
+        }
     }
 
     fn binary(
@@ -163,7 +170,10 @@ impl<'a> Build<'a> {
     }
 
     pub fn write(self, value: Operand<'a>, ending: Ending) -> Stmt<'a> {
-        let format = if value.ty == Type::Int { Format::Int } else { Format::Float };
+        let format = match value.ty {
+            Type::Int => Format::Int,
+            Type::Float => Format::Float,
+        };
         self.stmt(StmtKind::Write(format, value, ending))
     }
 

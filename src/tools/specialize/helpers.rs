@@ -16,7 +16,10 @@ pub fn push(value: Value) -> String {
 }
 
 pub fn store(ty: Type) -> &'static str {
-    if ty == Type::Int { "STORE" } else { "FSTORE" }
+    match ty {
+        Type::Int => "STORE",
+        Type::Float => "FSTORE",
+    }
 }
 
 /// `address` and `offset` cells more.

@@ -11,20 +11,21 @@ use crate::ir::{Inst, Op, Operand, Point, Sum};
 
 impl Encoder<'_> {
     pub fn inst(&mut self, inst: &Inst, point: Point) {
-        let is_float = inst.result.is_some_and(|result| result.ty() == Type::Float);
+        // An instruction that has no result does not look at this.
+        let ty = inst.result.map_or(Type::Int, |result| result.ty());
         self.write(inst.result, |this, to| {
             let kind = match inst.op {
                 Op::Copy(value) => return this.copy(to, value),
                 Op::Binary(op, left, right) => this.binary(op, to, left, right),
                 Op::Unary(op, value) => Kind::Unary { op, to, a: this.read(value) },
-                Op::Reinterpret(value) => {
-                    Kind::Slow { slow: Slow::Reinterpret { widens: is_float, to, a: this.read(value) } }
-                }
-                Op::Load(address @ Sum { offset, .. }) => match (this.terms(address), is_float) {
-                    ((a, None), false) => Kind::Load { to, a, offset },
-                    ((a, Some(b)), false) => Kind::Load2 { to, a, b, offset },
-                    ((a, None), true) => Kind::LoadFloat { to, a, offset },
-                    ((a, Some(b)), true) => Kind::LoadFloat2 { to, a, b, offset },
+                Op::Reinterpret(value) => Kind::Slow {
+                    slow: Slow::Reinterpret { from: value.ty(), into: ty, to, a: this.read(value) },
+                },
+                Op::Load(address @ Sum { offset, .. }) => match (this.terms(address), ty) {
+                    ((a, None), Type::Int) => Kind::Load { to, a, offset },
+                    ((a, Some(b)), Type::Int) => Kind::Load2 { to, a, b, offset },
+                    ((a, None), Type::Float) => Kind::LoadFloat { to, a, offset },
+                    ((a, Some(b)), Type::Float) => Kind::LoadFloat2 { to, a, b, offset },
                 },
                 Op::Store(address @ Sum { offset, .. }, value) => {
                     match (this.terms(address), value, value.ty()) {
@@ -41,30 +42,30 @@ impl Encoder<'_> {
                 }
                 Op::Fill(address @ Sum { offset, .. }, count, value) => {
                     let (from, a) = (this.read(Operand::Const(value)), this.terms(address).0);
-                    Kind::Slow {
-                        slow: Slow::Fill { is_float: value.ty() == Type::Float, from, a, offset, count },
-                    }
+                    Kind::Slow { slow: Slow::Fill { ty: value.ty(), from, a, offset, count } }
                 }
                 Op::Bound(index, length) => Kind::Bound { a: this.read(index), length },
-                Op::Frame => Kind::Slow {
-                    slow: Slow::Frame { to, cells: this.program.routines[this.routine].frame_cells },
-                },
+                Op::Frame => Kind::Frame { to, cells: this.program.routines[this.routine].frame_cells },
                 Op::Field(object, member) => Kind::Field { to, object: this.read(object), member },
                 Op::New(class) => {
                     this.emit_safepoint(Kind::Slow { slow: Slow::New { to, class } }, point);
                     return;
                 }
-                Op::Push(value) if value.ty() == Type::Int => Kind::Push { from: this.read(value) },
-                Op::Push(value) => Kind::Slow { slow: Slow::PushFloat { from: this.read(value) } },
-                Op::Pop if is_float => Kind::Slow { slow: Slow::PopFloat { to } },
-                Op::Pop => Kind::Pop { to },
+                Op::Push(value) => match value.ty() {
+                    Type::Int => Kind::Push { from: this.read(value) },
+                    Type::Float => Kind::Slow { slow: Slow::PushFloat { from: this.read(value) } },
+                },
+                Op::Pop => match ty {
+                    Type::Int => Kind::Pop { to },
+                    Type::Float => Kind::Slow { slow: Slow::PopFloat { to } },
+                },
                 Op::CheckStack(held) => Kind::CheckStack { held },
                 Op::Service(service, ref arguments) => {
                     this.transfer(arguments);
                     Kind::Slow { slow: Slow::Service { service, to } }
                 }
                 Op::Spend(steps) => Kind::Spend { steps },
-                Op::Poll => Kind::Poll,
+                Op::Poll => Kind::Poll {},
             };
             this.emit(kind);
         });

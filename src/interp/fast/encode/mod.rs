@@ -13,7 +13,7 @@ use super::bytecode::{
     BlockCode, Bytecode, Callee, CounterId, Instruction, Kind, Leap, Pc, Slot, Slow, frame_advance,
     register_slot,
 };
-use super::execute::handler;
+use super::instruction_set::handler;
 use crate::code::InstrId;
 use crate::ir::{BlockId, BlockRef, Call, Point, Program, RoutineId, Target, Terminator, Var};
 
@@ -151,7 +151,7 @@ impl Encoder<'_> {
             }
             Terminator::Return(results) => {
                 self.transfer(results);
-                self.emit(Kind::Return);
+                self.emit(Kind::Return {});
             }
             Terminator::Halt => self.emit(Kind::Slow { slow: Slow::Halt }),
             Terminator::Fault(text) => self.emit(Kind::Slow { slow: Slow::Fault(*text) }),
@@ -184,7 +184,7 @@ impl Encoder<'_> {
 
     fn emit(&mut self, kind: Kind) {
         self.out.instructions.push(Instruction {
-            handler: handler::<false>(&Kind::Poll, None),
+            handler: handler::<false>(&Kind::Poll {}, None),
             kind,
             origin: self.origin,
         });

@@ -73,9 +73,15 @@ impl Encoder<'_> {
 }
 
 pub fn get(to: Slot, address: Address, ty: Type) -> Kind {
-    if ty == Type::Int { Kind::Get { to, address } } else { Kind::GetFloat { to, address } }
+    match ty {
+        Type::Int => Kind::Get { to, address },
+        Type::Float => Kind::GetFloat { to, address },
+    }
 }
 
 fn set(address: Address, from: Slot, ty: Type) -> Kind {
-    if ty == Type::Int { Kind::Set { address, from } } else { Kind::SetFloat { address, from } }
+    match ty {
+        Type::Int => Kind::Set { address, from },
+        Type::Float => Kind::SetFloat { address, from },
+    }
 }

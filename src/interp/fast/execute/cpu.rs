@@ -53,8 +53,8 @@ pub struct Context<'c> {
     pub first: *const Instruction,
     /// Where the burst starts and, after it, where it ended. Meanwhile only the link is up to date.
     pub position: Position,
-    /// The address that an access was last stuck on.
-    pub bad_address: std::cell::Cell<Address>,
+    /// The address that an access is stuck on, if that is what ended the burst.
+    pub bad_address: std::cell::Cell<Option<Address>>,
 }
 
 /// What stays in the processor's registers from one instruction to the next.
@@ -134,7 +134,7 @@ impl<'c> Cpu<'_, 'c> {
             if !fits(FRAMES, self.context.layout.frame_cells)
                 && !fits(HEAP, self.context.world.memory.heap_cells())
             {
-                self.context.bad_address.set(address);
+                self.context.bad_address.set(Some(address));
                 return None;
             }
         }

@@ -1,12 +1,10 @@
 //! Runs bytecode in bursts, and between them sees to whatever an instruction got stuck on.
 
-mod cpu;
-mod steps;
-mod threading;
+pub mod cpu;
+pub mod steps;
+pub mod threading;
 
 use cranelift_entity::EntityRef;
-
-pub use threading::{Handler, handler};
 
 use self::cpu::{Cells, Context};
 use self::threading::Pause;
@@ -22,15 +20,17 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             let (stuck, bad_address) = self.run_until_stuck(position, floor);
             position = match self.unstick(stuck, bad_address)? {
                 Onward::Resume(position) => position,
-                Onward::Return => match (self.callers.len() > floor).then(|| self.callers.pop()).flatten() {
-                    Some(caller) => caller,
-                    None => return Ok(()),
-                },
+                Onward::Return if self.callers.len() <= floor => return Ok(()),
+                Onward::Return => self.callers.pop().expect("there are callers above the floor"),
             };
         }
     }
 
-    fn run_until_stuck(&mut self, position: Position, floor: usize) -> (Position, pila_runtime::Address) {
+    fn run_until_stuck(
+        &mut self,
+        position: Position,
+        floor: usize,
+    ) -> (Position, Option<pila_runtime::Address>) {
         let (instructions, memory) = (&self.bytecode.instructions, Cells(self.world.memory.base()));
         let first = instructions.values().as_slice().as_ptr();
         let mut context = Context {
@@ -44,7 +44,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             layout: *self.world.memory.layout(),
             first,
             position,
-            bad_address: 0.into(),
+            bad_address: None.into(),
         };
         loop {
             let Position { pc, registers, .. } = context.position;

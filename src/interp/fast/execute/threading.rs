@@ -3,14 +3,14 @@
 //! An optimising build makes those calls jumps. Rust does not promise to, so a burst of instructions
 //! ends after a fixed number, and the host's stack stays shallow in any build.
 //!
-//! Where two common instructions follow each other, the first one's function runs both. The second
-//! keeps its own, so a jump or a side exit can still land on it.
+//! Two common instructions that follow each other make a *superinstruction*: the first one's function
+//! runs both. The second keeps its own, so a jump or a side exit can still land on it.
 
 use std::marker::PhantomData;
 
 use super::cpu::{Cells, Context, Cpu};
-use super::steps::{self, Step, Went};
-use crate::interp::fast::bytecode::{Instruction, Kind};
+use super::steps::{Step, Went};
+use crate::interp::fast::bytecode::Instruction;
 
 /// Why a burst ended. The context has the position.
 #[derive(PartialEq)]
@@ -24,16 +24,16 @@ pub enum Pause {
 /// Takes the instruction, the frame, memory, the context, and how many more functions may run.
 pub type Handler = fn(*const Instruction, Cells, Cells, &mut Context, u32) -> Pause;
 
-struct Pair<First, Second>(PhantomData<(First, Second)>);
+pub struct Superinstruction<First, Second>(PhantomData<(First, Second)>);
 
-impl<First: Step, Second: Step> Step for Pair<First, Second> {
+impl<First: Step, Second: Step> Step for Superinstruction<First, Second> {
     #[inline(always)]
     fn run<const W: bool>(cpu: &mut Cpu) -> Option<Went> {
         if First::run::<W>(cpu)? == Went::On { Second::run::<W>(cpu) } else { Some(Went::Elsewhere) }
     }
 }
 
-fn handle<const W: bool, S: Step>(
+pub fn handle<const W: bool, S: Step>(
     at: *const Instruction,
     frame: Cells,
     memory: Cells,
@@ -56,31 +56,60 @@ fn pause(at: *const Instruction, frame: Cells, memory: Cells, context: &mut Cont
     std::hint::black_box(reason)
 }
 
-macro_rules! handlers {
-    (first or second: $($both:ident)*; second only: $($second:ident)*; alone: $($alone:ident)*;) => {
-        /// The function for an instruction of this `kind` that `next` follows. `W` records a profile.
-        pub fn handler<const W: bool>(kind: &Kind, next: Option<&Kind>) -> Handler {
+/// Makes all that depends on the list of bytecodes: the enum `Kind`, a [`Step`] for each, and the choice
+/// of a [`Handler`]. `$w` is whether a profile is recorded.
+macro_rules! bytecodes {
+    (@first either $name:ident, $next:ident, $w:ident) => { followed_by::<$w, step::$name>($next) };
+    (@first second $name:ident, $next:ident, $w:ident) => { handle::<$w, step::$name> };
+    (@first alone $name:ident, $next:ident, $w:ident) => { handle::<$w, step::$name> };
+    (@second alone $name:ident, $first:ident, $w:ident) => { handle::<$w, $first> };
+    (@second $role:ident $name:ident, $first:ident, $w:ident) => {
+        handle::<$w, Superinstruction<$first, step::$name>>
+    };
+
+    ($cpu:ident, $memory:ident, $w:ident;
+     $($(#[$doc:meta])* $role:ident $name:ident { $($field:ident: $ty:ty),* } => $body:expr,)*) => {
+        #[derive(Clone, Copy, Debug)]
+        pub enum Kind {
+            $($(#[$doc])* $name { $($field: $ty),* },)*
+        }
+
+        mod step {
+            $(pub struct $name;)*
+        }
+
+        $(impl Step for step::$name {
+            #[inline(always)]
+            #[allow(unused_variables, clippy::unused_unit)]
+            #[expect(unsafe_code, reason = "a step must not pay for testing the kind that it was chosen by")]
+            fn run<const $w: bool>($cpu: &mut Cpu) -> Option<Went> {
+                let Kind::$name { $($field),* } = $cpu.instruction().kind else {
+                    // SAFETY: `handler` gives an instruction only the steps of its own kind and of the
+                    // next one's.
+                    unsafe { std::hint::unreachable_unchecked() }
+                };
+                let $memory = $cpu.memory;
+                let went = Outcome::went($body);
+                if went == Went::On {
+                    $cpu.at = $cpu.at.wrapping_add(1);
+                }
+                Some(went)
+            }
+        })*
+
+        /// The function for an instruction of this `kind` that `next` follows.
+        pub fn handler<const $w: bool>(kind: &Kind, next: Option<&Kind>) -> Handler {
             match kind {
-                $(Kind::$both { .. } => followed_by::<W, steps::$both>(next),)*
-                $(Kind::$second { .. } => handle::<W, steps::$second>,)*
-                $(Kind::$alone { .. } => handle::<W, steps::$alone>,)*
+                $(Kind::$name { .. } => bytecodes!(@first $role $name, next, $w),)*
             }
         }
 
-        fn followed_by<const W: bool, First: Step>(next: Option<&Kind>) -> Handler {
+        fn followed_by<const $w: bool, First: Step>(next: Option<&Kind>) -> Handler {
             match next {
-                $(Some(Kind::$both { .. }) => handle::<W, Pair<First, steps::$both>>,)*
-                $(Some(Kind::$second { .. }) => handle::<W, Pair<First, steps::$second>>,)*
-                _ => handle::<W, First>,
+                $(Some(Kind::$name { .. }) => bytecodes!(@second $role $name, First, $w),)*
+                None => handle::<$w, First>,
             }
         }
     };
 }
-
-handlers! {
-    first or second: Copy Get Set Add AddK Sub Mul MulK MulKAdd BoundedMulK DivK Bound Load BoundedLoad BoundedLoad2
-        Store StoreK FloatAdd FloatSub FloatMul LoadFloat JumpIn JumpDifferenceIn JumpLess Count;
-    second only: Load2 Store2 StoreFloat ModK Jump JumpAtMost Call Return ReturnInt;
-    alone: CopyFloat Const ConstFloat GetFloat SetFloat SubFromK MulKAddK Div Mod Compare FloatDiv Unary LoadFloat2
-        StoreFloat2 Field JumpFloat Dispatch Push Pop CheckStack Spend Poll Slow;
-}
+pub(in crate::interp::fast) use bytecodes;

@@ -35,13 +35,8 @@ impl Cells {
             let distance = other.offset.wrapping_sub(self.offset);
             other.root == self.root && (distance >= self.ty.cells() || distance <= -other.ty.cells())
         };
-        if let Op::Allocate { exit, .. } = graph[operation].op {
-            // Before a collection it writes back the promoted globals that have changed.
-            let written_back = &graph.states[graph.exits[exit].state].cells;
-            return self.root.is_none() && written_back.iter().any(|&(address, _)| address == self.offset);
-        }
         self.area != Area::TAG
-            && graph[operation].op.writes().is_some_and(|written| written.overlaps(self.area))
+            && graph.may_write(operation, self.area)
             && !Cells::of(graph, operation).is_some_and(is_beside)
     }
 }
@@ -58,8 +53,7 @@ impl Available {
 
     /// Forgets what `operation` can change.
     pub fn forget(&mut self, graph: &Graph, operation: Value) {
-        let op = graph[operation].op;
-        if op.writes().is_some() || matches!(op, Op::Allocate { .. }) {
+        if graph[operation].op.writes() {
             self.0.retain(|(cells, _)| !cells.is_changed_by(graph, operation));
         }
     }

@@ -95,9 +95,7 @@ impl Shape {
         for (position, &(later, later_moves)) in self.accesses.iter().enumerate() {
             for &(earlier, earlier_moves) in &self.accesses[..position] {
                 let clobbers = |store, other| {
-                    Cells::of(graph, other)
-                        .zip(graph[store].op.writes())
-                        .is_some_and(|((cells, _), area)| area.overlaps(cells.area))
+                    Cells::of(graph, other).is_some_and(|(cells, _)| graph.may_write(store, cells.area))
                 };
                 if !clobbers(earlier, later) && !clobbers(later, earlier) {
                     continue;

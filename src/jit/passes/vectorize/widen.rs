@@ -31,7 +31,7 @@ impl<'a, 'l> Widener<'a, 'l> {
     }
 
     fn ty(&self) -> Ty {
-        if self.shape.element == Ty::Int { Ty::Ints } else { Ty::Floats }
+        self.shape.element.vector().expect("elements are scalars")
     }
 
     pub fn splat(&self, graph: &mut Graph, invariant: Value) -> Value {
