@@ -56,6 +56,8 @@ pub struct Demand {
     pub frame_cells: u64,
     /// Cells of interpreter registers over all active calls.
     pub register_cells: u32,
+    /// Cells that native code shows to the collector, over all active calls.
+    pub root_cells: u32,
     /// Whether any procedure calls itself.
     pub has_recursion: bool,
     /// Values on the operand stack.
@@ -98,8 +100,7 @@ impl Layout {
         let register_cells = demand.register_cells.next_multiple_of(2) as Address;
         let pools = TOP_REGISTERS - 2 * demand.pool_sizes.len() as Address;
         let operands = pools - 2 * demand.operands as Address;
-        // A root is a copy of a register.
-        let roots = operands - if has_heap { register_cells + 2 * TRANSFER_SLOTS as Address } else { 0 };
+        let roots = operands - demand.root_cells.next_multiple_of(2) as Address;
         let tail_calls = roots - if demand.has_recursion { CALL_DEPTH as Address } else { 0 };
         Layout {
             memory_cells: demand.memory_cells,

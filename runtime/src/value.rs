@@ -77,6 +77,18 @@ impl Value {
         }
     }
 
+    /// The two cells that it takes on the operand stack. The second of an integer is 0.
+    #[inline]
+    pub fn cells(self) -> [Cell; 2] {
+        let bits = self.float().to_bits();
+        [bits as Cell, (bits >> 32) as Cell]
+    }
+
+    /// Whether the collector could take one of its cells for an address in the heap.
+    pub fn could_be_reference(self) -> bool {
+        self.cells().iter().any(|&cell| cell >= crate::layout::HEAP)
+    }
+
     /// The same bits read as type `ty`.
     #[inline]
     pub fn reinterpret(self, ty: Type) -> Value {

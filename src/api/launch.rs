@@ -12,6 +12,7 @@ use pila_runtime::limits::{DEFAULT_MEMORY_CELLS, MAX_HEAP_BYTES, MAX_MEMORY_CELL
 use pila_runtime::{Console, Fault, Heap, Layout, Memory, Type, Value};
 
 use super::{Config, Mode, Program, RunError, RunErrorKind};
+use crate::code::effects::MAX_EVEN_DEPTH;
 use crate::code::{InstrId, ProcId};
 use crate::interp::fast::{self, Alone, Bytecode, Interpreter};
 use crate::interp::pure::Evaluator;
@@ -193,18 +194,29 @@ impl<'a> Launch<'a> {
         if config.heap_limit > MAX_HEAP_BYTES {
             return refuse(format!("the heap's limit can be at most {} MiB", MAX_HEAP_BYTES >> 20));
         }
-        let mut frame_sizes: SecondaryMap<ProcId, u32> = SecondaryMap::new();
-        for routine in lowered.iter().flat_map(|lowered| lowered.routines.values()) {
-            frame_sizes[routine.proc] = frame_sizes[routine.proc].max(fast::frame_size(routine));
-        }
+        // The most that all active calls need together, if a call of a routine needs `cells`.
+        let peak = |cells: fn(&ir::Routine) -> u32| {
+            let mut needs: SecondaryMap<ProcId, u32> = SecondaryMap::new();
+            for routine in lowered.iter().flat_map(|lowered| lowered.routines.values()) {
+                needs[routine.proc] = needs[routine.proc].max(cells(routine));
+            }
+            effects.peak(code, |proc| needs[proc]) as u32 + needs[ProcId::TOP]
+        };
+        // The stack of an even procedure has no limit but the depth of calls.
+        let held_by_calls =
+            |routine: &ir::Routine| if routine.stacks_unchecked { MAX_EVEN_DEPTH as u32 } else { 0 };
         // Between two checks of the stack's limit, each instruction can run once and push its results.
         let unchecked = code.procs.values().map(|proc| proc.instrs().count() as u32).max().unwrap_or(0) * 4;
         Ok(Demand {
             memory_cells,
             frame_cells: effects.peak(code, |proc| code.procs[proc].cells),
-            register_cells: effects.peak(code, |proc| frame_sizes[proc]) as u32 + fast::ARGUMENT_CELLS,
+            register_cells: peak(fast::frame_size) + fast::ARGUMENT_CELLS,
+            root_cells: if code.classes.pool_sizes.is_empty() { 0 } else { peak(ir::Routine::root_cells) },
             operands: if lowered.is_some_and(|lowered| lowered.uses_stack) {
-                MAX_OPERANDS + unchecked + self.resumed_stack().map_or(0, |stack| stack.len() as u32)
+                MAX_OPERANDS
+                    + unchecked
+                    + peak(held_by_calls)
+                    + self.resumed_stack().map_or(0, |stack| stack.len() as u32)
             } else {
                 0
             },

@@ -210,8 +210,9 @@ impl<'w, 'a> Evaluator<'w, 'a> {
     }
 
     fn new_object(&mut self, class: ClassId) -> Result<Address, Fault> {
-        self.world
-            .new_object(class, self.current.link, |_| self.stack.iter().map(|value| value.int()).collect())
+        self.world.new_object(class, self.current.link, |_| {
+            self.stack.iter().flat_map(|value| value.cells()).collect()
+        })
     }
 
     fn serve(&mut self, service: Service) -> Result<(), Fault> {

@@ -3,7 +3,7 @@
 use pila_runtime::{Address, Type, Value};
 use smallvec::{SmallVec, smallvec};
 
-use super::{BlockId, DispatchId, Reg, RoutineId};
+use super::{BlockId, DispatchId, Reg, Roots, RoutineId};
 use crate::code::{BinaryOp, ClassId, InstrId, MemberId, Service, TextId, UnaryOp};
 
 /// Something that holds a value.
@@ -99,7 +99,7 @@ pub enum Op {
     Frame,
     /// The address of a field of an object.
     Field(Operand, MemberId),
-    New(ClassId),
+    New(ClassId, Box<Roots>),
     /// Puts a value on the real operand stack.
     Push(Operand),
     Pop,
@@ -125,7 +125,8 @@ impl Op {
             Op::Load(address) | Op::Fill(address, ..) => address.vars().collect(),
             Op::Store(address, value) => address.vars().chain(value.var()).collect(),
             Op::Service(_, arguments) => arguments.iter().filter_map(|argument| argument.var()).collect(),
-            Op::Frame | Op::New(_) | Op::Pop | Op::CheckStack(_) | Op::Spend(_) | Op::Poll => SmallVec::new(),
+            Op::New(_, roots) => roots.vars().collect(),
+            Op::Frame | Op::Pop | Op::CheckStack(_) | Op::Spend(_) | Op::Poll => SmallVec::new(),
         }
     }
 }
@@ -144,6 +145,8 @@ pub struct Call {
     pub target: Target,
     pub arguments: Vec<Operand>,
     pub results: Vec<Reg>,
+    /// `None` unless the collector can run during the call.
+    pub roots: Option<Roots>,
     /// `None` if the callee never returns.
     pub next: Option<BlockId>,
 }

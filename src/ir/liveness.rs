@@ -1,12 +1,12 @@
 //! Which registers still matter at each point.
 //!
-//! These are what a side exit writes back, and what the collector takes for roots.
+//! These are what a side exit writes back. A root of the collector counts as a use.
 
 use std::collections::BTreeSet;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
-use super::{Block, BlockId, Inst, Reg, Routine, Terminator, Var};
+use super::{Block, BlockId, Inst, Reg, Roots, Routine, Terminator, Var};
 use crate::graph::Flow;
 
 /// The most registers in a routine. Lowering keeps further locals and stack values in memory.
@@ -59,6 +59,7 @@ pub fn surviving(block: &Block, live_in: &SecondaryMap<BlockId, RegSet>) -> RegS
     }
     if let Terminator::Call(call) = &block.terminator {
         call.results.iter().for_each(|&result| live.remove(result));
+        live.insert_all(call.roots.iter().flat_map(Roots::vars));
     }
     live
 }

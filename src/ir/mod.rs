@@ -9,6 +9,7 @@ mod lower;
 pub mod print;
 pub mod profile;
 mod reuse;
+mod roots;
 mod side_effects;
 mod tidy;
 
@@ -17,6 +18,7 @@ use pila_runtime::{Link, Type};
 
 pub use inst::{Call, Inst, Op, Operand, Sum, Target, Terminator, Var};
 pub use lower::{Checks, lower};
+pub use roots::{Root, Roots};
 pub use side_effects::{StackUse, Writes};
 
 use self::liveness::RegSet;
@@ -115,8 +117,8 @@ pub struct Routine {
     pub frame: Option<Var>,
     /// How many cells its locals take in the frames.
     pub frame_cells: u32,
-    /// Whether the collector can run during a call of it.
-    pub may_collect: bool,
+    /// Whether it leaves values on the real stack during a call, although nothing checks its depth.
+    pub stacks_unchecked: bool,
     /// Whether it can be called again before it returns.
     pub is_recursive: bool,
 }

@@ -83,7 +83,7 @@ impl RoutinePrinter<'_> {
             Op::Field(object, member) => {
                 format!("&{}.{}", self.operand(object), classes.members[member].name)
             }
-            Op::New(class) => format!("new {}", classes[class].name),
+            Op::New(class, _) => format!("new {}", classes[class].name),
             Op::Push(value) => format!("push {}", self.operand(value)),
             Op::Pop => "pop".to_owned(),
             Op::CheckStack(_) => "check stack".to_owned(),

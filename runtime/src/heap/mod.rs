@@ -100,8 +100,8 @@ impl Heap {
 
     /// Takes an object from `pool`, leaving its cells as they were.
     ///
-    /// The roots are memory, the frames up to `link`, the operand stack, what native code has shown,
-    /// and whatever `more_roots` adds.
+    /// The roots are memory, the locals up to `link`, and the operand stack. What a tier keeps of those
+    /// outside the machine's cells, native code has put on the root stack and `more_roots` gives.
     #[inline]
     pub fn allocate(
         &mut self,
@@ -189,18 +189,17 @@ impl Heap {
 
     fn collect(&mut self, memory: &mut Memory, link: Link, more_roots: &[Cell]) {
         let layout = *memory.layout();
-        let root_sets = [
-            memory.cells(0, layout.memory_cells),
-            memory.cells(FRAMES, link.frame_end() as u32),
+        let variables = [memory.cells(0, layout.memory_cells), memory.cells(FRAMES, link.frame_end() as u32)];
+        let pinned = self.pinned.clone();
+        let held = [
             memory.cells(layout.operands, 2 * memory.get(OPERAND_DEPTH) as u32),
             memory.cells(layout.roots, (memory.get(ROOT_TOP) - layout.roots) as u32),
             more_roots,
+            &pinned,
         ];
         self.marks.fill(0);
         let mut scanned = 0;
-        let pinned = self.pinned.clone();
-        let mut pending = root_sets.to_vec();
-        pending.push(&pinned);
+        let mut pending = [&variables[..], &held].concat();
         while let Some(cells) = pending.pop() {
             scanned += cells.len() as u64;
             for &cell in cells.iter().rev() {
@@ -209,7 +208,10 @@ impl Heap {
                 }
             }
         }
-        self.budget = scanned.max(MIN_BUDGET);
+        // Each tier holds its values in its own way. Unless they are most of the work they do not
+        // count, so that all tiers collect at the same allocations.
+        let held: u64 = held.iter().map(|cells| cells.len() as u64).sum();
+        self.budget = (scanned - held).max(held).max(MIN_BUDGET);
         self.collections += 1;
         self.release_empty_slabs();
         for pool in (0..self.pools.len() as u32).map(Pool) {

@@ -106,6 +106,11 @@ impl Effects {
         self.graph.allocating.contains(Node::of(proc))
     }
 
+    /// The same for anything that `callee` can reach.
+    pub fn call_may_collect(&self, code: &Code, callee: Callee) -> bool {
+        self.graph.allocating.contains(self.graph.target(code, callee))
+    }
+
     /// Whether `proc` both calls into recursion and is called from it, as each recursive one does.
     pub fn is_recursive(&self, proc: ProcId) -> bool {
         self.graph.repeatable.contains(Node::of(proc)) && self.graph.recursing.contains(Node::of(proc))

@@ -8,7 +8,7 @@ use super::bytecode::{Bytecode, Instruction, Kind, Pc, Slow, register_slot};
 use super::{Interpreter, Onward, Position, Tiers};
 use crate::code::{ClassId, MemberId, Service};
 use crate::interp::Stop;
-use crate::ir::{DispatchId, Program, RoutineId};
+use crate::ir::{DispatchId, Operand, Program, Root, RoutineId, Var};
 
 impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
     /// Sees to the instruction at `position`, which its step could not run.
@@ -153,26 +153,29 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
     }
 }
 
-/// What the live registers of `activations` hold. Dead ones would keep garbage alive.
+/// The cells of the [`Roots`](crate::ir::Roots) of `activations`, each of which is at a safepoint.
 fn roots(
     program: &Program,
     bytecode: &Bytecode,
     memory: &Memory,
     activations: impl Iterator<Item = Position>,
 ) -> Vec<Cell> {
-    let mut roots = Vec::new();
+    let mut cells = Vec::new();
     for Position { pc, registers, .. } in activations {
         let point = bytecode.safepoints[&pc];
-        let (place, index) = (point.block_ref(), point.index);
-        let routine = &program.routines[place.routine];
-        let is_call = index == routine.blocks[place.block].insts.len();
-        let live =
-            if is_call { routine.surviving(place.block) } else { routine.live_before(place.block, index) };
-        for reg in live.iter() {
-            // A float register can hold the bits of a reference that came off the real stack.
-            let address = registers + register_slot(program, place.routine, reg);
-            roots.push(memory.value(address, routine.registers[reg].ty).int());
-        }
+        let read = |var| match var {
+            Var::Reg(reg, ty) => memory.value(registers + register_slot(program, point.routine, reg), ty),
+            Var::Global(address, ty) => memory.value(address, ty),
+        };
+        let roots = program.block(point.block_ref()).roots(point.index).expect("a safepoint has roots");
+        let values = roots.iter().map(|root| match root {
+            Root::Sum(sum) => {
+                Value::Int(sum.vars().fold(sum.offset, |total, var| total.wrapping_add(read(var).int())))
+            }
+            Root::Operand(Operand::Var(var)) => read(var),
+            Root::Operand(Operand::Const(value)) => value,
+        });
+        cells.extend(values.filter(|value| value.could_be_reference()).flat_map(Value::cells));
     }
-    roots
+    cells
 }

@@ -62,7 +62,7 @@ impl<'p> Builder<'_, 'p> {
             Callee::Proc(_) => Operand::int(0),
             Callee::Indirect => self.pop_operand(Type::Int),
             Callee::Method(path) => self.object(path),
-            Callee::Main(class, _) => Operand::Var(self.compute(Type::Int, Op::New(class))),
+            Callee::Main(class, _) => Operand::Var(self.new_object(class)),
         };
         let held: Vec<Type> = self.stack.iter().map(|entry| entry.ty()).collect();
         let signature = self.shared.effects.signature_of_call(self.code, callee);
@@ -75,8 +75,13 @@ impl<'p> Builder<'_, 'p> {
         }
         match convention {
             Convention::Registers => self.settle_global_readers(),
-            Convention::Stack => self.spill(self.stack.len()),
+            Convention::Stack => {
+                self.spill(self.stack.len());
+                self.stacks_unchecked |= !self.is_uneven();
+            }
         }
+        let may_collect = self.shared.effects.call_may_collect(self.code, callee);
+        let roots = may_collect.then(|| self.roots());
         let target = match callee {
             Callee::Proc(proc) | Callee::Main(_, proc) => {
                 Target::Direct(self.shared.routine(proc, convention))
@@ -90,7 +95,7 @@ impl<'p> Builder<'_, 'p> {
 
         let has_no_target = matches!(target, Target::Indirect(_, table) if self.shared.program.dispatches[table].0.is_empty());
         let result_types = signature.map_or(Some(&[][..]), |signature| signature.results.as_deref());
-        let mut call = Call { target, arguments, results: Vec::new(), next: None };
+        let mut call = Call { target, arguments, results: Vec::new(), roots, next: None };
         let Some(result_types) = result_types.filter(|_| !has_no_target) else {
             self.terminate(Terminator::Call(call.into()));
             return false;

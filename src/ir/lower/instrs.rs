@@ -109,7 +109,10 @@ impl Builder<'_, '_> {
             Instr::Return => self.epilogue(),
             Instr::New(class) => {
                 let address = self.pop(Type::Int);
-                let object = self.compute(Type::Int, Op::New(class));
+                // The address is on the stack meanwhile: it may be all that keeps its own object.
+                self.stack.push(address);
+                let object = self.new_object(class);
+                self.stack.pop();
                 self.store(address, Operand::Var(object));
             }
         }

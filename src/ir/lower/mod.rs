@@ -7,13 +7,14 @@ mod calls;
 mod instrs;
 mod labels;
 mod routine;
+mod safepoints;
 mod stack;
 mod variables;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{DispatchId, Program, RoutineId};
+use super::{DispatchId, Program, Routine, RoutineId};
 use crate::code::effects::Effects;
 use crate::code::{ByClass, Code, InstrId, MemberId, ProcId};
 
@@ -40,6 +41,8 @@ struct Lowering<'a> {
     checks: Checks,
     block_lengths: SecondaryMap<InstrId, u32>,
     has_floats: bool,
+    /// Whether a call can find references in the frames that an earlier one has left.
+    clears_frames: bool,
     program: Program,
     /// Every routine that has been asked for, in the order of their ids.
     wanted: Vec<(ProcId, Convention)>,
@@ -49,12 +52,26 @@ struct Lowering<'a> {
 
 /// Lowers the top-level code and all that it can call.
 pub fn lower(code: &Code, effects: &Effects, checks: Checks) -> Program {
+    let program = lower_all(code, effects, checks, false);
+    // Which locals live in the frames is known only now. In most programs that have objects, none does.
+    let uses_frames = program.routines.values().any(|routine| routine.frame.is_some());
+    let collects_in_call =
+        |routine: &Routine| routine.proc != ProcId::TOP && effects.may_collect(routine.proc);
+    if uses_frames && program.routines.values().any(collects_in_call) {
+        drop(program);
+        return lower_all(code, effects, checks, true);
+    }
+    program
+}
+
+fn lower_all(code: &Code, effects: &Effects, checks: Checks, clears_frames: bool) -> Program {
     let mut lowering = Lowering {
         code,
         effects,
         checks,
         block_lengths: if checks.steps { code.block_lengths() } else { SecondaryMap::new() },
         has_floats: code.instrs.values().any(|&instr| instrs::makes_float(code, instr)),
+        clears_frames,
         program: Program::default(),
         wanted: Vec::new(),
         routine_ids: FxHashMap::default(),

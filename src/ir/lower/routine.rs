@@ -32,6 +32,7 @@ pub(super) struct Builder<'a, 'p> {
     pub frame: Option<Var>,
     /// Set when the attempt learns something that makes its earlier output wrong.
     pub is_stale: bool,
+    pub stacks_unchecked: bool,
     pub registers: PrimaryMap<Reg, Register>,
     pub blocks: PrimaryMap<BlockId, Block>,
     pub current: BlockId,
@@ -57,6 +58,7 @@ pub(super) fn lower(shared: &mut Lowering, proc: ProcId, convention: Convention)
             locals: FxHashMap::default(),
             frame: None,
             is_stale: false,
+            stacks_unchecked: false,
             registers: PrimaryMap::new(),
             blocks: PrimaryMap::new(),
             current: BlockId::ENTRY,
@@ -173,8 +175,7 @@ impl Builder<'_, '_> {
         self.skip_empty_blocks();
         let (register_cells, results) = (self.register_cells() as u32, self.result_types().to_vec());
         let is_recursive = self.shared.effects.is_recursive(self.proc);
-        let may_collect = self.shared.effects.may_collect(self.proc);
-        let Builder { mut blocks, mut layout, registers, proc, code, frame, .. } = self;
+        let Builder { mut blocks, mut layout, registers, proc, code, frame, stacks_unchecked, .. } = self;
         let flow = Flow::new(BlockId::ENTRY, |block| blocks[block].terminator.successors());
         layout.retain(|&block| flow.reaches(block));
         let live_in: SecondaryMap<_, _> = liveness::solve(&blocks, &flow);
@@ -199,7 +200,7 @@ impl Builder<'_, '_> {
             results,
             frame,
             frame_cells,
-            may_collect,
+            stacks_unchecked,
             is_recursive,
         }
     }

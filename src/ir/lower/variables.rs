@@ -53,13 +53,21 @@ impl Builder<'_, '_> {
             } else if self.fits_register(variable) {
                 let home = self.new_register(shape.ty(), Some(variable));
                 self.locals.insert(variable, home);
-            } else if self.frame.is_none() {
-                self.frame = Some(self.new_register(Type::Int, None));
-                self.emit(self.frame, Op::Frame);
+            } else {
+                self.need_frame();
             }
             if !set_first.contains(&variable) {
                 self.fill(variable, shape.unset());
             }
+        }
+        self.clear_unused_cells();
+    }
+
+    /// Computes the address of the frame, unless that has been done.
+    pub fn need_frame(&mut self) {
+        if self.frame.is_none() {
+            self.frame = Some(self.new_register(Type::Int, None));
+            self.emit(self.frame, Op::Frame);
         }
     }
 
@@ -79,7 +87,7 @@ impl Builder<'_, '_> {
         Sum { is_trusted: false, ..self.address_of(variable) }
     }
 
-    fn address_of(&self, variable: VarId) -> Sum {
+    pub fn address_of(&self, variable: VarId) -> Sum {
         let variable = &self.code.variables[variable];
         let frame = self.frame.filter(|_| !variable.is_global());
         Sum { terms: [frame, None], offset: variable.offset, is_trusted: frame.is_some() }

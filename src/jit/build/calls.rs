@@ -1,27 +1,24 @@
 //! Builds calls and returns, real and inlined.
 
-use pila_runtime::layout::HEAP;
-
 use super::Builder;
 use crate::code::Comparison;
 use crate::ir::profile::Speculation;
-use crate::ir::{BlockId, BlockRef, Call, Operand, Reg, RoutineId, Target, Terminator};
+use crate::ir::{BlockId, BlockRef, Call, Operand, Reg, Target, Terminator};
 use crate::jit::exit::Reason;
 use crate::jit::plan::{CallPlan, Edge, FrameId, Node};
-use crate::jit::ssa::{CallTarget, End, Op, Table, Ty, Unary, Value};
+use crate::jit::ssa::{CallTarget, End, Op, Table, Ty, Value};
 
 /// What a call has been found to reach.
 struct Choice {
     target: CallTarget,
     /// The number of the routine, if it can be one of several.
     number: Option<Value>,
-    may_collect: bool,
 }
 
 impl Builder<'_> {
     pub fn call(&mut self, node: &Node, call: &Call) {
         let mut args: Vec<Value> = call.arguments.iter().map(|&argument| self.operand(argument)).collect();
-        let Some(Choice { target, number, may_collect }) = self.choose_callee(node, call, &args) else {
+        let Some(Choice { target, number }) = self.choose_callee(node, call, &args) else {
             return self.leave(Reason::Fault);
         };
         match node.call {
@@ -39,8 +36,8 @@ impl Builder<'_> {
         self.write_back_globals();
         args.splice(..0, [self.link()].into_iter().chain(number));
         let arity = args.len();
-        if may_collect {
-            args.extend(self.roots(node));
+        if let Some(roots) = &call.roots {
+            args.extend(self.roots(roots));
         }
         let op = Op::Call { target, arity, unwind: self.unwind_exit() };
         let made = self.cursor().push(op, &args, Ty::Nothing);
@@ -110,13 +107,7 @@ impl Builder<'_> {
     /// Guards the choice that a dynamic call makes. `None` if the call can reach nothing at all.
     fn choose_callee(&mut self, node: &Node, call: &Call, args: &[Value]) -> Option<Choice> {
         let routines = &self.job.program().routines;
-        let direct = |routine: RoutineId| {
-            Some(Choice {
-                target: CallTarget::Direct(routine),
-                number: None,
-                may_collect: routines[routine].may_collect,
-            })
-        };
+        let direct = |routine| Some(Choice { target: CallTarget::Direct(routine), number: None });
         let (key, table) = match call.target {
             Target::Direct(routine) => return direct(routine),
             Target::Method(_, table) => (self.tag(args[0]), table),
@@ -139,28 +130,6 @@ impl Builder<'_> {
             .iter()
             .map(|&(_, routine)| routine)
             .max_by_key(|&routine| routines[routine].results.len())?;
-        let may_collect = choices.0.iter().any(|&(_, routine)| routines[routine].may_collect);
-        Some(Choice { target: CallTarget::Like(model), number: Some(chosen), may_collect })
-    }
-
-    /// The values that outlast the call that ends `node` and might be references.
-    fn roots(&mut self, node: &Node) -> Vec<Value> {
-        let live =
-            self.live_variables(self.block_ref(node.block), self.routine(self.frame).surviving(node.block));
-        let mut roots = Vec::new();
-        for variable in live {
-            let mut value = self.variables.value(variable);
-            // A float register can hold the bits of a reference that came off the real stack.
-            if self.graph[value].ty == Ty::Float && self.job.program().uses_stack {
-                value = self.cursor().add(Op::Unary(Unary::Reinterpret), &[value], Ty::Int);
-            }
-            if self.graph[value].ty == Ty::Int
-                && self.graph.as_int(value).is_none_or(|known| known >= HEAP)
-                && !roots.contains(&value)
-            {
-                roots.push(value);
-            }
-        }
-        roots
+        Some(Choice { target: CallTarget::Like(model), number: Some(chosen) })
     }
 }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::Builder;
 use super::promote::DEPTH;
 use crate::ir::profile::Speculation;
-use crate::ir::{self, Inst, Operand, Sum, Writes};
+use crate::ir::{self, Inst, Operand, Point, Sum, Writes};
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Ty, Unary, Value};
 use crate::jit::tuning::MAX_INLINE_FILL;
@@ -26,8 +26,8 @@ pub struct Access {
 pub type Fields = FxHashMap<Value, Access>;
 
 impl Builder<'_> {
-    /// Builds `inst`, and says whether it had an effect that must not be repeated.
-    pub fn inst(&mut self, inst: &Inst) -> bool {
+    /// Builds `inst`, which is at `point`, and says whether it had an effect that must not be repeated.
+    pub fn inst(&mut self, inst: &Inst, point: Point) -> bool {
         let ty = inst.result.map_or(Ty::Nothing, |result| result.ty().into());
         let value = match inst.op {
             ir::Op::Copy(value) => Some(self.operand(value)),
@@ -46,7 +46,7 @@ impl Builder<'_> {
                 Some(self.cursor().push(frame, &[link], Ty::Int))
             }
             ir::Op::Field(object, member) => Some(self.field(object, member)),
-            ir::Op::New(class) => Some(self.new_object(class)),
+            ir::Op::New(class, ref roots) => Some(self.new_object(class, roots, point)),
             ir::Op::Pop => Some(self.pop(ty)),
             ir::Op::Service(_, ref arguments) => {
                 let arguments: SmallVec<[_; 4]> =
@@ -98,7 +98,7 @@ impl Builder<'_> {
         self.guard(holds, Reason::Fault);
     }
 
-    fn sum(&mut self, sum: Sum) -> Value {
+    pub fn sum(&mut self, sum: Sum) -> Value {
         sum.vars().fold(self.graph.int(sum.offset), |total, term| {
             let term = self.operand(Operand::Var(term));
             self.cursor().arith(Arith::Add, term, total)

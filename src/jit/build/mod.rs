@@ -140,7 +140,7 @@ impl<'a> Builder<'a> {
         }
         for (index, inst) in block.insts.iter().enumerate() {
             self.origin = inst.origin;
-            if self.inst(inst) {
+            if self.inst(inst, place.point(index)) {
                 self.set_resume(place.point(index + 1));
             }
         }

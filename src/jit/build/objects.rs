@@ -1,11 +1,12 @@
 //! Builds allocation, field access and method lookup, all inline.
 
 use pila_runtime::{Type, UNSET, Value as Const};
+use rustc_hash::FxHashSet;
 
 use super::Builder;
 use super::insts::Access;
 use crate::code::{ByClass, ClassId, Comparison, MemberId};
-use crate::ir::Operand;
+use crate::ir::{Operand, Point, Root, Roots};
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Table, Test, Ty, Value};
 use crate::jit::tuning::MAX_INLINE_FILL;
@@ -52,8 +53,38 @@ impl Builder<'_> {
         address
     }
 
-    pub fn new_object(&mut self, class: ClassId) -> Value {
-        let (allocate, link) = (Op::Allocate { class, exit: self.exit(Reason::Fault) }, self.link());
+    /// The values of `own`, and of the roots of each inlined call that is under way.
+    pub fn roots(&mut self, own: &Roots) -> Vec<Value> {
+        let (current, plan) = (self.frame, self.plan);
+        let mut activations = vec![(current, own)];
+        for (frame, block) in plan.chain(current).filter_map(|frame| frame.caller) {
+            let block = &self.routine(frame).blocks[block];
+            activations.extend(block.roots(block.insts.len()).map(|roots| (frame, roots)));
+        }
+        let (mut values, mut seen) = (Vec::new(), FxHashSet::default());
+        for (frame, roots) in activations {
+            self.frame = frame;
+            for root in roots.iter() {
+                let value = match root {
+                    Root::Sum(sum) => self.sum(sum),
+                    Root::Operand(operand) => self.operand(operand),
+                };
+                if self.graph.as_constant(value).is_none_or(Const::could_be_reference) && seen.insert(value) {
+                    values.push(value);
+                }
+            }
+        }
+        self.frame = current;
+        values
+    }
+
+    /// Builds the `NEW` at `point`.
+    pub fn new_object(&mut self, class: ClassId, roots: &Roots, point: Point) -> Value {
+        // The collector needs the globals as they are now, not as at some earlier point.
+        self.set_resume(point);
+        let (exit, roots) = (self.exit(Reason::Fault), self.roots(roots));
+        self.graph.states[self.graph.exits[exit].state].roots = roots;
+        let (allocate, link) = (Op::Allocate { class, exit }, self.link());
         let object = self.cursor().push(allocate, &[link], Ty::Int);
         let classes = &self.job.target.code.classes;
         let tag = self.graph.int(classes[class].tags.start);

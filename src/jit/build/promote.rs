@@ -69,10 +69,9 @@ impl Promotion {
                 has_calls |= node.call == CallPlan::Real;
             }
         }
-        // A called unit has no interpreted activation behind it, and the collector must see all.
-        let root = &program.routines[entry.routine];
-        if entry.is_called() || root.may_collect {
-            root.registers.keys().for_each(|reg| saved_registers.insert(reg));
+        // A called unit has no interpreted activation behind it.
+        if entry.is_called() {
+            program.routines[entry.routine].registers.keys().for_each(|reg| saved_registers.insert(reg));
         }
 
         let is_safe = |address| {

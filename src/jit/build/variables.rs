@@ -122,7 +122,7 @@ impl Builder<'_> {
     }
 
     /// The variables of all links and live registers, given those of the current activation.
-    pub fn live_variables(&self, place: BlockRef, live: RegSet) -> Vec<usize> {
+    fn live_variables(&self, place: BlockRef, live: RegSet) -> Vec<usize> {
         let of = |(frame, _, live): (FrameId, Point, RegSet)| {
             live.iter().map(move |reg| self.variable_of(frame, reg)).chain([self.link_variable(frame)])
         };
@@ -143,7 +143,7 @@ impl Builder<'_> {
                     .then(|| variables.value(self.link_variable(frame))),
             }
         });
-        State { activations: activations.collect(), cells: self.dirty_cells(variables) }
+        State { activations: activations.collect(), cells: self.dirty_cells(variables), roots: Vec::new() }
     }
 
     /// Starts the block of `node` from the edges that reach it, and says whether any does.

@@ -168,7 +168,7 @@ impl Emitter<'_> {
         self.aside(|this| {
             let state = &this.graph.states[this.graph.exits[exit].state];
             this.write_back(state);
-            let found = this.with_roots(&state.registers().collect::<Vec<_>>(), |this| {
+            let found = this.with_roots(&state.roots, |this| {
                 let (class, link) = (this.int(class.as_u32() as i32), this.value(link));
                 this.call_helper(this.job.target.helpers.allocate, &[class, link])
             });

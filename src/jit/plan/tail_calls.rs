@@ -2,20 +2,25 @@
 //!
 //! Such a call still counts: the link advances, so endless recursion overflows where it always does,
 //! and the call is noted by its depth, so a side exit can rebuild the callers that were left out.
+//! Those have no registers any more, so a call whose locals the collector must see stays a call.
 
 use smallvec::smallvec;
 
 use super::{CallPlan, Edge, FrameId, NodeId, Plan};
-use crate::ir::{Call, Op, Operand, Routine, Target, Terminator};
+use crate::ir::{Call, Op, Operand, Roots, Routine, Target, Terminator};
 use crate::jit::{Job, Pass};
 
 /// Looks at the nodes of `frame`, which start at `entry` and are the last in the plan.
 pub fn run(job: Job, plan: &mut Plan, frame: FrameId, entry: NodeId) {
+    if !job.runs(Pass::TailCalls) {
+        return;
+    }
     let id = plan.frames[frame].routine;
     let routine = &job.program().routines[id];
-    for node in plan.nodes.values_mut().skip(entry.as_u32() as usize).filter(|_| job.runs(Pass::TailCalls)) {
+    for node in plan.nodes.values_mut().skip(entry.as_u32() as usize) {
         if let Terminator::Call(call) = &routine.blocks[node.block].terminator
             && matches!(call.target, Target::Direct(callee) if callee == id)
+            && call.roots.as_ref().is_none_or(Roots::is_empty)
             && only_returns(routine, call)
         {
             (node.call, node.edges) = (CallPlan::Tail, smallvec![Edge::Node(entry)]);

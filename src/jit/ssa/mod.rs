@@ -109,6 +109,8 @@ pub struct State {
     pub activations: Vec<Activation<Value>>,
     /// The cells whose newest value is only in a register.
     pub cells: Vec<(Address, Value)>,
+    /// For an allocation: what the collector must be shown.
+    pub roots: Vec<Value>,
 }
 
 impl State {
@@ -118,12 +120,12 @@ impl State {
     }
 
     pub fn values(&self) -> impl Iterator<Item = Value> {
-        self.registers().chain(self.cells.iter().map(|&(_, value)| value))
+        self.registers().chain(self.cells.iter().map(|&(_, value)| value)).chain(self.roots.iter().copied())
     }
 
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
         let registers = self.activations.iter_mut().flat_map(Activation::values_mut);
-        registers.chain(self.cells.iter_mut().map(|(_, value)| value))
+        registers.chain(self.cells.iter_mut().map(|(_, value)| value)).chain(&mut self.roots)
     }
 }
 

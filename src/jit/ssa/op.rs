@@ -205,7 +205,7 @@ pub enum Op {
     /// Charges steps, or leaves if they have run out.
     Spend(u32, ExitId),
 
-    /// The call's `arity` arguments, the first of them the caller's link; then the references to show to the collector.
+    /// The call's `arity` arguments, the first of them the caller's link; then the roots.
     Call {
         target: CallTarget,
         arity: usize,

@@ -47,7 +47,7 @@ impl Encoder<'_> {
                 Op::Bound(index, length) => Kind::Bound { a: this.read(index), length },
                 Op::Frame => Kind::Frame { to, cells: this.program.routines[this.routine].frame_cells },
                 Op::Field(object, member) => Kind::Field { to, object: this.read(object), member },
-                Op::New(class) => {
+                Op::New(class, _) => {
                     this.emit_safepoint(Kind::Slow { slow: Slow::New { to, class } }, point);
                     return;
                 }
