@@ -75,19 +75,48 @@ impl<N: EntityRef> Flow<N> {
         self.latches(node).next().is_some()
     }
 
+    /// The bodies of the loops that have fewer than `max_height` levels of loops inside them, each before
+    /// those around it. No node is in more than that many, so this takes linear time however deep a nest is.
+    pub fn inner_loops(&self, max_height: u8) -> Vec<Vec<N>> {
+        let mut heights: SecondaryMap<N, u8> = SecondaryMap::new();
+        let mut loops = Vec::new();
+        for &header in self.order.iter().rev().filter(|&&node| self.is_loop_header(node)) {
+            let (mut visited, mut height) = (Vec::new(), 0);
+            let body = self.walk_loop(header, |node| {
+                visited.push(node);
+                height = height.max(heights[node]);
+                height < max_height
+            });
+            visited.into_iter().for_each(|node| heights[node] = max_height.min(height + 1));
+            loops.extend(body);
+        }
+        loops
+    }
+
     /// `header` and the later nodes from which it is reached again, in order; `None` if they are more
     /// than `most`. In a loop that can also be entered in the middle, the ways in may be included.
     pub fn loop_body(&self, header: N, most: usize) -> Option<Vec<N>> {
-        let mut body = vec![header];
-        let mut seen = rustc_hash::FxHashSet::from_iter([header.index()]);
-        let mut pending: Vec<N> = self.latches(header).collect();
+        let mut count = 0;
+        self.walk_loop(header, |_| {
+            count += 1;
+            count <= most
+        })
+    }
+
+    /// The body of the loop at `header`, unless `admits` turns one of its nodes down.
+    fn walk_loop(&self, header: N, mut admits: impl FnMut(N) -> bool) -> Option<Vec<N>> {
+        let (mut body, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut pending: Vec<N> = self.latches(header).chain([header]).collect();
         while let Some(node) = pending.pop() {
-            if self.rank[node] > self.rank[header] && seen.insert(node.index()) {
-                body.push(node);
-                pending.extend(&self.predecessors[node]);
+            if self.rank[node] < self.rank[header] || !seen.insert(node.index()) {
+                continue;
             }
-            if body.len() > most {
+            if !admits(node) {
                 return None;
+            }
+            body.push(node);
+            if node != header {
+                pending.extend(&self.predecessors[node]);
             }
         }
         body.sort_by_key(|&node| self.rank[node]);

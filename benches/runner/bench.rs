@@ -73,7 +73,7 @@ impl Bench {
 
     /// Runs `program` in the default mode.
     pub fn pila(&self, program: &Program) -> Job {
-        Job::new(&self.pila).arg("run").arg(&program.path).args(&program.options).input(program.input.clone())
+        program.job(&self.pila)
     }
 
     /// Races `jobs` for the `usual` rounds, unless the command line gives a number.

@@ -8,6 +8,7 @@ use clap::ValueEnum;
 
 use crate::Result;
 use crate::bench::in_repository;
+use crate::job::Job;
 
 const STACK_CODE: &str = "pila";
 /// The extensions of the programs that Pila runs. Stack code is first, and so is a kernel's program in it.
@@ -95,6 +96,11 @@ impl Program {
 
     pub fn name(&self) -> String {
         self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Runs it with the binary `pila`, in the default mode.
+    pub fn job(&self, pila: &Path) -> Job {
+        Job::new(pila).arg("run").arg(&self.path).args(&self.options).input(self.input.clone())
     }
 
     pub fn has(&self, tag: Tag) -> bool {

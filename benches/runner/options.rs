@@ -40,6 +40,10 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     pub pila: Option<PathBuf>,
 
+    /// The `pila` that the `baseline` section compares with
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+
     /// Where `kernels` writes its chart [default: docs/images/benchmarks.svg, after a complete run]
     #[arg(long, value_name = "FILE")]
     pub chart: Option<PathBuf>,

@@ -7,7 +7,7 @@ use std::time::Duration;
 use pila_runtime::Collection;
 use pila_runtime::limits::DEFAULT_HEAP_BYTES;
 
-use crate::jit::{Pass, Passes};
+use crate::jit::{Limits, Listing, Pass, Passes};
 use crate::monitor::{Event, HotCounters, Listener, Policy};
 
 /// A strategy of execution. Every mode gives the same output and the same errors.
@@ -68,7 +68,9 @@ pub struct Config {
     pub(crate) prompts: bool,
     pub(crate) flushes_by_line: bool,
     pub(crate) observes: bool,
-    pub(crate) keeps_listings: bool,
+    pub(crate) limits: Limits,
+    pub(crate) verifies: bool,
+    pub(crate) listing: Option<Listing>,
     pub(crate) listener: Option<Arc<Listener>>,
 }
 
@@ -89,7 +91,9 @@ impl Default for Config {
             prompts: false,
             flushes_by_line: false,
             observes: false,
-            keeps_listings: false,
+            limits: Limits::default(),
+            verifies: cfg!(debug_assertions),
+            listing: None,
             listener: None,
         }
     }
@@ -125,6 +129,12 @@ impl Config {
     pub fn disable_pass(mut self, pass: Pass) -> Config {
         self.passes.remove(pass);
         self
+    }
+
+    /// Sets whether the compiler checks its own invariants after every pass, as a debug build does by
+    /// default. A unit that fails stays interpreted, and an [`Event`] says why.
+    pub fn verify(self, verifies: bool) -> Config {
+        Config { verifies, ..self }
     }
 
     /// Sets the number of cells of memory. The default is 65,536, or what the globals need.
@@ -177,7 +187,7 @@ impl Config {
 
     /// Sets whether [`UnitStats`](crate::UnitStats) get Cranelift IR and machine code as text.
     pub fn keep_listings(self, keeps: bool) -> Config {
-        Config { keeps_listings: keeps, ..self }
+        Config { listing: keeps.then_some(Listing::Native), ..self }
     }
 
     /// Calls `listener` for each tiering event as it happens, on the program's thread. It must not

@@ -20,7 +20,7 @@ use crate::interp::{Stop, World};
 use crate::ir::profile::Profile;
 use crate::ir::{self, Checks};
 use crate::jit::tuning::{STACK_BYTES, STACK_MARGIN_BYTES};
-use crate::jit::{CallTable, Target};
+use crate::jit::{CallTable, CodeSpace, Tables, Target};
 use crate::monitor::{self, Delivery, Engine, HotCounters, Monitor, Policy, Recorder, Stats, Timing};
 
 /// One run that is about to start.
@@ -32,9 +32,17 @@ pub(crate) struct Launch<'a> {
     /// Whether anyone can set `interrupt`.
     pub polls: bool,
     pub started: Instant,
-    /// Whether to stop once `eager` has compiled everything.
-    pub compiles_only: bool,
+    pub purpose: Purpose,
     pub resume: Option<&'a dyn Resume>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Run,
+    /// Stop once `eager` has compiled everything.
+    Compile,
+    /// Run and then, if nothing has become hot, compile everything from the profile.
+    Profile,
 }
 
 /// What an earlier run left, for a run that goes on from there.
@@ -104,17 +112,22 @@ impl<'a> Launch<'a> {
         let (config, code) = (self.config, &self.program.code);
         let profile = Arc::new(Profile::new(code.instrs.len()));
         let target = Target {
+            source: Arc::clone(&self.program.source),
             code: Arc::clone(code),
             program: Arc::clone(lowered),
             profile: Arc::clone(&profile),
             layout: *world.memory.layout(),
             calls: CallTable::new(lowered.routines.len()),
-            helpers: monitor::helpers(),
+            tables: Tables::default(),
+            space: CodeSpace::new(config.limits),
+            helpers: monitor::address_of_helper,
             memory: world.memory.base().expose_provenance(),
             interrupt: self.interrupt.as_ptr().expose_provenance(),
             stack_limit: if lowered.routines.len() > 1 { stack_limit() } else { 0 },
             passes: config.passes,
-            keeps_listings: config.keeps_listings,
+            limits: config.limits,
+            verifies: config.verifies,
+            listing: config.listing,
         };
         let (at_once, when_hot) = (HotCounters::new(1), HotCounters::default());
         let policy: &dyn Policy = match (config.mode, &config.policy) {
@@ -133,7 +146,10 @@ impl<'a> Launch<'a> {
             monitor.compile_everything(|| world.poll().is_err());
         }
         let mut engine = Engine::new(world, lowered, bytecode, &profile, monitor);
-        let outcome = if self.compiles_only { Ok(()) } else { engine.run_program() };
+        let outcome = if self.purpose == Purpose::Compile { Ok(()) } else { engine.run_program() };
+        if self.purpose == Purpose::Profile && engine.tiers.recorder.stats.units.is_empty() {
+            engine.tiers.compile_everything(|| false);
+        }
         self.end(outcome, engine.world, engine.tiers.finish())
     }
 

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use pila_runtime::Memory;
 
-use super::launch::{Ending, Launch};
+use super::launch::{Ending, Launch, Purpose};
 use super::{Config, Program, RunError, RunErrorKind, Value};
 use crate::code::VarId;
 use crate::interp::Stop;
@@ -124,16 +124,21 @@ impl Machine {
             interrupt,
             polls,
             started: Instant::now(),
-            compiles_only: false,
+            purpose: Purpose::Run,
             resume: None,
         }
     }
 
     /// Does what a run does before its first instruction.
     pub(crate) fn compile_only(&self) -> Result<Stats, RunError> {
-        Ok(Launch { compiles_only: true, ..self.launch() }
+        Ok(Launch { purpose: Purpose::Compile, ..self.launch() }
             .run(&mut std::io::empty(), &mut std::io::sink())?
             .stats)
+    }
+
+    /// A run for the sake of the units that it compiles. Its output is dropped.
+    pub(crate) fn profile(&mut self, input: &mut dyn Read) -> Result<(), RunError> {
+        self.run_by(|launch| Launch { purpose: Purpose::Profile, ..launch }.run(input, &mut std::io::sink()))
     }
 
     /// Runs `work` beside a thread that interrupts it after `timeout`, and says whether that happened.

@@ -17,7 +17,7 @@ pub enum Status {
     Usage = 2,
     Rejected = 3,
     Limit = 4,
-    /// `compare` saw two runs of one program do different things.
+    /// `compare` saw two runs of one program do different things, or `run --verify` a broken invariant.
     Disagreement = 5,
 }
 

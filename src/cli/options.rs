@@ -110,6 +110,9 @@ pub struct TieringOptions {
     /// Make each compilation take this many milliseconds longer
     #[arg(long, value_name = "MS", value_parser = |text: &str| parse_duration(text, 1e-3))]
     compile_delay: Option<Duration>,
+    /// For tests: wait for the compiler thread, and use its code only LAG arrivals later
+    #[arg(long, value_name = "LAG", hide = true)]
+    lockstep: Option<u32>,
 }
 
 impl TieringOptions {
@@ -118,6 +121,7 @@ impl TieringOptions {
             policy: self.policy,
             threshold: self.threshold,
             compile_delay: self.compile_delay.unwrap_or_default(),
+            lockstep: self.lockstep,
         }
     }
 }
@@ -144,6 +148,11 @@ pub struct LimitOptions {
 }
 
 impl LimitOptions {
+    /// `input`, whose reads the timeout cuts short too.
+    pub fn watch(&self, input: Box<dyn Read>) -> Box<dyn Read> {
+        self.timeout.into_iter().fold(input, crate::watchdog::watch)
+    }
+
     pub fn apply(&self, config: Config) -> Config {
         self.max_steps
             .into_iter()

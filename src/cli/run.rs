@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use pila::tools::{perf_map, steps, testing, trace};
 use pila::{Config, Machine, Mode, Program, Stats};
 
-use crate::failure::{Failure, print, say};
+use crate::failure::{Failure, Status, print, say};
 use crate::files::{OutputFile, open_input};
 use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions, one_of};
 use crate::stats;
@@ -62,9 +62,9 @@ pub struct Args {
     /// Print the machine code of each unit that the run compiled to standard error
     #[arg(long)]
     dump_asm: bool,
-    /// For tests: wait for the compiler thread, and use its code only LAG arrivals later
-    #[arg(long, value_name = "LAG", hide = true)]
-    lockstep: Option<u32>,
+    /// Check the compiler's invariants after every pass; a failure gives status 5
+    #[arg(long)]
+    verify: bool,
     #[command(flatten)]
     source: SourceOptions,
     #[command(flatten)]
@@ -75,8 +75,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let program = args.source.compile(&args.file)?;
-    let input =
-        args.limits.timeout.into_iter().fold(open_input(args.input.as_deref())?, crate::watchdog::watch);
+    let input = args.limits.watch(open_input(args.input.as_deref())?);
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine = Machine::new(&program, &args.config(&program));
     let outcome = if args.trace_steps {
@@ -96,7 +95,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         return Err(failure);
     }
     outcome?;
-    if args.state { print(machine.state()) } else { Ok(()) }
+    if args.state {
+        print(machine.state())?;
+    }
+    if args.verify && testing::refused(machine.stats()).iter().any(|refused| refused.is_failure) {
+        return Err(Failure::quiet(Status::Disagreement));
+    }
+    Ok(())
 }
 
 impl Args {
@@ -125,7 +130,7 @@ impl Args {
             Prompt::Never => false,
         };
         let config = self.tiering.tiering().apply(self.limits.apply(self.machine.config()), self.mode);
-        let config = self.lockstep.into_iter().fold(config, testing::lockstep);
+        let config = if self.verify { config.verify(true) } else { config };
         let config = config.observe(self.stats || self.trace.is_some());
         let config =
             config.keep_listings(self.dump_asm).prompts(prompts).flush_by_line(io::stdout().is_terminal());

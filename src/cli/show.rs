@@ -1,11 +1,15 @@
 //! `pila show`
 
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
-use pila::tools::listings;
+use pila::Program;
+use pila::tools::DEFAULT_THRESHOLD;
+use pila::tools::listings::{self, Form, Stages, Step, Units};
 
 use crate::failure::{Failure, Status, print};
-use crate::options::{MachineOptions, SourceOptions, read_source};
+use crate::files::open_input;
+use crate::options::{LimitOptions, MachineOptions, SourceOptions, one_of, read_source};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Listing {
@@ -33,6 +37,8 @@ enum Listing {
     IndirectTriples,
     /// The basic blocks and their edges
     Cfg,
+    /// The optimiser's graph, in static single assignment form
+    Ssa,
     /// Cranelift IR
     Clif,
     /// Machine code
@@ -48,7 +54,7 @@ enum Format {
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  pila show asm examples/gcd.pila\n  pila show cfg --format dot examples/gcd.pila | dot -Tsvg > gcd.svg"
+    after_help = "Examples:\n  pila show asm examples/gcd.pila\n  pila show ssa --profile --each-pass examples/collatz.pila\n  pila show cfg --format dot examples/gcd.pila | dot -Tsvg > gcd.svg"
 )]
 pub struct Args {
     listing: Listing,
@@ -56,17 +62,41 @@ pub struct Args {
     file: PathBuf,
     #[arg(long, default_value = "text")]
     format: Format,
+    /// For ssa: the graph after this pass, instead of the final one
+    #[arg(long, value_name = "PASS", hide_possible_values = true, value_parser = one_of(&STEPS, |step| step.name().into()))]
+    after: Option<Step>,
+    /// For ssa: the graph as it is built, and after each pass that changes it
+    #[arg(long, conflicts_with = "after")]
+    each_pass: bool,
+    /// For ssa, clif and asm: run the program, and show the units that `jit` builds from its profile
+    #[arg(long)]
+    profile: bool,
+    /// Read the input of that run from this file
+    #[arg(long, value_name = "FILE", requires = "profile")]
+    input: Option<PathBuf>,
+    /// In that run, compile a loop or procedure on reaching it N times [default: 1000]
+    #[arg(long, value_name = "N", requires = "profile")]
+    threshold: Option<u32>,
     #[command(flatten)]
     source: SourceOptions,
     #[command(flatten)]
     machine: MachineOptions,
+    #[command(flatten)]
+    limits: LimitOptions,
 }
 
+static STEPS: LazyLock<Vec<Step>> = LazyLock::new(|| Step::all().collect());
+
 pub fn run(args: &Args) -> Result<(), Failure> {
+    if (args.after.is_some() || args.each_pass) && args.listing != Listing::Ssa {
+        return Err(Failure::new(Status::Usage, "only `ssa` can be shown after a pass"));
+    }
+    if args.profile && !matches!(args.listing, Listing::Ssa | Listing::Clif | Listing::Asm) {
+        return Err(Failure::new(Status::Usage, "only `ssa`, `clif` and `asm` depend on a profile"));
+    }
     let (compiler, (name, bytes)) = (args.source.compiler(), read_source(&args.file)?);
     let text = listings::Text { compiler: &compiler, name: &name, bytes: &bytes };
     let program = || compiler.compile(&name, &bytes);
-    let unavailable = |reason| Failure::new(Status::Usage, reason);
     print(match (args.listing, args.format) {
         (Listing::Cfg, Format::Dot) => listings::cfg_dot(&program()?),
         (Listing::Ast, Format::Dot) => listings::ast_dot(&text)?,
@@ -83,7 +113,39 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         (Listing::Triples, _) => listings::triples(&program()?),
         (Listing::IndirectTriples, _) => listings::indirect_triples(&program()?),
         (Listing::Cfg, _) => listings::cfg(&program()?),
-        (Listing::Clif, _) => listings::clif(&program()?, &args.machine.config()).map_err(unavailable)?,
-        (Listing::Asm, _) => listings::assembly(&program()?, &args.machine.config()).map_err(unavailable)?,
+        (Listing::Ssa, _) => return args.show_units(&program()?, Form::Ssa(args.stages())),
+        (Listing::Clif, _) => return args.show_units(&program()?, Form::Clif),
+        (Listing::Asm, _) => return args.show_units(&program()?, Form::Assembly),
     })
+}
+
+impl Args {
+    fn stages(&self) -> Stages {
+        match self.after {
+            Some(step) => Stages::After(step),
+            None if self.each_pass => Stages::Each,
+            None => Stages::Last,
+        }
+    }
+
+    fn show_units(&self, program: &Program, form: Form) -> Result<(), Failure> {
+        let config = self.limits.apply(self.machine.config());
+        let units = if self.profile {
+            let mut input = self.limits.watch(open_input(self.input.as_deref())?);
+            Units::profiled(
+                program,
+                &config.threshold(self.threshold.unwrap_or(DEFAULT_THRESHOLD)),
+                form,
+                &mut input,
+            )
+        } else {
+            Units::eager(program, &config, form)
+                .map_err(|error| Failure::new(Status::Usage, error.message()))?
+        };
+        if let Some(reason) = &units.stats().fallback {
+            return Err(Failure::new(Status::Usage, reason));
+        }
+        print(units.text())?;
+        Ok(units.outcome?)
+    }
 }

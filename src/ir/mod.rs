@@ -121,6 +121,7 @@ pub struct Routine {
     pub stacks_unchecked: bool,
     /// Whether it can be called again before it returns.
     pub is_recursive: bool,
+    pub has_loop: bool,
 }
 
 impl Block {

@@ -3,18 +3,19 @@
 use std::sync::OnceLock;
 
 use cranelift_codegen::Context;
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, ModuleError, ModuleReloc, default_libcall_names};
 use target_lexicon::{PointerWidth, Triple};
 
+use super::addresses::Addresses;
 use super::alignment::{self, LINE_BYTES};
 use super::listing::{clif_text, disassemble};
 use super::native::{Module, NativeCode};
 use super::ssa::Graph;
-use super::{Job, Listings, Refusal, emit};
+use super::{Job, Listing, Listings, Refusal, emit};
 
 /// Cranelift's working memory, kept from one unit to the next.
 pub struct Backend {
@@ -50,7 +51,8 @@ fn host_isa() -> Result<OwnedTargetIsa, String> {
         // in every block, and moves arithmetic to its last use.
         ("opt_level", "none"),
         ("machine_code_cfg_info", "true"),
-        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        // It is run once for each function, where that is asked for.
+        ("enable_verifier", "false"),
         ("unwind_info", "false"),
         ("use_colocated_libcalls", "false"),
         ("enable_probestack", "true"),
@@ -64,46 +66,74 @@ fn host_isa() -> Result<OwnedTargetIsa, String> {
     isa.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())
 }
 
+fn new_module() -> Result<Module, Refusal> {
+    static ISA: OnceLock<Result<OwnedTargetIsa, String>> = OnceLock::new();
+    let isa = ISA.get_or_init(host_isa).clone().map_err(Refusal::Host)?;
+    Ok(Module::new(JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()))))
+}
+
 impl Backend {
     pub(super) fn compile(
         &mut self,
         job: Job,
         graph: &Graph,
-    ) -> Result<(NativeCode, Option<Listings>), Refusal> {
-        static ISA: OnceLock<Result<OwnedTargetIsa, String>> = OnceLock::new();
-        let isa = ISA.get_or_init(host_isa).clone().map_err(Refusal::Host)?;
+        listings: &mut Listings,
+    ) -> Result<NativeCode, Refusal> {
+        if job.target.listing == Some(Listing::Repeatable) {
+            self.compile_body(job, graph, Addresses::StandIns, new_module()?.get(), Some(listings))?;
+        }
         // A module for each unit: its calls go through tables and constants, so no relocation
         // leaves it, and it is made executable, never to be written again, in one step.
-        let mut owner = Module::new(JITModule::new(JITBuilder::with_isa(isa, default_libcall_names())));
+        let mut owner = new_module()?;
         let module = owner.get();
-
-        module.clear_context(&mut self.context);
-        let body = emit::unit(job, graph, module, &mut self.context.func, &mut self.builder)?;
-        let clif = job.target.keeps_listings.then(|| clif_text(&self.context.func));
-        self.context.set_disasm(clif.is_some());
+        let listings = (job.target.listing == Some(Listing::Native)).then_some(listings);
+        let body = self.compile_body(job, graph, Addresses::Real, module, listings)?;
         let size = self.define(module, body)?;
-        let listings = clif.map(|clif| Listings {
-            clif,
-            assembly: self.context.compiled_code().map(disassemble).unwrap_or_default(),
-        });
 
         let mut entry = body;
         if job.request.entry.is_called() {
             module.clear_context(&mut self.context);
             entry = emit::trampoline(job, body, module, &mut self.context.func, &mut self.builder)?;
+            self.compile_function(job, module.isa())?;
             self.define(module, entry)?;
         }
         module.finalize_definitions()?;
         let [entry, start] =
             [entry, body].map(|function| module.get_finalized_function(function).expose_provenance());
-        Ok((NativeCode::new(owner, entry, start..start + size), listings))
+        Ok(NativeCode::new(owner, entry, start..start + size))
     }
 
-    /// Compiles the function in the context, and returns the size of its code.
+    /// Leaves the machine code of `graph` in the context.
+    fn compile_body(
+        &mut self,
+        job: Job,
+        graph: &Graph,
+        addresses: Addresses,
+        module: &mut JITModule,
+        listings: Option<&mut Listings>,
+    ) -> Result<FuncId, Refusal> {
+        module.clear_context(&mut self.context);
+        let body = emit::unit(job, graph, addresses, module, &mut self.context.func, &mut self.builder)?;
+        let clif = listings.is_some().then(|| clif_text(&self.context.func));
+        self.context.set_disasm(listings.is_some());
+        self.compile_function(job, module.isa())?;
+        if let Some(listings) = listings {
+            (listings.clif, listings.assembly) = (clif, self.context.compiled_code().map(disassemble));
+        }
+        Ok(body)
+    }
+
+    fn compile_function(&mut self, job: Job, isa: &dyn TargetIsa) -> Result<(), Refusal> {
+        if job.target.verifies {
+            cranelift_codegen::verify_function(&self.context.func, isa)
+                .map_err(|errors| Refusal::Failed(format!("Cranelift's verifier says: {errors}")))?;
+        }
+        self.context.compile(isa, &mut Default::default()).map_err(|error| ModuleError::from(error.inner))?;
+        Ok(())
+    }
+
+    /// Copies the machine code in the context into `module`, and returns its size.
     fn define(&mut self, module: &mut JITModule, function: FuncId) -> Result<usize, Refusal> {
-        self.context
-            .compile(module.isa(), &mut Default::default())
-            .map_err(|error| ModuleError::from(error.inner))?;
         let (Some(compiled), source) = (self.context.compiled_code(), &self.context.func) else {
             return Ok(0);
         };

@@ -35,6 +35,25 @@ pub enum Reason {
 }
 
 impl Reason {
+    /// The word for it in listings.
+    pub fn name(self) -> &'static str {
+        match self {
+            Reason::Left(_) => "left",
+            Reason::Cut => "cut",
+            Reason::Finished => "finished",
+            Reason::Fault => "fault",
+            Reason::Depth => "depth",
+            Reason::Unwind => "unwind",
+            Reason::Misspeculated(Speculation::ColdBranch) => "cold-branch",
+            Reason::Misspeculated(Speculation::AddressSpan) => "address-span",
+            Reason::Misspeculated(Speculation::SteadyValue) => "steady-value",
+            Reason::Misspeculated(Speculation::NonNegative) => "non-negative",
+            Reason::Misspeculated(Speculation::Settled) => "settled",
+            Reason::Misspeculated(Speculation::HoistedCheck) => "hoisted-check",
+            Reason::Misspeculated(Speculation::EarlyCheck) => "early-check",
+        }
+    }
+
     /// Whether the unit is deoptimised: left in the middle, rather than at its natural end.
     pub fn is_side_exit(self) -> bool {
         matches!(self, Reason::Fault | Reason::Depth | Reason::Misspeculated(_))

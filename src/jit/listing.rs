@@ -1,7 +1,68 @@
-//! Cranelift IR and machine code as text.
+//! A unit as text: its SSA graph, its Cranelift IR and its machine code.
 
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::Function;
+
+use super::ssa::{self, Graph};
+use super::{Job, Step};
+
+/// Which text is kept of each unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Listing {
+    /// The Cranelift IR and the machine code that run.
+    Native,
+    /// The same with stand-ins for the host's addresses, which differ from run to run.
+    Repeatable,
+    Ssa(Stages),
+}
+
+/// When the graph is printed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stages {
+    /// As it goes to Cranelift.
+    Last,
+    /// After the last run of this step that changed it, or else after its first.
+    After(Step),
+    /// As it was built, and after each step that changed it.
+    Each,
+}
+
+/// The graph after one step.
+#[derive(Clone, Debug)]
+pub struct Stage {
+    /// The step that it follows.
+    pub step: Step,
+    /// The graph.
+    pub text: String,
+}
+
+#[derive(Default)]
+pub struct Listings {
+    pub ssa: Vec<Stage>,
+    pub clif: Option<String>,
+    pub assembly: Option<String>,
+}
+
+impl Listings {
+    /// Prints the graph that `step` has left, if that is wanted.
+    pub(super) fn note(&mut self, job: Job, graph: &Graph, step: Step, has_changed: bool) {
+        let Some(Listing::Ssa(stages)) = job.target.listing else { return };
+        let stage = |step| Stage { step, text: ssa::print(job, graph) };
+        match stages {
+            Stages::Last if step == Step::LAST => self.ssa = vec![stage(step)],
+            Stages::After(wanted) if wanted.is_part_of(step) && (has_changed || self.ssa.is_empty()) => {
+                self.ssa = vec![stage(wanted)];
+            }
+            Stages::Each if has_changed => {
+                let stage = stage(step);
+                if self.ssa.last().is_none_or(|last| last.text != stage.text) {
+                    self.ssa.push(stage);
+                }
+            }
+            Stages::Last | Stages::After(_) | Stages::Each => {}
+        }
+    }
+}
 
 pub fn clif_text(function: &Function) -> String {
     // The source locations only mark where the machine code ends, and would take a wide column.

@@ -6,12 +6,16 @@
 //! 4. [`emit`] translates it, block by block, to Cranelift IR.
 //! 5. [`backend`] has Cranelift compile that, and [`native`] owns the result.
 //!
+//! Each step counts against the unit's [`budget`].
+//!
 //! Native code never raises a fault of its own. Where a guard fails it deoptimises: it writes its
 //! state back and leaves through an [`exit`], and the interpreter does that instruction again. So a
 //! fault reads the same in every tier, and a wrong speculation costs only time.
 
+mod addresses;
 mod alignment;
 mod backend;
+mod budget;
 mod build;
 mod emit;
 pub mod exit;
@@ -20,39 +24,31 @@ mod native;
 mod passes;
 mod plan;
 mod ssa;
+mod tables;
 pub mod tuning;
+mod unit;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::EntityRef;
 use pila_runtime::{Address, Layout};
 use rustc_hash::FxHashMap;
 
+pub use addresses::Helper;
 pub use backend::Backend;
+pub use budget::{CodeSpace, Limits};
+pub use listing::{Listing, Listings, Stage, Stages};
 pub use native::NativeCode;
-pub use passes::{Pass, Passes};
+pub use passes::{Pass, Passes, Step};
+pub use tables::Tables;
+pub use unit::{Refusal, Unit, UnitId};
 
-use self::exit::{Exit, ExitId, SavedState, StateId};
-use crate::code::{Code, InstrId, ids};
+use self::budget::Budget;
+use crate::code::{Code, InstrId};
 use crate::ir::profile::{Profile, Speculation};
 use crate::ir::{self, BlockRef, RoutineId, Var};
-
-ids! {
-    /// One compilation. A loop that is compiled again gets a new one.
-    UnitId = "unit";
-}
-
-/// The addresses of the functions that native code calls. `monitor/bridge.rs` has their signatures.
-#[derive(Clone, Copy)]
-pub struct Helpers {
-    pub side_exit: usize,
-    pub call: usize,
-    pub serve: usize,
-    pub allocate: usize,
-    pub fill: usize,
-    pub power: usize,
-}
+use crate::source::Source;
 
 /// The native code of each routine, or 0 while it has none. Native calls go through this.
 pub struct CallTable(Box<[AtomicUsize]>);
@@ -77,12 +73,16 @@ impl CallTable {
 
 /// The run that code is compiled for. Its addresses are built into the code.
 pub struct Target {
+    pub source: Arc<Source>,
     pub code: Arc<Code>,
     pub program: Arc<ir::Program>,
     pub profile: Arc<Profile>,
     pub layout: Layout,
     pub calls: CallTable,
-    pub helpers: Helpers,
+    pub tables: Tables,
+    pub space: CodeSpace,
+    /// The address of each helper.
+    pub helpers: fn(Helper) -> usize,
     /// The address of cell 0.
     pub memory: usize,
     /// The address of the byte that an interrupt sets.
@@ -90,7 +90,10 @@ pub struct Target {
     /// Below this stack pointer, calls are left to the interpreter, which needs no host stack for them.
     pub stack_limit: usize,
     pub passes: Passes,
-    pub keeps_listings: bool,
+    pub limits: Limits,
+    /// Whether the graph is verified after each pass, and the Cranelift IR too.
+    pub verifies: bool,
+    pub listing: Option<Listing>,
 }
 
 /// What to compile, and what was known when it was asked for.
@@ -110,6 +113,7 @@ pub struct Request {
 struct Job<'a> {
     target: &'a Target,
     request: &'a Request,
+    budget: &'a Budget,
 }
 
 impl<'a> Job<'a> {
@@ -131,66 +135,23 @@ impl<'a> Job<'a> {
     }
 }
 
-/// The text of a unit at each stage.
-#[derive(Clone, Debug, Default)]
-pub struct Listings {
-    pub clif: String,
-    pub assembly: String,
-}
-
-/// Native code for a loop, a procedure or a stretch of a large routine.
-pub struct Unit {
-    pub code: NativeCode,
-    pub exits: PrimaryMap<ExitId, Exit>,
-    pub states: PrimaryMap<StateId, SavedState>,
-    /// The blocks that it covers, those of inlined calls too.
-    pub blocks: Vec<BlockRef>,
-    /// The routines that it calls without inlining them.
-    pub callees: Vec<RoutineId>,
-    /// The passes that changed something.
-    pub applied: Passes,
-    pub listings: Option<Listings>,
-}
-
-/// Why there is no native code. Each has a name that `--log` shows.
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum Refusal {
-    #[error("this machine is not supported ({0})")]
-    Host(String),
-    #[error("executable memory was refused ({0})")]
-    Memory(String),
-    #[error("compilation failed ({0})")]
-    Failed(String),
-    #[error("the compiler thread is not running ({0})")]
-    Thread(String),
-    #[error("native code has reached its limit of {} MiB", tuning::MAX_CODE_BYTES >> 20)]
-    Full,
-}
-
-impl Refusal {
-    /// Whether no other unit can be compiled either.
-    pub fn is_final(&self) -> bool {
-        match self {
-            Refusal::Host(_) | Refusal::Memory(_) | Refusal::Thread(_) | Refusal::Full => true,
-            Refusal::Failed(_) => false,
-        }
-    }
-}
-
 /// Compiles the unit that `request` asks for.
 pub fn compile(backend: &mut Backend, target: &Target, request: &Request) -> Result<Unit, Refusal> {
-    let job = Job { target, request };
+    let job = Job { target, request, budget: &Budget::new(target.limits) };
     let plan = plan::plan(job);
-    let mut graph = build::build(job, &plan);
-    passes::optimize(job, &mut graph);
-    let (code, listings) = backend.compile(job, &graph)?;
-    Ok(Unit {
+    let mut graph = build::build(job, &plan)?;
+    let mut listings = Listings::default();
+    passes::optimize(job, &mut graph, &mut listings)?;
+    let code = backend.compile(job, &graph, &mut listings)?;
+    let unit = Unit {
         code,
         states: graph.saved_states(),
         blocks: plan.blocks(),
-        callees: plan.callees(job),
+        calls: plan.real_calls(job),
         applied: graph.applied,
         exits: graph.exits,
         listings,
-    })
+    };
+    target.space.claim(unit.footprint())?;
+    Ok(unit)
 }

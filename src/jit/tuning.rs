@@ -14,7 +14,7 @@ pub const FAILURES_BEFORE_RECOMPILING: u32 = 2;
 pub const PRUNING_ATTEMPTS: u32 = 4;
 /// After this many compilations of a unit, it does not speculate at all.
 pub const SPECULATIVE_ATTEMPTS: u32 = 12;
-/// The most native code in one run. Past it, the rest stays interpreted.
+/// The most native code in one run, with the data beside it. Past it, the rest stays interpreted.
 pub const MAX_CODE_BYTES: usize = 256 << 20;
 /// The host stack on which a recursive program runs. Only the part that is used takes memory.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -23,6 +23,14 @@ pub const STACK_MARGIN_BYTES: usize = 256 << 10;
 
 /// The largest unit before inlining. Compile time grows faster than size, so more is cut in pieces.
 pub const MAX_REGION_SIZE: usize = 1200;
+/// The budget of one unit: SSA nodes, Cranelift instructions, and looks at a node or a saved value.
+pub const MAX_NODES: usize = 100_000;
+pub const MAX_INSTRUCTIONS: usize = 100_000;
+pub const MAX_WORK: usize = 20_000_000;
+/// Of a deep nest, only this many levels from the inside are optimised as loops.
+pub const MAX_LOOP_HEIGHT: u8 = 12;
+/// The most operations that an exit runs to get a value that only exits need.
+pub const MAX_REMATERIALIZED: u32 = 16;
 /// A branch must have run this often before a side that it never took counts as cold.
 pub const MIN_BRANCH_SAMPLES: u32 = 16;
 /// A side of a branch that is taken less often than this is laid out of line.
@@ -56,6 +64,8 @@ pub const MAX_INLINE_DEPTH: usize = 6;
 
 /// Up to this many elements are filled by plain stores.
 pub const MAX_INLINE_FILL: u32 = 16;
+/// An object of up to this many cells is initialised by plain stores.
+pub const MAX_INLINE_OBJECT: u32 = 64;
 
 /// A branch is replaced by straight code of at most about this many instructions.
 pub const MAX_SELECT_COST: u32 = 20;

@@ -1,4 +1,4 @@
-//! The code cache: keeps every unit of a run, and holds them to the limit on code.
+//! The code cache: keeps every unit of a run, and knows which blocks they cover.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -9,8 +9,7 @@ use rustc_hash::FxHashSet;
 use super::schedule::CandidateId;
 use crate::ir::BlockRef;
 use crate::jit::exit::{ExitId, Reason};
-use crate::jit::tuning::MAX_CODE_BYTES;
-use crate::jit::{Refusal, Request, Target, Unit, UnitId};
+use crate::jit::{Request, Target, Unit, UnitId};
 
 /// A unit that is in use, or has been. Old ones may still be running, so all are kept to the end.
 pub struct Installed {
@@ -41,13 +40,11 @@ pub struct CodeCache {
     units: Vec<Option<Installed>>,
     /// The blocks that are in a unit of their own routine.
     covered: FxHashSet<BlockRef>,
-    /// What the units take together.
-    bytes: usize,
 }
 
 impl CodeCache {
     pub fn new(target: Arc<Target>) -> CodeCache {
-        CodeCache { target, units: Vec::new(), covered: FxHashSet::default(), bytes: 0 }
+        CodeCache { target, units: Vec::new(), covered: FxHashSet::default() }
     }
 
     /// Keeps `unit`, and lets other native code call it.
@@ -57,11 +54,7 @@ impl CodeCache {
         unit: Unit,
         candidate: CandidateId,
         record: usize,
-    ) -> Result<&mut Installed, Refusal> {
-        self.bytes += unit.code.body().len();
-        if self.bytes > MAX_CODE_BYTES {
-            return Err(Refusal::Full);
-        }
+    ) -> &mut Installed {
         // A block that is only inlined has no code of its own yet.
         self.covered.extend(unit.blocks.iter().filter(|block| block.routine == request.entry.routine));
         if request.entry.is_called() {
@@ -69,14 +62,14 @@ impl CodeCache {
         }
         let (attempt, was_taken) = (request.attempt, SecondaryMap::new());
         self.units.resize_with(self.units.len().max(request.id.index() + 1), || None);
-        Ok(self.units[request.id.index()].insert(Installed {
+        self.units[request.id.index()].insert(Installed {
             unit,
             candidate,
             attempt,
             failures: 0,
             record,
             was_taken,
-        }))
+        })
     }
 
     /// Whether `block` is in a unit of its own routine.

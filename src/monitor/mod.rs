@@ -16,16 +16,18 @@ mod transfer;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use cranelift_entity::EntitySet;
+
 pub use compiler::{Delivery, Timing, is_compiling};
 pub use record::{Event, EventKind, Lane, Listener, Recorder, Refused, SiteStats, Stats, Stretch, UnitStats};
 pub use schedule::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
-pub use transfer::{Engine, helpers};
+pub use transfer::{Engine, address_of_helper};
 
 use self::cache::CodeCache;
 use self::compiler::Finished;
 use self::schedule::{Awaited, CandidateId, Running, Scheduler};
 use self::transfer::Crossing;
-use crate::ir::{BlockRef, RoutineId};
+use crate::ir::{self, BlockRef, RoutineId};
 use crate::jit::exit::{ExitId, Reason};
 use crate::jit::{Refusal, Target, UnitId};
 
@@ -62,6 +64,7 @@ impl<'a> Monitor<'a> {
             (entry.routine, program.routines[entry.routine].size_before[entry.block], entry)
         };
         let mut pending = BTreeSet::from([in_order(BlockRef::entry_of(RoutineId::TOP))]);
+        let mut tables_seen = EntitySet::new();
         while let Some((.., entry)) = pending.pop_first() {
             if is_interrupted() {
                 return;
@@ -74,8 +77,19 @@ impl<'a> Monitor<'a> {
             let Some(unit) = self.scheduler[id].unit else { continue };
             let unit = &self.cache[unit].unit;
             let cuts = unit.exits.values().filter(|exit| exit.reason == Reason::Cut);
-            let onward = cuts.map(|exit| unit.states[exit.state][0].point.block_ref());
-            pending.extend(onward.chain(unit.callees.iter().copied().map(BlockRef::entry_of)).map(in_order));
+            let onward = cuts.filter_map(|exit| unit.states[exit.state].first());
+            pending.extend(onward.map(|activation| in_order(activation.point.block_ref())));
+            for &call in &unit.calls {
+                let mut add = |routine| _ = pending.insert(in_order(BlockRef::entry_of(routine)));
+                match call {
+                    ir::Target::Direct(routine) => add(routine),
+                    ir::Target::Method(_, table) | ir::Target::Indirect(_, table) => {
+                        if tables_seen.insert(table) {
+                            program.dispatches[table].0.iter().for_each(|&(_, routine)| add(routine));
+                        }
+                    }
+                }
+            }
         }
     }
 
@@ -136,9 +150,9 @@ impl<'a> Monitor<'a> {
 
     fn install(&mut self, Finished { request, time, outcome }: Finished) {
         let id = self.candidate_at(request.entry);
-        let record = self.recorder.stats.units.len();
-        match outcome.and_then(|unit| self.cache.install(&request, unit, id, record)) {
-            Ok(installed) => {
+        match outcome {
+            Ok(unit) => {
+                let installed = self.cache.install(&request, unit, id, self.recorder.stats.units.len());
                 self.recorder.compiled(&self.scheduler[id], &mut installed.unit, &self.target.program, time);
                 self.scheduler.accept(id, request.id);
             }

@@ -1,5 +1,6 @@
 //! Settings and facts that tests need, and that the library's interface does not promise.
 
+pub use crate::jit::Limits;
 pub use crate::monitor::Refused;
 use crate::{Config, Stats};
 
@@ -12,4 +13,9 @@ pub fn lockstep(config: Config, lag: u32) -> Config {
 /// The units of a run that the compiler refused.
 pub fn refused(stats: &Stats) -> &[Refused] {
     &stats.refused
+}
+
+/// `config`, with other limits for the compiler, so that a small program can pass them.
+pub fn limited(config: Config, limits: Limits) -> Config {
+    Config { limits, ..config }
 }

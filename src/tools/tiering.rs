@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::DEFAULT_THRESHOLD;
+use super::{DEFAULT_THRESHOLD, testing};
 use crate::{CompileAhead, Config, HotCounters, Mode};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub struct Tiering {
     /// `None` leaves each mode its own.
     pub threshold: Option<u32>,
     pub compile_delay: Duration,
+    /// See [`testing::lockstep`].
+    pub lockstep: Option<u32>,
 }
 
 impl Tiering {
@@ -45,6 +47,7 @@ impl Tiering {
     /// `config`, set to run in `mode` with this tiering.
     pub fn apply(self, config: Config, mode: Mode) -> Config {
         let config = config.mode(mode).compile_delay(self.compile_delay);
+        let config = self.lockstep.into_iter().fold(config, testing::lockstep);
         match (self.threshold_in(mode), self.policy) {
             (None, _) => config,
             (Some(threshold), PolicyName::HotCounters) => config.policy(HotCounters::new(threshold)),

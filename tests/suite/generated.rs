@@ -1,11 +1,13 @@
-//! Generated programs must do the same in every mode, at any threshold and with any pass off.
+//! Generated programs must do the same in every mode, at any threshold and with any pass off. The
+//! verifier is on, and their code must be in proportion to their text.
 //!
 //! `PILA_SEEDS=0..100000` tries other seeds than the usual few.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
-use pila::{Config, Pass, Program};
+use pila::tools::testing::{self, Limits};
+use pila::{Config, Pass, Program, Stats};
 
 use crate::generator::{self, Dialect};
 use crate::support::agreement::in_every_mode;
@@ -19,7 +21,12 @@ struct Reach {
     call_entries: u64,
     side_exits: u64,
     collections: u64,
+    refusals: usize,
 }
+
+/// The most bytes of one unit for each word of its program, and the most for an empty one.
+const MAX_BYTES_PER_WORD: usize = 40;
+const MAX_FIXED_BYTES: usize = 1000;
 
 fn seeds() -> Range<u64> {
     seeds_or(0..150)
@@ -53,7 +60,25 @@ fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
         let steps = random.u64(4000..40_000);
         (config, options) = (config.max_steps(steps), format!("{options} --max-steps {steps}"));
     }
+    // Most programs are over before a thread that runs freely has compiled anything.
+    if random.u8(0..8) > 0 {
+        let lag = random.choice([0, 1, 3, 20]).unwrap();
+        (config, options) = (testing::lockstep(config, lag), format!("{options} --lockstep {lag}"));
+    }
+    if random.u8(0..16) == 0 {
+        let (nodes, instructions) = (random.usize(50..600), random.usize(100..2000));
+        let limits = Limits { nodes, instructions, work: random.usize(2000..40_000), ..Limits::default() };
+        (config, options) = (testing::limited(config, limits), format!("{options} # with {limits:?}"));
+    }
     (config, options)
+}
+
+fn check_code_size(text: &str, stats: &Stats) -> Result<(), String> {
+    let most = MAX_FIXED_BYTES + MAX_BYTES_PER_WORD * text.split_whitespace().count();
+    match stats.units.iter().find(|unit| unit.code.len() > most) {
+        Some(unit) => Err(format!("{} takes {} bytes, and {most} should do", unit.name, unit.code.len())),
+        None => Ok(()),
+    }
 }
 
 fn try_seeds(dialect: Dialect) -> Reach {
@@ -62,8 +87,11 @@ fn try_seeds(dialect: Dialect) -> Reach {
         let (text, (config, options)) = (generator::program(seed, dialect), settings(seed, dialect));
         let program =
             Program::compile("generated.pila", &text).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        let outcome =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| in_every_mode(&program, &config)));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            let (observed, runs) = in_every_mode(&program, &config)?;
+            runs.iter().try_for_each(|stats| check_code_size(&text, stats))?;
+            Ok((observed, runs))
+        }));
         let (observed, runs) =
             outcome.unwrap_or_else(|_| Err("a panic".to_owned())).unwrap_or_else(|difference| {
                 let kept = format!("{}/{dialect:?}-{seed}.pila", env!("CARGO_TARGET_TMPDIR"));
@@ -77,10 +105,11 @@ fn try_seeds(dialect: Dialect) -> Reach {
             reach.call_entries += stats.call_entries;
             reach.side_exits += stats.side_exits;
             reach.collections += stats.collections;
+            reach.refusals += testing::refused(&stats).len();
         }
     }
     assert!((1..seeds().count() / 2).contains(&reach.faults), "{} programs faulted", reach.faults);
-    assert!(reach.loop_entries > 100 && reach.side_exits > 20);
+    assert!(reach.loop_entries > 100 && reach.side_exits > 20 && reach.refusals > 0);
     reach
 }
 

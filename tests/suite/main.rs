@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that Cranelift is linked only once.
 
+mod bounds;
 mod compare;
 mod course_listings;
 mod debug;
@@ -10,11 +11,13 @@ mod generator;
 mod library;
 mod limits;
 mod observing;
+mod passes;
 mod programs;
 mod repl;
 mod report;
 mod residuals;
 mod saved_files;
 mod specialize;
+mod ssa;
 mod support;
 mod tiering;

@@ -81,7 +81,8 @@ impl Expectations {
 
 fn check(path: &Path) -> Result<(), String> {
     let expected = Expectations::read(&String::from_utf8_lossy(&std::fs::read(path).unwrap()));
-    let run = |mode| finish(command(&format!("run {mode} {}", expected.args)).arg(path), &expected.input);
+    let run =
+        |mode: &str| finish(command(&format!("run {mode} {}", expected.args)).arg(path), &expected.input);
     let oracle = run(MODES[0]);
     expected.check(&oracle)?;
     // A rejected file never reaches a mode.
@@ -91,7 +92,23 @@ fn check(path: &Path) -> Result<(), String> {
             return Err(format!("{mode} differs from pure\n{outcome:#?}\n{oracle:#?}"));
         }
     }
+    if expected.status != 3 {
+        check_native(&oracle, run)?;
+    }
     if expected.status <= 1 { check_listing(path, &expected, &oracle) } else { Ok(()) }
+}
+
+/// What reaches native code in `jit` must reach it by way of the compiler thread too.
+fn check_native(oracle: &Outcome, run: impl Fn(&str) -> Outcome) -> Result<(), String> {
+    let is_entered = |outcome: &Outcome| outcome.stderr.contains(": entered ");
+    let threaded = run("--log --mode continuous --threshold 1 --lockstep 0");
+    if (threaded.status, &threaded.stdout) != (oracle.status, &oracle.stdout) {
+        return Err(format!("continuous in lockstep differs from pure\n{threaded:#?}\n{oracle:#?}"));
+    }
+    if !is_entered(&threaded) && is_entered(&run("--log --mode jit")) {
+        return Err(format!("only jit reaches native code\n{threaded:#?}"));
+    }
+    Ok(())
 }
 
 /// The program's stack code must do what the program does, and so must its Dragon code if it has any.

@@ -2,16 +2,17 @@
 
 use std::time::Duration;
 
+use pila::tools::testing::lockstep;
 use pila::{CandidateKind, Config, EventKind, Mode, Pass, Program, Stats};
 
 use crate::support::agreement::observe;
 use crate::support::pila;
 
-/// `body` for each `i` from `rounds` down to 1. The head of the loop is on line 3.
-fn counting_down(declarations: &str, rounds: i32, body: &str, after: &str) -> String {
+/// `body` for each `i` from `iterations` down to 1. The header of the loop is on line 3.
+fn counting_down(declarations: &str, iterations: i32, body: &str, after: &str) -> String {
     format!(
         "INT i INT sum {declarations}
-         PUSHA i PUSHC {rounds} STORE PUSHA sum PUSHC 0 STORE
+         PUSHA i PUSHC {iterations} STORE PUSHA sum PUSHC 0 STORE
          LABEL top {body}
          PUSHA i PUSHC 1 PUSHA i LOAD SUB STORE PUSHA i LOAD JMPGZ top
          OUTPUT sum {after}"
@@ -52,6 +53,30 @@ fn the_interpreter_never_waits_for_the_compiler() {
 }
 
 #[test]
+fn in_lockstep_code_arrives_after_just_its_lag() {
+    for (lag, entries) in [(0, 1), (50, 1), (51, 0)] {
+        let (output, stats) =
+            run(&counting_down("", 150, ADD_I, ""), lockstep(Config::new().threshold(100), lag));
+        assert_eq!((output.as_str(), stats.loop_entries), ("sum = 11325\n", entries));
+        assert_eq!(stats.sites[0].reached, 150.min(100 + u64::from(lag)));
+    }
+}
+
+#[test]
+fn an_arrival_from_native_code_counts_once() {
+    // The first piece is compiled at once, and ends where the loop starts or before.
+    struct OnlyTheProgram;
+    impl pila::Policy for OnlyTheProgram {
+        fn threshold(&self, candidate: &pila::Candidate) -> Option<u32> {
+            Some(if candidate.kind == CandidateKind::Loop { 1000 } else { 1 })
+        }
+    }
+    let text = counting_down(&"ECHO x ".repeat(1190), 5, ADD_I, &"ECHO y ".repeat(100));
+    let (_, stats) = run(&text, Config::new().mode(Mode::Jit).policy(OnlyTheProgram));
+    assert_eq!((stats.sites[0].reached, stats.sites[0].unit), (5, None));
+}
+
+#[test]
 fn cold_code_stays_interpreted() {
     let (_, stats) = run(&counting_down("", 99, ADD_I, ""), jit(100));
     assert!(stats.units.is_empty());
@@ -73,7 +98,7 @@ fn eager_compiles_everything_first() {
 
 #[test]
 fn a_store_that_reaches_a_variable_leaves_native_code() {
-    // The last round stores into cell 1, which is `sum`.
+    // The last iteration stores into cell 1, which is `sum`.
     let text = counting_down("", 500, &format!("{ADD_I} PUSHA i LOAD PUSHC 42 STORE"), "");
     let (output, stats) = run(&text, jit(50).disable_pass(Pass::PredicateChecks));
     assert_eq!(output, "sum = 42\n");
@@ -81,8 +106,8 @@ fn a_store_that_reaches_a_variable_leaves_native_code() {
 }
 
 #[test]
-fn a_bet_that_keeps_failing_is_dropped() {
-    // From round 500 on, every store lands on `sum`.
+fn a_speculation_that_keeps_failing_is_dropped() {
+    // From iteration 500 on, every store lands on `sum`.
     let address = "PUSHC 500 PUSHA i LOAD GT PUSHC 100 MUL PUSHC 1 ADD";
     let (output, stats) =
         run(&counting_down("", 1000, &format!("{ADD_I} {address} PUSHC 42 STORE"), ""), jit(50));

@@ -1,5 +1,6 @@
 //! The sections of the report: one file each, with its targets.
 
+mod baseline;
 mod frontend;
 mod interp;
 mod kernels;
@@ -9,6 +10,7 @@ mod output;
 mod passes;
 mod scaling;
 mod startup;
+mod strain;
 mod threshold;
 mod warmup;
 
@@ -45,6 +47,10 @@ pub enum Section {
     Scaling,
     /// The slowdown without each optimisation
     Passes,
+    /// Programs that are made to strain the compiler
+    Strain,
+    /// The kernels beside the build that --baseline names
+    Baseline,
 }
 
 impl Section {
@@ -61,6 +67,8 @@ impl Section {
             Section::Frontend => frontend::run(bench),
             Section::Scaling => scaling::run(bench),
             Section::Passes => passes::run(bench),
+            Section::Strain => strain::run(bench),
+            Section::Baseline => baseline::run(bench),
         }
     }
 }

@@ -188,6 +188,7 @@ impl Builder<'_, '_> {
         }
         let frame_cells = if proc == ProcId::TOP { 0 } else { code.procs[proc].cells };
         Routine {
+            has_loop: layout.iter().any(|&block| flow.is_loop_header(block)),
             proc,
             blocks,
             layout,

@@ -58,8 +58,9 @@ impl Builder<'_> {
     fn divide(&mut self, wants_remainder: bool, dividend: Value, mut divisor: Value) -> Value {
         let (job, seen) = (self.job, &self.job.target.profile[self.origin]);
         // A constant divisor becomes a multiplication, which is several times quicker.
-        if let Some(steady) =
-            seen.steady_value().filter(|_| job.runs(Pass::SteadyDivisors) && !job.is_cautious())
+        if job.runs(Pass::SteadyDivisors)
+            && !job.is_cautious()
+            && let Some(steady) = seen.steady_value()
             && self.graph.as_int(divisor).is_none()
         {
             self.require(divisor, Comparison::Eq, steady, Reason::Misspeculated(Speculation::SteadyValue));

@@ -55,7 +55,9 @@ impl Builder<'_> {
         let (caller, variables) = (self.frame, self.variables.clone());
         for (position, &edge) in edges.iter().enumerate() {
             let mut otherwise = None;
-            if let Some(number) = number.filter(|_| position + 1 < edges.len()) {
+            if position + 1 < edges.len()
+                && let Some(number) = number
+            {
                 let routine = self.plan.frames[self.frame_at(edge)].routine;
                 let test = self.cursor().compare(number, Comparison::Eq, routine.as_u32() as i32);
                 let (targets, before) = ([(); 2].map(|()| self.graph.new_block()), self.checkpoint());
@@ -106,7 +108,6 @@ impl Builder<'_> {
 
     /// Guards the choice that a dynamic call makes. `None` if the call can reach nothing at all.
     fn choose_callee(&mut self, node: &Node, call: &Call, args: &[Value]) -> Option<Choice> {
-        let routines = &self.job.program().routines;
         let direct = |routine| Some(Choice { target: CallTarget::Direct(routine), number: None });
         let (key, table) = match call.target {
             Target::Direct(routine) => return direct(routine),
@@ -118,18 +119,11 @@ impl Builder<'_> {
             self.require(key, Comparison::Eq, expected, Reason::Misspeculated(Speculation::SteadyValue));
             return direct(choices.get(expected)?);
         }
-        let &(_, first) = choices.0.first()?;
-        let (chosen, _) =
-            self.choose(key, choices, Table::Routines(table), |routine| routine.as_u32() as i32);
+        let model = self.job.target.lookup(Table::Routines(table)).model?;
+        let (chosen, _) = self.choose(key, Table::Routines(table));
         if choices.0.len() == 1 {
-            return direct(first);
+            return direct(model);
         }
-        // One that never returns has no results to speak of, so it is no model for the others.
-        let model = choices
-            .0
-            .iter()
-            .map(|&(_, routine)| routine)
-            .max_by_key(|&routine| routines[routine].results.len())?;
         Some(Choice { target: CallTarget::Like(model), number: Some(chosen) })
     }
 }

@@ -111,7 +111,9 @@ impl Builder<'_> {
 
     fn access(&mut self, sum: Sum, ty: Ty) -> Access {
         let address = self.sum(sum);
-        if let Some(&field) = self.fields.get(&address).filter(|_| sum.is_trusted) {
+        if sum.is_trusted
+            && let Some(&field) = self.fields.get(&address)
+        {
             return field;
         }
         if sum.is_trusted && sum.terms[0] == self.routine(self.frame).frame {
@@ -133,7 +135,7 @@ impl Builder<'_> {
 
     pub fn fill(&mut self, access: Access, count: u32, value: Const) {
         let (cells, value) = (value.ty().cells(), self.graph.constant(value));
-        if count > MAX_INLINE_FILL {
+        if count > MAX_INLINE_FILL || count > 1 && !self.job.budget.has_room_to_expand(&self.graph) {
             self.cursor().push(Op::Fill(access.area, count), &[access.address, value], Ty::Nothing);
             return;
         }

@@ -12,10 +12,10 @@ use pila_runtime::Link;
 
 use self::promote::Promotion;
 use self::variables::Variables;
-use super::Job;
 use super::exit::{Exit, ExitId, Reason, StateId};
 use super::plan::{Edge, FrameId, NodeId, Plan};
 use super::ssa::{BlockId, Checkpoint, Cursor, End, Graph, Op, Ty, Value};
+use super::{Job, Refusal};
 use crate::code::InstrId;
 use crate::graph::Flow;
 use crate::ir::profile::Speculation;
@@ -51,11 +51,12 @@ struct Builder<'a> {
     resume_state: Option<StateId>,
 }
 
-pub(super) fn build(job: Job, plan: &Plan) -> Graph {
+pub(super) fn build(job: Job, plan: &Plan) -> Result<Graph, Refusal> {
     let place = job.request.entry;
     let promotion = Promotion::choose(job, plan);
     let mut graph = Graph::default();
     (graph.promoted, graph.applied) = (promotion.addresses(), plan.applied);
+    graph.saved_registers = promotion.saved_registers;
     let mut builder = Builder {
         job,
         plan,
@@ -76,13 +77,14 @@ pub(super) fn build(job: Job, plan: &Plan) -> Graph {
     builder.follow(Edge::Node(Plan::ENTRY), place);
     for node in builder.flow.order.clone() {
         builder.node(node);
+        job.budget.check(&builder.graph)?;
     }
-    builder.graph
+    Ok(builder.graph)
 }
 
 impl<'a> Builder<'a> {
     fn cursor(&mut self) -> Cursor<'_> {
-        self.graph.at(self.block)
+        Cursor { graph: &mut self.graph, block: self.block, origin: Some(self.origin) }
     }
 
     fn routine(&self, frame: FrameId) -> &'a ir::Routine {

@@ -1,15 +1,15 @@
 //! Builds allocation, field access and method lookup, all inline.
 
-use pila_runtime::{Type, UNSET, Value as Const};
+use pila_runtime::Value as Const;
 use rustc_hash::FxHashSet;
 
 use super::Builder;
 use super::insts::Access;
-use crate::code::{ByClass, ClassId, Comparison, MemberId};
+use crate::code::{ClassId, Comparison, MemberId};
 use crate::ir::{Operand, Point, Root, Roots};
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Table, Test, Ty, Value};
-use crate::jit::tuning::MAX_INLINE_FILL;
+use crate::jit::tuning::MAX_INLINE_OBJECT;
 
 impl Builder<'_> {
     /// The class tag of `object`, once it is known to be in the heap.
@@ -19,34 +19,23 @@ impl Builder<'_> {
         self.load(Access { address: object, area: Area::TAG, guard }, Ty::Int)
     }
 
-    /// What `key` means in `choices`, and the guard that it means anything. `table` holds the same.
-    pub fn choose<T>(
-        &mut self,
-        key: Value,
-        choices: &ByClass<T>,
-        table: Table,
-        meaning: impl Fn(&T) -> i32,
-    ) -> (Value, Value) {
-        let keys = choices.keys();
-        let is_listed = self.cursor().within(key, keys.start, keys.len() as u32);
+    /// What `key` means in `table`, and the guard that it means anything.
+    pub fn choose(&mut self, key: Value, table: Table) -> (Value, Value) {
+        let lookup = self.job.target.lookup(table);
+        let is_listed = self.cursor().within(key, lookup.keys.start, lookup.keys.len() as u32);
         let guard = self.guard(is_listed, Reason::Fault);
-        let is_uniform = choices
-            .0
-            .windows(2)
-            .all(|pair| pair[0].0.end == pair[1].0.start && meaning(&pair[0].1) == meaning(&pair[1].1));
-        if is_uniform {
-            return (self.graph.int(choices.0.first().map_or(0, |(_, only)| meaning(only))), guard);
+        if let Some(only) = lookup.only {
+            return (self.graph.int(only), guard);
         }
-        let found = self.cursor().push(Op::Lookup(table), &[key, guard], Ty::Int);
-        (found, self.require(found, Comparison::Ge, 0, Reason::Fault))
+        let entry = self.cursor().push(Op::Lookup(table), &[key, guard], Ty::Int);
+        (entry, self.require(entry, Comparison::Ge, 0, Reason::Fault))
     }
 
     /// The address of a field.
     pub fn field(&mut self, object: Operand, member: MemberId) -> Value {
         let object = self.operand(object);
         let tag = self.tag(object);
-        let fields = &self.job.target.code.classes.members[member].fields;
-        let (offset, guard) = self.choose(tag, fields, Table::FieldOffsets(member), |field| field.offset);
+        let (offset, guard) = self.choose(tag, Table::FieldOffsets(member));
         let address = self.cursor().arith(Arith::Add, object, offset);
         let area = Area { field: self.graph.as_int(offset), ..Area::HEAP };
         self.fields.insert(address, Access { address, area, guard: Some(guard) });
@@ -75,6 +64,7 @@ impl Builder<'_> {
             }
         }
         self.frame = current;
+        self.job.budget.spend(values.len());
         values
     }
 
@@ -90,21 +80,15 @@ impl Builder<'_> {
         let tag = self.graph.int(classes[class].tags.start);
         self.store(Access { address: object, area: Area::TAG, guard: None }, tag);
 
-        let is_large = classes[class].cells > 4 * MAX_INLINE_FILL;
-        if is_large {
-            let address = self.cursor().offset(object, 1);
-            self.fill(
-                Access { address, area: Area::HEAP, guard: None },
-                classes[class].cells - 1,
-                Const::Int(UNSET),
-            );
+        if classes[class].cells > MAX_INLINE_OBJECT || !self.job.budget.has_room_to_expand(&self.graph) {
+            self.cursor().push(Op::Initialize(class), &[object], Ty::Nothing);
+            return object;
         }
+        self.job.budget.spend(classes.lineage(class).count());
         for (_, field) in classes.lineage(class).flat_map(|class| &class.fields) {
-            if !is_large || field.shape.ty() == Type::Float {
-                let address = self.cursor().offset(object, field.offset);
-                let area = Area { field: field.shape.is_scalar().then_some(field.offset), ..Area::HEAP };
-                self.fill(Access { address, area, guard: None }, field.shape.length(), field.shape.unset());
-            }
+            let address = self.cursor().offset(object, field.offset);
+            let area = Area { field: field.shape.is_scalar().then_some(field.offset), ..Area::HEAP };
+            self.fill(Access { address, area, guard: None }, field.shape.length(), field.shape.unset());
         }
         object
     }

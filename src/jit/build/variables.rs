@@ -143,7 +143,13 @@ impl Builder<'_> {
                     .then(|| variables.value(self.link_variable(frame))),
             }
         });
-        State { activations: activations.collect(), cells: self.dirty_cells(variables), roots: Vec::new() }
+        let state = State {
+            activations: activations.collect(),
+            cells: self.dirty_cells(variables),
+            roots: Vec::new(),
+        };
+        self.job.budget.spend(state.len());
+        state
     }
 
     /// Starts the block of `node` from the edges that reach it, and says whether any does.
@@ -174,6 +180,7 @@ impl Builder<'_> {
 
     /// Makes all `arrivals` jump to a new block that has a parameter for each `carried` variable.
     fn join(&mut self, arrivals: &[(BlockId, Variables)], carried: &[usize]) {
+        self.job.budget.spend(arrivals.len() * carried.len());
         self.block = self.graph.new_block();
         for (from, variables) in arrivals {
             let args = carried.iter().map(|&variable| variables.value(variable)).collect();

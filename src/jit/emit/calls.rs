@@ -10,6 +10,7 @@ use super::memory::CHECKED;
 use super::{Emitter, WORD, clif_type, entry_signature, finish, routine_signature, signature, start};
 use crate::code::InstrId;
 use crate::ir::{BlockRef, RoutineId};
+use crate::jit::addresses::{Helper, Symbol};
 use crate::jit::exit::ExitId;
 use crate::jit::ssa::{CallTarget, Node, Ty, Value};
 use crate::jit::{Job, Refusal};
@@ -47,8 +48,8 @@ pub fn trampoline(
 }
 
 impl Emitter<'_> {
-    /// Calls the host's function at `address`, which returns 32 bits.
-    pub fn call_function(&mut self, address: usize, args: &[clif::Value]) -> clif::Value {
+    /// Calls `helper`, which returns 32 bits.
+    pub fn call_function(&mut self, helper: Helper, args: &[clif::Value]) -> clif::Value {
         let params: Vec<_> = args.iter().map(|&arg| self.builder.func.dfg.value_type(arg)).collect();
         let mut signature = signature(self.module.isa().default_call_conv(), &params, &[types::I32]);
         // Some conventions widen narrow integers, and helpers take them all as `i32`.
@@ -57,16 +58,17 @@ impl Emitter<'_> {
             .iter_mut()
             .filter(|param| param.value_type == types::I32)
             .for_each(|param| *param = param.sext());
-        let (signature, callee) = (self.builder.import_signature(signature), self.word(address));
+        let (signature, callee) =
+            (self.builder.import_signature(signature), self.address_of(Symbol::Helper(helper)));
         let call = self.builder.ins().call_indirect(signature, callee, args);
         self.builder.inst_results(call)[0]
     }
 
     /// As [`Emitter::call_function`], with the interpreter as a first argument.
-    pub fn call_helper(&mut self, address: usize, args: &[clif::Value]) -> clif::Value {
+    pub fn call_helper(&mut self, helper: Helper, args: &[clif::Value]) -> clif::Value {
         let cell = self.cell_pointer(HOST);
         let host = self.builder.ins().load(WORD, CHECKED, cell, 0);
-        self.call_function(address, &[&[host], args].concat())
+        self.call_function(helper, &[&[host], args].concat())
     }
 
     /// Runs `call` with `roots` on the stack that the collector scans.
@@ -132,8 +134,7 @@ impl Emitter<'_> {
         args: &[clif::Value],
         is_compiled: bool,
     ) -> Vec<clif::Value> {
-        let (table, index) =
-            (self.word(self.job.target.calls.address()), self.builder.ins().uextend(WORD, number));
+        let (table, index) = (self.address_of(Symbol::CallTable), self.builder.ins().uextend(WORD, number));
         let offset = self.builder.ins().ishl_imm_u(index, 3);
         let slot = self.builder.ins().iadd(table, offset);
         let code = self.builder.ins().load(WORD, MemFlagsData::trusted(), slot, 0);
@@ -157,7 +158,7 @@ impl Emitter<'_> {
 
         self.builder.switch_to_block(interpreted);
         args[1..].iter().enumerate().for_each(|(slot, &arg)| self.store_cold(transfer(slot), arg));
-        let status = self.call_helper(self.job.target.helpers.call, &[number, args[0]]);
+        let status = self.call_helper(Helper::Call, &[number, args[0]]);
         let results = self.take_results(status, model);
         finish(self, &results);
 
@@ -173,7 +174,7 @@ impl Emitter<'_> {
             self.store_cold(transfer(slot), arg);
         }
         let origin = self.int(origin.as_u32() as i32);
-        let status = self.call_helper(self.job.target.helpers.serve, &[origin]);
+        let status = self.call_helper(Helper::Serve, &[origin]);
         self.exit_if(status, unwind);
         (node.ty != Ty::Nothing).then(|| self.load_cell(transfer(0), clif_type(node.ty)))
     }

@@ -10,6 +10,7 @@ use super::{Emitter, WORD};
 use crate::ir::BlockId;
 use crate::jit::exit::{DETAIL_SLOT, ExitId, Saved};
 use crate::jit::ssa::{Op, State, Value};
+use crate::jit::{Helper, Refusal};
 
 impl Emitter<'_> {
     pub fn guard(&mut self, args: &[Value], exit: ExitId) -> Option<clif::Value> {
@@ -116,7 +117,7 @@ impl Emitter<'_> {
     }
 
     /// Emits the cold end of the function: each stub, each state's saver, and the way out.
-    pub fn all_exits(&mut self) {
+    pub fn all_exits(&mut self) -> Result<(), Refusal> {
         for (stub, exit, detail) in std::mem::take(&mut self.stubs) {
             self.builder.switch_to_block(stub);
             self.aside(|this| this.leave(exit, detail));
@@ -127,6 +128,7 @@ impl Emitter<'_> {
             self.builder.switch_to_block(saver);
             self.aside(|this| this.save(state));
             self.builder.ins().jump(way_out, &[BlockArg::Value(number)]);
+            self.check_budget()?;
         }
         let number = self.builder.append_block_param(way_out, types::I32);
         self.builder.switch_to_block(way_out);
@@ -134,11 +136,12 @@ impl Emitter<'_> {
         // A procedure's caller may be native, so the rest of the call is interpreted from here.
         let results = if entry.is_called() {
             let (unit, link) = (self.int(self.job.request.id.as_u32() as i32), self.inputs[0]);
-            let status = self.call_helper(self.job.target.helpers.side_exit, &[unit, number, link]);
+            let status = self.call_helper(Helper::SideExit, &[unit, number, link]);
             self.take_results(status, entry.routine)
         } else {
             vec![number]
         };
         self.builder.ins().return_(&results);
+        Ok(())
     }
 }

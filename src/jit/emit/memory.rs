@@ -2,13 +2,13 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
-use cranelift_module::{DataDescription, Module};
 use pila_runtime::layout::{BASE, FRAMES, FRAMES_BASE};
 use pila_runtime::{Address, Layout};
 
 use super::{Emitter, WORD, clif_type};
 use crate::code::ClassId;
 use crate::jit::Refusal;
+use crate::jit::addresses::{Helper, Symbol};
 use crate::jit::exit::ExitId;
 use crate::jit::ssa::{Op, Table, Ty, Value};
 
@@ -18,7 +18,7 @@ pub const CHECKED: MemFlagsData = MemFlagsData::new().with_notrap();
 impl Emitter<'_> {
     /// The pointer to a cell, as a constant. That takes no register, which suits cold code.
     pub fn cell_pointer(&mut self, address: Address) -> clif::Value {
-        self.word(self.job.target.memory.wrapping_add_signed(4 * address as isize))
+        self.address_of(Symbol::Cell(address))
     }
 
     /// Puts the pointers that accesses start from in registers. They are loaded, because Cranelift
@@ -108,40 +108,21 @@ impl Emitter<'_> {
         let value = self.graph.as_constant(value).expect("only constants are filled in");
         let (address, count, cells) =
             (self.value(address), self.int(count as i32), self.int(value.ty().cells()));
-        let bits = self.word(value.float().to_bits() as usize);
-        self.call_helper(self.job.target.helpers.fill, &[address, count, cells, bits]);
+        let bits = self.word(value.float().to_bits());
+        self.call_helper(Helper::Fill, &[address, count, cells, bits]);
+        None
+    }
+
+    pub fn initialize(&mut self, object: Value, class: ClassId) -> Option<clif::Value> {
+        let (object, class) = (self.value(object), self.int(class.as_u32() as i32));
+        self.call_helper(Helper::Initialize, &[object, class]);
         None
     }
 
     pub fn lookup(&mut self, table: Table, key: Value) -> Result<clif::Value, Refusal> {
         let target = self.job.target;
-        let (keys, meaning): (_, &dyn Fn(i32) -> Option<i32>) = match table {
-            Table::Routines(id) => {
-                let routines = &target.program.dispatches[id];
-                (routines.keys(), &|key| routines.get(key).map(|routine| routine.as_u32() as i32))
-            }
-            Table::FieldOffsets(member) => {
-                let fields = &target.code.classes.members[member].fields;
-                (fields.keys(), &|key| fields.get(key).map(|field| field.offset))
-            }
-        };
-        if !self.tables.contains_key(&table) {
-            let mut data = DataDescription::new();
-            data.define(keys.clone().flat_map(|key| meaning(key).unwrap_or(-1).to_ne_bytes()).collect());
-            data.set_align(4);
-            let id = self.module.declare_anonymous_data(false, false)?;
-            self.module.define_data(id, &data)?;
-            let symbol = self.module.declare_data_in_func(id, self.builder.func);
-            // The data is mapped apart from the code, perhaps out of a short relocation's reach.
-            if let clif::GlobalValueData::Symbol { colocated, .. } =
-                &mut self.builder.func.global_values[symbol]
-            {
-                *colocated = false;
-            }
-            self.tables.insert(table, symbol);
-        }
-        let (start, key) = (self.builder.ins().symbol_value(WORD, self.tables[&table]), self.value(key));
-        let index = self.builder.ins().iadd_imm_s(key, -i64::from(keys.start));
+        let (start, key) = (self.address_of(Symbol::Table(target.address_of_table(table)?)), self.value(key));
+        let index = self.builder.ins().iadd_imm_s(key, -i64::from(target.lookup(table).keys.start));
         let index = self.widen(index, true);
         let entry = self.indexed(start, index);
         Ok(self.builder.ins().load(types::I32, MemFlagsData::trusted(), entry, 0))
@@ -168,12 +149,12 @@ impl Emitter<'_> {
         self.aside(|this| {
             let state = &this.graph.states[this.graph.exits[exit].state];
             this.write_back(state);
-            let found = this.with_roots(&state.roots, |this| {
+            let object = this.with_roots(&state.roots, |this| {
                 let (class, link) = (this.int(class.as_u32() as i32), this.value(link));
-                this.call_helper(this.job.target.helpers.allocate, &[class, link])
+                this.call_helper(Helper::Allocate, &[class, link])
             });
-            this.exit_unless(found, exit, None);
-            this.builder.ins().jump(done, &[found.into()]);
+            this.exit_unless(object, exit, None);
+            this.builder.ins().jump(done, &[object.into()]);
         });
 
         self.builder.switch_to_block(done);

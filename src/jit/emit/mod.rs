@@ -23,8 +23,9 @@ use rustc_hash::FxHashMap;
 
 pub(super) use calls::trampoline;
 
+use super::addresses::Addresses;
 use super::exit::{ExitId, StateId};
-use super::ssa::{BlockId, Cfg, End, Graph, Op, Table, Ty, Value};
+use super::ssa::{BlockId, Cfg, End, Graph, Op, Ty, Value};
 use super::{Job, Refusal};
 use crate::ir::Routine;
 
@@ -69,7 +70,9 @@ struct Emitter<'a> {
     /// The function's parameters.
     inputs: Vec<clif::Value>,
     values: SecondaryMap<Value, PackedOption<clif::Value>>,
+    addresses: Addresses,
     hot: EntitySet<Value>,
+    compared: EntitySet<Value>,
     cold: SecondaryMap<BlockId, bool>,
     /// The pure values that have been emitted, in that order.
     computed: Vec<Value>,
@@ -82,13 +85,13 @@ struct Emitter<'a> {
     savers: BTreeMap<StateId, clif::Block>,
     /// The cold block of each guard, with its exit and the value that it reports.
     stubs: Vec<(clif::Block, ExitId, Option<Value>)>,
-    tables: FxHashMap<Table, clif::GlobalValue>,
 }
 
 /// Fills `function` with the unit's code, and declares it in `module`.
 pub(super) fn unit(
     job: Job,
     graph: &Graph,
+    addresses: Addresses,
     module: &mut JITModule,
     function: &mut Function,
     context: &mut FunctionBuilderContext,
@@ -99,11 +102,11 @@ pub(super) fn unit(
     let id = module.declare_anonymous_function(&function.signature)?;
 
     let mut builder = FunctionBuilder::new(function, context);
-    if job.target.keeps_listings {
+    if job.target.listing.is_some() {
         // Marks every instruction, so that a disassembler can tell where the constants start.
         builder.set_srcloc(clif::SourceLoc::new(0));
     }
-    let inputs = start(&mut builder);
+    let (inputs, cfg) = (start(&mut builder), Cfg::new(graph));
     let mut emitter = Emitter {
         job,
         graph,
@@ -112,7 +115,9 @@ pub(super) fn unit(
         builder,
         inputs,
         values: SecondaryMap::new(),
-        hot: schedule::hot_values(graph),
+        addresses,
+        hot: schedule::hot_values(graph, &cfg),
+        compared: schedule::compared_values(graph),
         cold: SecondaryMap::new(),
         computed: Vec::new(),
         waiting_loads: Vec::new(),
@@ -121,10 +126,9 @@ pub(super) fn unit(
         blocks: SecondaryMap::new(),
         savers: BTreeMap::new(),
         stubs: Vec::new(),
-        tables: FxHashMap::default(),
     };
-    emitter.all_blocks()?;
-    emitter.all_exits();
+    emitter.all_blocks(&cfg)?;
+    emitter.all_exits()?;
     finish(emitter.builder, emitter.module);
     Ok(id)
 }
@@ -143,11 +147,10 @@ fn finish(mut builder: FunctionBuilder, module: &JITModule) {
 }
 
 impl Emitter<'_> {
-    fn all_blocks(&mut self) -> Result<(), Refusal> {
+    fn all_blocks(&mut self, cfg: &Cfg) -> Result<(), Refusal> {
         let graph = self.graph;
-        let cfg = Cfg::new(graph);
         let loops = cfg.loops(graph);
-        self.cold = cold::blocks(graph, &cfg, &loops);
+        self.cold = cold::blocks(graph, cfg, &loops);
         self.load_bases();
         // A float constant takes several instructions, so those of loops are made once.
         let in_loops = loops
@@ -171,8 +174,13 @@ impl Emitter<'_> {
             graph.blocks[id].body.iter().try_for_each(|&value| self.operation(value))?;
             self.flush(&graph.blocks[id].body);
             self.end(&graph.blocks[id].end);
+            self.check_budget()?;
         }
         Ok(())
+    }
+
+    fn check_budget(&self) -> Result<(), Refusal> {
+        self.job.budget.check_instructions(self.builder.func.dfg.num_insts())
     }
 
     fn block(&mut self, id: BlockId) -> clif::Block {
@@ -264,16 +272,28 @@ impl Emitter<'_> {
             Op::Result(index) => Some(self.call_results[&node.args[0]][index]),
             Op::Service(origin, unwind) => self.service(origin, node, unwind),
             Op::Allocate { class, exit } => Some(self.allocate(class, node.args[0], exit)),
+            Op::Initialize(class) => self.initialize(node.args[0], class),
             Op::NoteTailCall(block) => self.note_tail_call(node.args[0], block),
             // These are written out by their guard.
             Op::HasRoom | Op::HasStack | Op::MayGoOn => None,
-            op if op.is_pure() => {
+            Op::Argument(_) | Op::Register(_) | Op::EntryLink => Some(self.compute(value)),
+            Op::Arith(_)
+            | Op::Test(_)
+            | Op::Unary(_)
+            | Op::Select
+            | Op::Deeper(_)
+            | Op::Frame(_)
+            | Op::Widen { .. }
+            | Op::Row(_)
+            | Op::Pointer(_) => {
                 self.schedule(value);
                 return Ok(());
             }
-            _ => Some(self.compute(value)),
+            op @ (Op::Int(_) | Op::Float(_) | Op::Param | Op::CheckAddress(..)) => {
+                unreachable!("{op:?} is in no final block")
+            }
         };
         self.values[value] = result.into();
-        Ok(())
+        self.check_budget()
     }
 }

@@ -1,38 +1,76 @@
 //! Decides when each computation is emitted.
 //!
-//! Most are emitted where they stand. One that only exits need is computed in their cold code. And
-//! `i + 1` waits for its first use, so that it can take the register of `i` instead of a second one.
-//! A load waits too, as long as memory cannot change, so that it becomes an operand of its user.
+//! Most are emitted where they stand. One that only exits need is rematerialised in their cold code.
+//! And `i + 1` waits for its first use, so that it can take the register of `i` instead of a second
+//! one. A load waits too, as long as memory cannot change, so that it becomes an operand of its user.
+//!
+//! Whatever is emitted more than once is a bounded number of operations, so code stays linear in size.
 
 use cranelift_codegen::ir as clif;
-use cranelift_entity::EntitySet;
+use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::Emitter;
 use crate::jit::exit::ExitId;
-use crate::jit::ssa::{Graph, Op, Value};
+use crate::jit::ssa::{Cfg, Graph, Op, Value};
+use crate::jit::tuning::MAX_REMATERIALIZED;
 
-/// The values that something other than an exit needs.
-pub fn hot_values(graph: &Graph) -> EntitySet<Value> {
-    let mut pending = Vec::new();
-    for block in graph.blocks.values() {
-        pending.extend(block.body.iter().filter(|&&value| !graph[value].op.is_pure()));
-        pending.extend(block.end.args());
-    }
+/// The values that the hot code computes: those that it needs, and those that take an exit too long.
+pub fn hot_values(graph: &Graph, cfg: &Cfg) -> EntitySet<Value> {
     let mut hot = EntitySet::with_capacity(graph.nodes.len());
+    let blocks = || cfg.flow.order.iter().map(|&block| &graph.blocks[block]);
+    for block in blocks() {
+        let impure = block.body.iter().filter(|&&value| !graph[value].op.is_pure());
+        heat(graph, &mut hot, impure.chain(block.end.args()).copied().collect());
+    }
+    let mut costs: SecondaryMap<Value, u32> = SecondaryMap::new();
+    for &value in blocks().flat_map(|block| &block.body) {
+        if hot.contains(value) {
+            continue;
+        }
+        costs[value] = 1 + graph[value]
+            .args
+            .iter()
+            .filter(|&&arg| !hot.contains(arg))
+            .map(|&arg| costs[arg])
+            .sum::<u32>();
+        if costs[value] > MAX_REMATERIALIZED {
+            heat(graph, &mut hot, vec![value]);
+        }
+    }
+    hot
+}
+
+/// Adds `pending` to `hot`, with all that they are computed from.
+fn heat(graph: &Graph, hot: &mut EntitySet<Value>, mut pending: Vec<Value>) {
     while let Some(value) = pending.pop() {
         if hot.insert(value) {
             let node = &graph[value];
             pending.extend(if let Op::Guard { .. } = node.op { &node.args[..1] } else { &node.args });
         }
     }
-    hot
+}
+
+/// The operands of tests.
+pub fn compared_values(graph: &Graph) -> EntitySet<Value> {
+    let nodes = graph.blocks.values().flat_map(|block| &block.body).map(|&value| &graph[value]);
+    let mut compared = EntitySet::new();
+    compared.extend(nodes.filter(|node| matches!(node.op, Op::Test(_))).flat_map(|test| &test.args).copied());
+    compared
 }
 
 impl Emitter<'_> {
-    /// Whether the pure `value` is computed once, rather than anew at each use.
+    /// Whether the pure `value` is emitted anew at each use, because it mostly vanishes into its user.
+    /// A test that another one compares is not, or a chain of them would double at each step.
+    fn is_repeated(&self, value: Value) -> bool {
+        match self.graph[value].op {
+            Op::Test(_) => !self.compared.contains(value),
+            op => matches!(op, Op::Pointer(_) | Op::Deeper(_)),
+        }
+    }
+
+    /// Whether the pure `value` is computed once, by the hot code.
     fn is_shared(&self, value: Value) -> bool {
-        self.hot.contains(value)
-            && !matches!(self.graph[value].op, Op::Test(_) | Op::Pointer(_) | Op::Deeper(_))
+        self.hot.contains(value) && !self.is_repeated(value)
     }
 
     /// Meets a pure operation at its place in the block.
@@ -86,9 +124,7 @@ impl Emitter<'_> {
         let result = stacker::maybe_grow(64 << 10, 1 << 20, || self.compute(value));
         if let Op::Load(_) = self.graph[value].op {
             self.values[value] = result.into();
-        } else if self.graph[value].op.is_pure()
-            && !matches!(self.graph[value].op, Op::Test(_) | Op::Deeper(_))
-        {
+        } else if self.graph[value].op.is_pure() && !self.is_repeated(value) {
             self.values[value] = result.into();
             self.computed.push(value);
         }

@@ -7,6 +7,7 @@ use pila_runtime::layout::{FRAMES, HEAP, HEAP_CELLS};
 
 use super::{Emitter, WORD, clif_type};
 use crate::code::Comparison;
+use crate::jit::addresses::{Helper, Symbol};
 use crate::jit::ssa::{Arith, Node, Op, Test, Ty, Unary, Value};
 
 fn signed(comparison: Comparison) -> IntCC {
@@ -36,8 +37,12 @@ impl Emitter<'_> {
         self.builder.ins().iconst(types::I32, i64::from(n as u32))
     }
 
-    pub fn word(&mut self, n: usize) -> clif::Value {
-        self.builder.ins().iconst(WORD, n as i64)
+    pub fn word(&mut self, bits: u64) -> clif::Value {
+        self.builder.ins().iconst(WORD, bits as i64)
+    }
+
+    pub fn address_of(&mut self, symbol: Symbol) -> clif::Value {
+        self.word(self.addresses.of(symbol, self.job.target))
     }
 
     /// `value` as something to branch on.
@@ -50,11 +55,11 @@ impl Emitter<'_> {
                 self.builder.ins().icmp_imm_u(
                     IntCC::UnsignedGreaterThanOrEqual,
                     stack,
-                    self.job.target.stack_limit as i64,
+                    self.addresses.of(Symbol::StackLimit, self.job.target) as i64,
                 )
             }
             Op::MayGoOn => {
-                let flag = self.word(self.job.target.interrupt);
+                let flag = self.address_of(Symbol::Interrupt);
                 let pending = self.builder.ins().atomic_load(types::I8, MemFlagsData::trusted(), flag);
                 self.builder.ins().icmp_imm_u(IntCC::Equal, pending, 0)
             }
@@ -183,7 +188,7 @@ impl Emitter<'_> {
             Arith::BitOr => ins.bor(a, b),
             Arith::Min => ins.smin(a, b),
             Arith::Max => ins.smax(a, b),
-            Arith::Pow => self.call_function(self.job.target.helpers.power, &[a, b]),
+            Arith::Pow => self.call_function(Helper::Power, &[a, b]),
         }
     }
 

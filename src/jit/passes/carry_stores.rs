@@ -8,14 +8,16 @@ use super::analysis::induction::Induction;
 use crate::jit::Job;
 use crate::jit::ssa::{Cfg, End, Graph, Loop, Op};
 
-pub fn run(_: Job, graph: &mut Graph) -> bool {
+pub fn run(job: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
-    cfg.loops(graph)
-        .iter()
-        .fold(false, |has_changed, natural_loop| carry(graph, &cfg, natural_loop) | has_changed)
+    let mut has_changed = false;
+    for natural_loop in cfg.loops(graph) {
+        has_changed |= carry(job, graph, &cfg, &natural_loop);
+    }
+    has_changed
 }
 
-fn carry(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
+fn carry(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
     let Some(mut induction) = Induction::new(graph, natural_loop) else { return false };
     let stored = stored_at_latch(graph, cfg, natural_loop, &induction);
     let (header, mut has_changed) = (graph.blocks[natural_loop.header].body.clone(), false);
@@ -30,11 +32,13 @@ fn carry(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
         let Some(next) = stored.content(Cells { offset: cells.offset.wrapping_add(stride), ..cells }) else {
             continue;
         };
+        job.budget.spend(position);
         if header[..position].iter().any(|&earlier| cells.is_changed_by(graph, earlier)) {
             continue;
         }
         let first_address = induction.first(graph, address);
-        let first = graph.at(natural_loop.preheader).push(Op::Load(area), &[first_address], cells.ty);
+        let first =
+            graph.at_like(natural_loop.preheader, load).push(Op::Load(area), &[first_address], cells.ty);
         for (from, value) in [(natural_loop.preheader, first), (induction.latch, next)] {
             if let End::Jump(_, args) = &mut graph.blocks[from].end {
                 args.push(value);
@@ -44,7 +48,10 @@ fn carry(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
         graph.replace(load, carried);
         has_changed = true;
     }
-    graph.apply_replacements();
+    if has_changed {
+        job.budget.spend(graph.size());
+        graph.apply_replacements();
+    }
     has_changed
 }
 
@@ -52,7 +59,10 @@ fn carry(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
 fn stored_at_latch(graph: &Graph, cfg: &Cfg, natural_loop: &Loop, induction: &Induction) -> Available {
     let mut stored = Available::default();
     let has_inner_loop = natural_loop.blocks[1..].iter().any(|&block| cfg.flow.is_loop_header(block));
-    for &block in natural_loop.blocks.iter().filter(|_| !has_inner_loop) {
+    if has_inner_loop {
+        return stored;
+    }
+    for &block in &natural_loop.blocks {
         let is_sure = cfg.dominates(block, induction.latch);
         for &value in &graph.blocks[block].body {
             match graph[value].op {

@@ -10,57 +10,59 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::interval::Interval;
 use super::analysis::ranges;
+use crate::code::InstrId;
 use crate::ir::profile::Speculation;
 use crate::jit::Job;
-use crate::jit::ssa::{Area, Arith, Cfg, Cursor, Graph, Node, Op, Test, Ty, Value};
+use crate::jit::ssa::{Area, Arith, Cfg, Cursor, Graph, Node, Op, Phase, Test, Ty, Value};
 
 pub fn run(job: Job, graph: &mut Graph) {
     let spans = spans(job, graph);
     let mut areas: FxHashMap<Value, Area> = FxHashMap::default();
-    ranges::walk(job, graph, &Cfg::new(graph), |at, ranges, value| match at.graph[value].op {
-        Op::CheckAddress(exit, cells) => {
+    ranges::walk(job, graph, &Cfg::new(graph), |at, ranges, value| {
+        if let Op::CheckAddress(exit, cells) = at.graph[value].op {
             let (address, origin) = (at.graph[value].args[0], at.graph.exits[exit].origin);
             let range = ranges.of(at.graph, address);
             let reach = Interval::new(range.low, range.high + i64::from(cells) - 1);
-            let holding =
-                |wanted: Interval| spans.iter().copied().find(|span| extent(*span).contains(wanted));
-
-            // Without a profile, an address is most likely near its constant part, or in free memory.
-            let offset = Some(at.graph.split_offset(address).1).filter(|&offset| offset > 0);
-            let likely = job.target.profile[origin]
-                .last_address()
-                .or(offset)
-                .and_then(|seen| holding(Interval::exactly(seen)));
-            let free = || holding(Interval::exactly(job.target.layout.memory_cells as Address - 1));
-            let expected = holding(reach)
-                .or(likely.or_else(free).filter(|_| job.may_speculate(origin, Speculation::AddressSpan)));
-
-            let narrowed = expected.map(|span| if span == Area::HEAP { span } else { narrow(span, reach) });
-            let tests: Vec<_> = narrowed
-                .as_ref()
-                .map_or(&spans[..], std::slice::from_ref)
-                .iter()
-                .map(|&span| lies_in(at, address, cells, span))
-                .collect();
-            let test = tests
-                .into_iter()
-                .reduce(|a, b| at.arith(Arith::BitOr, a, b))
-                .unwrap_or_else(|| at.graph.int(0));
-            at.graph.nodes[value] = Node {
-                op: Op::Guard { exit, proven: false },
-                args: [test, address][..].into(),
-                ty: Ty::Nothing,
+            let (test, area) = match expected_span(job, at.graph, &spans, address, reach, origin) {
+                Some(span) => {
+                    let area = narrow(span, reach);
+                    (lies_in(at, address, cells, area), area)
+                }
+                None => (lies_in_any(at, address, cells, &spans), Area::ANY),
             };
-            areas.insert(value, narrowed.unwrap_or(Area::ANY));
+            let guard = Op::Guard { exit, proven: false };
+            at.graph.nodes[value] = Node { op: guard, args: [test, address][..].into(), ty: Ty::Nothing };
+            areas.insert(value, area);
+        } else if let Node { op: Op::Load(area) | Op::Store(area), args, .. } = &mut at.graph.nodes[value]
+            && let Some(&checked) = args.last().and_then(|guard| areas.get(guard))
+        {
+            *area = checked;
         }
-        Op::Load(_) | Op::Store(_) => {
-            let Node { op: Op::Load(area) | Op::Store(area), args, .. } = &mut at.graph.nodes[value] else {
-                return;
-            };
-            *area = args.last().and_then(|guard| areas.get(guard)).copied().unwrap_or(*area);
-        }
-        _ => {}
     });
+    graph.phase = Phase::Guarded;
+}
+
+/// The span that holds all of `reach`, or else the one that `address` is speculated to stay in.
+fn expected_span(
+    job: Job,
+    graph: &Graph,
+    spans: &[Area],
+    address: Value,
+    reach: Interval,
+    origin: InstrId,
+) -> Option<Area> {
+    let holding = |wanted: Interval| spans.iter().copied().find(|&span| extent(span).contains(wanted));
+    if let Some(certain) = holding(reach) {
+        return Some(certain);
+    }
+    if !job.may_speculate(origin, Speculation::AddressSpan) {
+        return None;
+    }
+    // Without a profile, an address is most likely near its constant part, or in free memory.
+    let (_, offset) = graph.split_offset(address);
+    let free = job.target.layout.memory_cells as Address - 1;
+    let likely = job.target.profile[origin].last_address().unwrap_or(if offset > 0 { offset } else { free });
+    holding(Interval::exactly(likely)).or_else(|| holding(Interval::exactly(free)))
 }
 
 /// The stretches of cells that an address may reach: memory between the promoted cells, the frames
@@ -84,11 +86,24 @@ fn extent(span: Area) -> Interval {
 
 /// The part of `span` that is in `reach`; the smaller an area is, the fewer others it overlaps.
 fn narrow(span: Area, reach: Interval) -> Area {
+    // The heap grows, so it has a test of its own.
+    if span == Area::HEAP {
+        return span;
+    }
     extent(span).meet(reach).map_or(span, |both| Area {
         first: both.low as Address,
         last: both.high as Address,
         ..span
     })
+}
+
+fn lies_in_any(at: &mut Cursor, address: Value, cells: i32, spans: &[Area]) -> Value {
+    let mut any = at.graph.int(0);
+    for &span in spans {
+        let test = lies_in(at, address, cells, span);
+        any = at.arith(Arith::BitOr, any, test);
+    }
+    any
 }
 
 /// The test that all `cells` cells from `address` lie in `span`.

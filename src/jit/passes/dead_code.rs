@@ -3,19 +3,28 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::graph::Flow;
-use crate::jit::ssa::{Block, BlockId, End, Graph, Op, Value};
+use crate::jit::ssa::{Block, BlockId, End, Graph, Node, Op, Phase, Value};
 
-/// What is kept for later passes, although the machine code does not need it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Keep {
-    Nothing,
-    /// Proven guards, for what they say about ranges.
-    Facts,
-    /// Those, and every state that a moved guard may come to leave with.
-    Checkpoints,
+/// Moves `graph` on to `phase`, and removes what only the earlier ones needed.
+pub fn enter(graph: &mut Graph, phase: Phase) {
+    graph.phase = phase;
+    if phase == Phase::Final {
+        drop_proven_guards(graph);
+    }
+    run(graph);
 }
 
-pub fn run(graph: &mut Graph, keep: Keep) {
+fn drop_proven_guards(graph: &mut Graph) {
+    let is_proven = |&(_, node): &(Value, &Node)| matches!(node.op, Op::Guard { proven: true, .. });
+    let mut proven = EntitySet::new();
+    proven.extend(graph.nodes.iter().filter(is_proven).map(|(guard, _)| guard));
+    for block in graph.blocks.values_mut() {
+        block.body.retain(|&value| !proven.contains(value));
+        block.body.iter().for_each(|&value| graph.nodes[value].args.retain(|arg| !proven.contains(*arg)));
+    }
+}
+
+pub fn run(graph: &mut Graph) {
     let flow = Flow::new(Graph::ENTRY, |block| graph.blocks[block].end.successors());
     graph
         .blocks
@@ -23,14 +32,14 @@ pub fn run(graph: &mut Graph, keep: Keep) {
         .filter(|(id, _)| !flow.reaches(*id))
         .for_each(|(_, block)| *block = Block::default());
 
-    let mut pending = roots(graph, keep);
+    let mut pending = needed(graph);
     let mut homes: SecondaryMap<Value, Option<(BlockId, usize)>> = SecondaryMap::new();
     for (id, block) in graph.blocks.iter() {
         block.params.iter().enumerate().for_each(|(index, &param)| homes[param] = Some((id, index)));
     }
     let mut live = EntitySet::with_capacity(graph.nodes.len());
     while let Some(value) = pending.pop() {
-        if is_wanted(graph[value].op, keep) && live.insert(value) {
+        if live.insert(value) {
             pending.extend(&graph[value].args);
             if let Some((block, index)) = homes[value] {
                 pending.extend(flow.predecessors[block].iter().map(|&from| graph.jump_args(from)[index]));
@@ -48,35 +57,16 @@ pub fn run(graph: &mut Graph, keep: Keep) {
     }
 }
 
-fn is_wanted(op: Op, keep: Keep) -> bool {
-    keep > Keep::Nothing || !matches!(op, Op::Guard { proven: true, .. })
-}
-
-/// The effects, and the values that exits, returns and branches use.
-fn roots(graph: &Graph, keep: Keep) -> Vec<Value> {
-    let (mut roots, mut states) = (Vec::new(), EntitySet::new());
-    let keeps_checkpoints = keep == Keep::Checkpoints;
+/// The effects, and the values that states, returns and branches use.
+fn needed(graph: &Graph) -> Vec<Value> {
+    let mut needed = Vec::new();
     for block in graph.blocks.values() {
-        for &value in block.body.iter().filter(|&&value| graph[value].op.has_effect()) {
-            let op = graph[value].op;
-            roots.push(value);
-            states.extend(
-                op.exit()
-                    .filter(|_| keeps_checkpoints || is_wanted(op, Keep::Nothing))
-                    .map(|exit| graph.exits[exit].state),
-            );
-        }
-        states.extend(block.start.filter(|_| keeps_checkpoints).map(|start| start.state));
-        match &block.end {
-            End::Branch { test, before, .. } => {
-                roots.push(*test);
-                states.extend(keeps_checkpoints.then_some(before.state));
-            }
-            End::Return(results) => roots.extend(results),
-            End::Exit(exit) => _ = states.insert(graph.exits[*exit].state),
-            End::Jump(..) | End::Unreachable => {}
+        needed.extend(block.body.iter().filter(|&&value| graph[value].op.has_effect()));
+        // What a jump passes is needed only if its parameter is.
+        if !matches!(block.end, End::Jump(..)) {
+            needed.extend(block.end.args());
         }
     }
-    roots.extend(states.iter().flat_map(|state| graph.states[state].values()));
-    roots
+    needed.extend(graph.live_states().iter().flat_map(|state| graph.states[state].values()));
+    needed
 }

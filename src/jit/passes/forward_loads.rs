@@ -4,20 +4,22 @@
 //! Only a store, a fill or a call whose area overlaps the cells makes them unknown again.
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
 
 use super::analysis::available::{Available, Cells};
 use crate::jit::Job;
-use crate::jit::ssa::{BlockId, Cfg, Graph};
+use crate::jit::ssa::{BlockId, Cfg, Graph, Loop};
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
-    let loops = cfg.loops(graph);
+    let loops: FxHashMap<BlockId, Loop> =
+        cfg.loops(graph).into_iter().map(|each| (each.header, each)).collect();
     let mut at_end: SecondaryMap<BlockId, Available> = SecondaryMap::new();
     let mut has_changed = false;
     for &block in &cfg.flow.order {
         let predecessors = &cfg.flow.predecessors[block];
         let mut known = predecessors.first().map(|&first| at_end[first].clone()).unwrap_or_default();
-        match loops.iter().find(|natural_loop| natural_loop.header == block) {
+        match loops.get(&block) {
             Some(natural_loop) => natural_loop
                 .operations(graph)
                 .into_iter()

@@ -1,7 +1,7 @@
 //! Puts a faster loop in front of a counted one, for the vectoriser and the unroller.
 //!
-//! The new loop does many iterations at each trip. The original then does the last few, so nothing after
-//! it needs to know. It is tested at its end, so at least one iteration is always left to it.
+//! The new loop does many iterations at each *trip*. The original then does the last few, so nothing
+//! after it needs to know. It is tested at its end, so at least one iteration is always left to it.
 
 use super::analysis::induction::{Induction, Repeats};
 use crate::code::Comparison;
@@ -25,8 +25,8 @@ pub struct FrontLoop {
 }
 
 impl FrontLoop {
-    /// Makes room for a loop of `iterations` iterations a trip, which runs only if `repeats` can be trusted.
-    /// `None`, with nothing changed, if the loop has no plain counter.
+    /// Makes room for a loop of so many `iterations` a trip, which runs only if `repeats` can be
+    /// trusted. `None`, with nothing changed, if the loop has no plain counter.
     pub fn open(
         graph: &mut Graph,
         cfg: &Cfg,

@@ -76,10 +76,14 @@ impl Diamond {
 
     /// About how many instructions the straight code takes; `None` if there can be none.
     fn cost(&self, job: Job, graph: &Graph) -> Option<u32> {
-        let choices = self.choices(graph).into_iter().filter(|[yes, no]| yes != no);
-        // Cranelift selects between floats with a branch.
-        let mut cost =
-            choices.map(|[yes, _]| (graph[yes].ty == Ty::Int).then_some(1)).sum::<Option<u32>>()?;
+        let mut cost = 0;
+        for [yes, _] in self.choices(graph).into_iter().filter(|[yes, no]| yes != no) {
+            // Cranelift selects between floats with a branch.
+            if graph[yes].ty != Ty::Int {
+                return None;
+            }
+            cost += 1;
+        }
         let are_twins = self.twin_stores(graph).is_some();
         let mut has_stored = false;
         for &value in self.arms.iter().flat_map(|&arm| &graph.blocks[arm].body) {

@@ -12,22 +12,18 @@ use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Cfg, Graph, Loop, Op};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    each_loop(graph, true, |natural_loop| job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck))
-}
-
-/// Moves only arithmetic. Late in the pipeline, guards have lost their states and loads their guards.
-pub fn arithmetic(_: Job, graph: &mut Graph) -> bool {
-    each_loop(graph, false, |_| false)
-}
-
-fn each_loop(graph: &mut Graph, moves_loads: bool, moves_guards: impl Fn(&Loop) -> bool) -> bool {
     let cfg = Cfg::new(graph);
-    cfg.loops(graph).iter().fold(false, |has_changed, natural_loop| {
-        hoist(graph, &cfg, natural_loop, moves_loads, moves_guards(natural_loop)) | has_changed
-    })
+    let mut has_changed = false;
+    for natural_loop in cfg.loops(graph) {
+        has_changed |= hoist(job, graph, &cfg, &natural_loop);
+    }
+    has_changed
 }
 
-fn hoist(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop, moves_loads: bool, moves_guards: bool) -> bool {
+fn hoist(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
+    // Later only arithmetic moves: guards have lost their checkpoints, and loads their guards.
+    let moves_loads = graph.phase.has_checkpoints();
+    let moves_guards = moves_loads && job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck);
     let mut varying = natural_loop.definitions(graph);
     let mut writes = natural_loop.operations(graph);
     writes.retain(|&operation| graph[operation].op.writes());
@@ -42,12 +38,13 @@ fn hoist(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop, moves_loads: bool, m
             let moves = graph[value].args.iter().all(|&arg| !varying.contains(arg))
                 && match graph[value].op {
                     Op::Guard { .. } => always_runs && moves_guards,
-                    Op::Load(_) if !moves_loads => false,
+                    Op::Load(_) if !moves_loads || !always_runs || job.budget.is_spent() => false,
                     Op::Load(_) => {
+                        job.budget.spend(writes.len());
                         let is_stable = |(cells, _): (Cells, _)| {
                             !writes.iter().any(|&write| cells.is_changed_by(graph, write))
                         };
-                        always_runs && Cells::of(graph, value).is_some_and(is_stable)
+                        Cells::of(graph, value).is_some_and(is_stable)
                     }
                     _ => graph.is_safe_anywhere(value),
                 };

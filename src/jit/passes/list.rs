@@ -96,3 +96,61 @@ impl Passes {
         Pass::ALL.iter().copied().filter(move |&pass| self.contains(pass))
     }
 }
+
+/// A step of the pipeline. Only a [`Pass`] can be turned off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Makes the graph from the plan.
+    Build,
+    /// Folds constants and numbers values. It also follows each pass that changes something.
+    Simplify,
+    /// Chooses the guard of each computed address.
+    CheckAddresses,
+    /// An optimisation.
+    Pass(Pass),
+    /// Drops the checkpoints, and what only they need.
+    PinGuards,
+    /// Makes each loop test the new value of its counter.
+    LoopTests,
+    /// Puts the likelier side of each branch first.
+    Orient,
+    /// Drops the proven guards, and what nothing needs.
+    DeadCode,
+}
+
+impl Step {
+    pub(crate) const LAST: Step = Step::DeadCode;
+
+    /// Every step, the optimisations last.
+    pub fn all() -> impl Iterator<Item = Step> {
+        use Step::{Build, CheckAddresses, DeadCode, LoopTests, Orient, PinGuards, Simplify};
+        let fixed = [Build, Simplify, CheckAddresses, PinGuards, LoopTests, Orient, DeadCode];
+        fixed.into_iter().chain(Pass::ALL.iter().copied().map(Step::Pass))
+    }
+
+    /// The name that `--after` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Step::Build => "build",
+            Step::Simplify => "simplify",
+            Step::CheckAddresses => "check-addresses",
+            Step::Pass(pass) => pass.name(),
+            Step::PinGuards => "pin-guards",
+            Step::LoopTests => "loop-tests",
+            Step::Orient => "orient",
+            Step::DeadCode => "dead-code",
+        }
+    }
+
+    /// Whether it is `step`, or does its work in the course of that one.
+    pub fn is_part_of(self, step: Step) -> bool {
+        use Pass::*;
+        let Step::Pass(pass) = self else { return self == step };
+        match pass {
+            PruneCold | Inline | TailCalls | ThreadJumps | RotateLoops | PromoteGlobals | SettleVariables
+            | SteadyDivisors | UnsignedDivision => step == Step::Build,
+            ForwardLoads | Remainders | SelectBranches | HoistInvariants | DropChecks | PredicateChecks
+            | Vectorize | CarryStores | Unroll | AddressModes => step == self,
+        }
+    }
+}

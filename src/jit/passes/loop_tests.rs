@@ -3,65 +3,81 @@
 //! Folding likes to turn `i + 1 < 100` into `i < 99`. Then both values are alive at once, and each
 //! iteration pays for a second register, a copy and a jump.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::analysis::ranges;
 use crate::code::Comparison;
 use crate::jit::Job;
-use crate::jit::ssa::{Arith, Cfg, End, Graph, Op, Test, Ty, Value};
+use crate::jit::ssa::{Arith, BlockId, Cfg, End, Graph, Loop, Op, Test, Ty, Value};
+
+/// A test of `counter + offset` that ends `block`, in a loop that goes on with `next`, which is
+/// `counter + step`.
+struct LoopTest {
+    test: Value,
+    block: BlockId,
+    counter: Value,
+    offset: i32,
+    next: Value,
+    step: i32,
+}
 
 pub fn run(job: Job, graph: &mut Graph) {
     let cfg = Cfg::new(graph);
-    // For each test: the block that it ends, and the new value of the counter that it reads.
-    let mut counted = FxHashMap::default();
-    for natural_loop in cfg.loops(graph) {
-        let Some((test, _)) = cfg.entry_test(graph, natural_loop.latches[0]) else { continue };
-        let (Op::Test(Test::Int(_)), Some(&left)) = (graph[test].op, graph[test].args.first()) else {
-            continue;
-        };
-        let ((counter, offset), block) =
-            (graph.split_offset(left), cfg.flow.predecessors[natural_loop.latches[0]][0]);
-        let nexts =
-            graph.blocks[natural_loop.header].params.iter().zip(graph.jump_args(natural_loop.latches[0]));
-        let next = nexts.filter(|(param, _)| **param == counter).map(|(_, &next)| next).next();
-        let is_stepped = |&next: &Value| {
-            let (root, step) = graph.split_offset(next);
-            root == counter
-                && ![0, offset].contains(&step)
-                && !graph.blocks[natural_loop.latches[0]].body.contains(&next)
-        };
-        counted.extend(next.filter(is_stepped).map(|next| (test, (block, next))));
-    }
-    if counted.is_empty() {
+    let tests: Vec<_> = cfg.loops(graph).iter().filter_map(|each| LoopTest::of(graph, &cfg, each)).collect();
+    if tests.is_empty() {
         return;
     }
-    let mut exact: Vec<Value> = Vec::new();
-    ranges::walk(job, graph, &cfg, |at, ranges, test| {
-        if let Some((counter, step)) = counted.get(&test).map(|&(_, next)| at.graph.split_offset(next)) {
-            let offset = at.graph.split_offset(at.graph[test].args[0]).1;
-            let fits = |by: i32| ranges.of(at.graph, counter).shifted(by.into()).fits();
-            exact.extend((fits(step) && fits(offset)).then_some(test));
+    // The tests whose two sums cannot wrap.
+    let mut exact = FxHashSet::default();
+    ranges::walk(job, graph, &cfg, |at, ranges, value| {
+        if !matches!(at.graph[value].op, Op::Test(_)) {
+            return;
+        }
+        for each in tests.iter().filter(|each| each.test == value) {
+            let range = ranges.of(at.graph, each.counter);
+            if range.shifted(each.step.into()).fits() && range.shifted(each.offset.into()).fits() {
+                exact.insert(each.block);
+            }
         }
     });
+    for each in tests {
+        each.rewrite(graph, exact.contains(&each.block));
+    }
+}
 
-    for (test, (block, next)) in counted {
-        let (op, [left, right]) = (graph[test].op, [0, 1].map(|index| graph[test].args[index]));
-        let (offset, step) = (graph.split_offset(left).1, graph.split_offset(next).1);
+impl LoopTest {
+    fn of(graph: &Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<LoopTest> {
+        let latch = natural_loop.latches[0];
+        let (test, _) = cfg.entry_test(graph, latch)?;
+        let Op::Test(Test::Int(_)) = graph[test].op else { return None };
+        let (counter, offset) = graph.split_offset(graph[test].args[0]);
+        let index = graph.blocks[natural_loop.header].params.iter().position(|&param| param == counter)?;
+        let next = graph.jump_args(latch)[index];
+        let (root, step) = graph.split_offset(next);
+        let is_computed_later = graph.blocks[latch].body.contains(&next);
+        if root != counter || step == 0 || step == offset || is_computed_later {
+            return None;
+        }
+        Some(LoopTest { test, block: cfg.flow.predecessors[latch][0], counter, offset, next, step })
+    }
+
+    fn rewrite(&self, graph: &mut Graph, is_exact: bool) {
+        let (op, bound) = (graph[self.test].op, graph[self.test].args[1]);
         let is_equality = matches!(op, Op::Test(Test::Int(Comparison::Eq | Comparison::Ne)));
-        let moved_bound =
-            graph.as_int(right).map(|bound| i64::from(bound) + i64::from(step) - i64::from(offset));
-        let mut at = graph.at(block);
-        let args = match moved_bound
-            .filter(|&bound| is_equality || exact.contains(&test) && i32::try_from(bound).is_ok())
+        let moved =
+            graph.as_int(bound).map(|bound| i64::from(bound) + i64::from(self.step) - i64::from(self.offset));
+        let mut at = graph.at_like(self.block, self.test);
+        // Equality survives wrapping, and order does not.
+        let args = if let Some(moved) = moved
+            && (is_equality || is_exact && i32::try_from(moved).is_ok())
         {
-            Some(bound) => [next, at.graph.int(bound as i32)],
-            None => {
-                let rest = at.graph.int(offset.wrapping_sub(step));
-                [at.push(Op::Arith(Arith::Add), &[next, rest], Ty::Int), right]
-            }
+            [self.next, at.graph.int(moved as i32)]
+        } else {
+            let rest = at.graph.int(self.offset.wrapping_sub(self.step));
+            [at.push(Op::Arith(Arith::Add), &[self.next, rest], Ty::Int), bound]
         };
         let new_test = at.push(op, &args, Ty::Int);
-        if let End::Branch { test, .. } = &mut graph.blocks[block].end {
+        if let End::Branch { test, .. } = &mut graph.blocks[self.block].end {
             *test = new_test;
         }
     }

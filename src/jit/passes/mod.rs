@@ -22,46 +22,81 @@ mod simplify;
 mod unroll;
 mod vectorize;
 
-pub use list::{Pass, Passes};
+pub use list::{Pass, Passes, Step};
 
-use self::dead_code::Keep;
-use super::Job;
-use super::ssa::Graph;
+use super::ssa::{self, Graph, Phase};
+use super::{Job, Listings, Refusal};
 
-pub(super) fn optimize(job: Job, graph: &mut Graph) {
-    // Runs a pass unless it is turned off, and tidies up if it says that it changed something.
-    let run = |graph: &mut Graph, pass, keep, work: fn(Job, &mut Graph) -> bool| {
-        let has_changed = job.runs(pass) && work(job, graph);
-        if has_changed {
-            graph.applied.insert(pass);
-            simplify::run(graph, keep);
-        }
-        has_changed
-    };
-    simplify::run(graph, Keep::Checkpoints);
-    check_addresses::run(job, graph);
-    simplify::run(graph, Keep::Checkpoints);
+pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> Result<(), Refusal> {
+    let mut pipeline = Pipeline { job, graph, listings };
+    pipeline.always(Step::Build, |_, _| {})?;
+    pipeline.always(Step::Simplify, simplify::run)?;
+    pipeline.always(Step::CheckAddresses, check_addresses::run)?;
+    pipeline.always(Step::Simplify, simplify::run)?;
 
-    run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
-    run(graph, Pass::Remainders, Keep::Checkpoints, remainders::recognize);
+    pipeline.run(Pass::ForwardLoads, forward_loads::run)?;
+    pipeline.run(Pass::Remainders, remainders::recognize)?;
     // Each run can turn the arms of an outer branch into straight code.
-    while run(graph, Pass::SelectBranches, Keep::Checkpoints, if_convert::run) {
-        run(graph, Pass::ForwardLoads, Keep::Checkpoints, forward_loads::run);
+    while pipeline.run(Pass::SelectBranches, if_convert::run)? {
+        pipeline.run(Pass::ForwardLoads, forward_loads::run)?;
     }
-    run(graph, Pass::HoistInvariants, Keep::Checkpoints, licm::run);
-    run(graph, Pass::DropChecks, Keep::Checkpoints, drop_checks::run);
-    run(graph, Pass::PredicateChecks, Keep::Checkpoints, predicate::run);
+    pipeline.run(Pass::HoistInvariants, licm::run)?;
+    pipeline.run(Pass::DropChecks, drop_checks::run)?;
+    pipeline.run(Pass::PredicateChecks, predicate::run)?;
 
-    // No guard moves from here on, so the states that were kept for that can go.
-    dead_code::run(graph, Keep::Facts);
-    run(graph, Pass::Vectorize, Keep::Facts, vectorize::run);
-    run(graph, Pass::CarryStores, Keep::Facts, carry_stores::run);
-    run(graph, Pass::Unroll, Keep::Facts, unroll::run);
-    run(graph, Pass::AddressModes, Keep::Facts, address_modes::run);
-    run(graph, Pass::Remainders, Keep::Facts, remainders::share_quotients);
-    run(graph, Pass::HoistInvariants, Keep::Facts, licm::arithmetic);
+    pipeline.always(Step::PinGuards, |_, graph| dead_code::enter(graph, Phase::Pinned))?;
+    pipeline.run(Pass::Vectorize, vectorize::run)?;
+    pipeline.run(Pass::CarryStores, carry_stores::run)?;
+    pipeline.run(Pass::Unroll, unroll::run)?;
+    pipeline.run(Pass::AddressModes, address_modes::run)?;
+    pipeline.run(Pass::Remainders, remainders::share_quotients)?;
+    pipeline.run(Pass::HoistInvariants, licm::run)?;
+
     // Last, because simplifying would undo them.
-    loop_tests::run(job, graph);
-    orient::run(graph);
-    dead_code::run(graph, Keep::Nothing);
+    pipeline.always(Step::LoopTests, loop_tests::run)?;
+    pipeline.always(Step::Orient, |_, graph| orient::run(graph))?;
+    pipeline.always(Step::DeadCode, |_, graph| dead_code::enter(graph, Phase::Final))
+}
+
+/// Runs each step within the budget, verifies what it leaves, and lists that.
+struct Pipeline<'a> {
+    job: Job<'a>,
+    graph: &'a mut Graph,
+    listings: &'a mut Listings,
+}
+
+impl Pipeline<'_> {
+    fn always(&mut self, step: Step, work: fn(Job, &mut Graph)) -> Result<(), Refusal> {
+        work(self.job, self.graph);
+        self.check(step)?;
+        self.listings.note(self.job, self.graph, step, true);
+        Ok(())
+    }
+
+    /// Runs `pass` unless it is turned off, and tidies up if it says that it changed something.
+    fn run(&mut self, pass: Pass, work: fn(Job, &mut Graph) -> bool) -> Result<bool, Refusal> {
+        let has_changed = self.job.runs(pass) && work(self.job, self.graph);
+        if has_changed {
+            self.graph.applied.insert(pass);
+            self.graph.apply_replacements();
+        }
+        self.check(Step::Pass(pass))?;
+        if has_changed {
+            simplify::run(self.job, self.graph);
+            self.check(Step::Simplify)?;
+        }
+        self.listings.note(self.job, self.graph, Step::Pass(pass), has_changed);
+        Ok(has_changed)
+    }
+
+    fn check(&self, step: Step) -> Result<(), Refusal> {
+        self.job.budget.spend(self.graph.size());
+        self.job.budget.check(self.graph)?;
+        if self.job.target.verifies {
+            ssa::verify(self.job, self.graph).map_err(|problem| {
+                Refusal::Failed(format!("after {}, the verifier says: {problem}", step.name()))
+            })?;
+        }
+        Ok(())
+    }
 }

@@ -14,19 +14,21 @@ use crate::jit::tuning::MIN_PREDICATED_ITERATIONS;
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
-    let loops = cfg
-        .loops(graph)
-        .into_iter()
-        .filter(|natural_loop| job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck));
-    loops.fold(false, |has_changed, natural_loop| {
-        predicate(graph, &cfg, &natural_loop).is_some() | has_changed
-    })
+    let mut has_changed = false;
+    for natural_loop in cfg.loops(graph) {
+        if job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck) {
+            has_changed |= predicate(graph, &cfg, &natural_loop).is_some();
+        }
+    }
+    has_changed
 }
 
 /// `None` if nothing changed.
 fn predicate(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
-    let mut induction = Induction::new(graph, natural_loop)
-        .filter(|induction| induction.is_long(graph, cfg, MIN_PREDICATED_ITERATIONS))?;
+    let mut induction = Induction::new(graph, natural_loop)?;
+    if !induction.is_long(graph, cfg, MIN_PREDICATED_ITERATIONS) {
+        return None;
+    }
     let repeats = induction.repeats(graph, cfg)?;
     let blocks = natural_loop.blocks.iter().filter(|&&block| natural_loop.always_runs(cfg, block));
     let operations: Vec<Value> = blocks.flat_map(|&block| &graph.blocks[block].body).copied().collect();
@@ -39,16 +41,19 @@ fn predicate(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
             continue;
         }
         let Some((index, length)) = bounds_check(graph, graph[guard].args[0]) else { continue };
-        let Some(stride) = induction.stride(graph, index).filter(|_| induction.is_invariant(length)) else {
+        if !induction.is_invariant(length) {
             continue;
-        };
+        }
+        let Some(stride) = induction.stride(graph, index) else { continue };
         let first = induction.first(graph, index);
-        let mut at = graph.at(natural_loop.preheader);
+        let mut at = graph.at_like(natural_loop.preheader, guard);
         tests.push(at.test(Test::BELOW, first, length));
         tests.push(at.push(Op::Test(Test::EndsBelow), &[first, stride, repeats.count, length], Ty::Int));
         graph.nodes[guard].op = Op::Guard { exit, proven: true };
     }
-    tests.first()?;
+    if tests.is_empty() {
+        return None;
+    }
     let exit = natural_loop.exit_before(graph);
     for test in repeats.provided.into_iter().chain(tests) {
         graph.at(natural_loop.preheader).push(Op::Guard { exit, proven: false }, &[test], Ty::Nothing);

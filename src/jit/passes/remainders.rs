@@ -17,10 +17,9 @@ pub fn recognize(_: Job, graph: &mut Graph) -> bool {
             let (Node { op, args, ty }, zero) = (graph[value].clone(), graph.int(0));
             let compares = matches!(op, Op::Test(Test::Int(Comparison::Eq | Comparison::Ne)));
             if (compares || op == Op::Arith(Arith::Sub) && ty == Ty::Int)
-                && let Some((remainder, a, b)) = rounded(graph, args[0], args[1])
-                    .or_else(|| rounded(graph, args[1], args[0]).filter(|_| compares))
+                && let Some((remainder, a, b)) = rest_of(graph, [args[0], args[1]], compares)
             {
-                let remainder = graph.at(block).arith(remainder, a, b);
+                let remainder = graph.at_like(block, value).arith(remainder, a, b);
                 graph.nodes[value].args = [remainder, zero][..].into();
                 has_changed = true;
             }
@@ -28,6 +27,14 @@ pub fn recognize(_: Job, graph: &mut Graph) -> bool {
         }
     }
     has_changed
+}
+
+/// The remainder that the difference of `sides` is. A comparison may have them either way round.
+fn rest_of(graph: &Graph, [left, right]: [Value; 2], is_symmetric: bool) -> Option<(Arith, Value, Value)> {
+    match rounded(graph, left, right) {
+        None if is_symmetric => rounded(graph, right, left),
+        rest => rest,
+    }
 }
 
 /// If `product` is `a / b * b`: the operation that gives the rest of `a`, and its operands.
@@ -40,7 +47,7 @@ fn rounded(graph: &Graph, a: Value, product: Value) -> Option<(Arith, Value, Val
     })
 }
 
-pub fn share_quotients(_: Job, graph: &mut Graph) -> bool {
+pub fn share_quotients(job: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
     let placed = cfg
         .flow
@@ -49,6 +56,10 @@ pub fn share_quotients(_: Job, graph: &mut Graph) -> bool {
         .flat_map(|&block| graph.blocks[block].body.iter().map(move |&value| (block, value)));
     let divisions: Vec<_> =
         placed.filter(|&(_, value)| matches!(graph[value].op, Op::Arith(arith) if arith.divides())).collect();
+    job.budget.spend(divisions.len() * divisions.len());
+    if job.budget.is_spent() {
+        return false;
+    }
     let mut has_changed = false;
     for &(block, value) in &divisions {
         let Some((divide, (a, b))) =
@@ -67,7 +78,7 @@ pub fn share_quotients(_: Job, graph: &mut Graph) -> bool {
             // The new quotient and the old are one after value numbering.
             let position = graph.blocks[block].body.iter().position(|&other| other == value).unwrap_or(0);
             let rest = graph.blocks[block].body.split_off(position);
-            let mut at = graph.at(block);
+            let mut at = graph.at_like(block, value);
             let quotient = at.arith(divide, a, b);
             let product = at.arith(Arith::Mul, quotient, b);
             graph.nodes[value] =

@@ -4,32 +4,37 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::dead_code::{self, Keep};
+use super::dead_code;
+use crate::jit::Job;
 use crate::jit::exit::ExitId;
 use crate::jit::ssa::{Arith, Block, BlockId, Cfg, End, Graph, Node, Op, Ty, Value};
 
-pub fn run(graph: &mut Graph, keep: Keep) {
-    graph.apply_replacements();
+pub fn run(job: Job, graph: &mut Graph) {
     loop {
         let cfg = Cfg::new(graph);
-        remove_needless_params(graph, &cfg);
+        remove_needless_params(job, graph, &cfg);
         let has_folded_branch = number_values(graph, &cfg);
-        let has_lost_params = remove_needless_params(graph, &cfg);
+        let has_lost_params = remove_needless_params(job, graph, &cfg);
+        job.budget.spend(graph.nodes.len());
+        if job.budget.is_spent() {
+            return;
+        }
         if !has_folded_branch && !has_lost_params {
             merge_blocks(graph, &cfg);
             break;
         }
     }
     graph.apply_replacements();
-    dead_code::run(graph, keep);
+    dead_code::run(graph);
 }
 
 /// Replaces each parameter that only ever gets one value, and says whether there was any.
-fn remove_needless_params(graph: &mut Graph, cfg: &Cfg) -> bool {
+fn remove_needless_params(job: Job, graph: &mut Graph, cfg: &Cfg) -> bool {
     let (mut has_removed, mut is_done) = (false, false);
-    while !std::mem::replace(&mut is_done, true) {
+    while !std::mem::replace(&mut is_done, true) && !job.budget.is_spent() {
         for &block in &cfg.flow.order {
             let predecessors = &cfg.flow.predecessors[block];
+            job.budget.spend(1 + predecessors.len() * graph.blocks[block].params.len());
             for index in (0..graph.blocks[block].params.len()).rev() {
                 let param = graph.blocks[block].params[index];
                 let incoming = predecessors.iter().map(|&from| graph.resolve(graph.jump_args(from)[index]));
@@ -69,7 +74,7 @@ fn number_values(graph: &mut Graph, cfg: &Cfg) -> bool {
     let mut depths: SecondaryMap<BlockId, usize> = SecondaryMap::new();
     let mut path: Vec<BlockId> = Vec::new();
     let mut decided = Vec::new();
-    for (block, depth) in cfg.preorder() {
+    for (block, depth) in cfg.preorder.iter().copied() {
         path.truncate(depth);
         path.push(block);
         depths[block] = depth;
@@ -83,7 +88,7 @@ fn number_values(graph: &mut Graph, cfg: &Cfg) -> bool {
             let simpler = if has_passed {
                 Some(node.args[0])
             } else {
-                graph.at(block).simplify(node.op, &node.args, node.ty)
+                graph.at_like(block, value).simplify(node.op, &node.args, node.ty)
             };
             if let Some(simpler) = simpler {
                 graph.replace(value, simpler);

@@ -1,5 +1,5 @@
-//! Repeats the body of a short counted loop, so that several iterations share one test and one jump, and
-//! their addresses differ only by constants.
+//! Loop unrolling: repeats the body of a short counted loop, so that several iterations share one test
+//! and one jump, and their addresses differ only by constants.
 //!
 //! The body must be a straight line, apart from branches that leave the loop before any effect. Such
 //! a branch hands its iteration to the original loop, which takes it again and leaves.
@@ -15,23 +15,32 @@ use crate::jit::tuning::{MAX_UNROLLED_ITERATIONS, MAX_UNROLLED_SIZE, MIN_UNROLLE
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
-    cfg.loops(graph)
-        .iter()
-        .fold(false, |has_changed, natural_loop| unroll(graph, &cfg, natural_loop).is_some() | has_changed)
+    let mut has_changed = false;
+    for natural_loop in cfg.loops(graph) {
+        has_changed |= unroll(graph, &cfg, &natural_loop).is_some();
+    }
+    has_changed
 }
 
 /// `None` if nothing changed.
 fn unroll(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
-    let mut induction = Induction::new(graph, natural_loop)
-        .filter(|induction| induction.is_long(graph, cfg, MIN_UNROLLED_ITERATIONS))?;
-    let iterations = (MAX_UNROLLED_SIZE / size_of_line(graph, natural_loop)?)
-        .min(MAX_UNROLLED_ITERATIONS)
-        .checked_ilog2()
-        .filter(|&bits| bits > 0)?;
-    let repeats = induction.repeats(graph, cfg).filter(|repeats| repeats.has_constant_stride)?;
-    let front = FrontLoop::open(graph, cfg, &mut induction, repeats, 1 << iterations)?;
+    let mut induction = Induction::new(graph, natural_loop)?;
+    if !induction.is_long(graph, cfg, MIN_UNROLLED_ITERATIONS) {
+        return None;
+    }
+    let fitting = MAX_UNROLLED_ITERATIONS.min(MAX_UNROLLED_SIZE / size_of_line(graph, natural_loop)?);
+    if fitting < 2 {
+        return None;
+    }
+    // A power of two, so that the trips are counted by a shift.
+    let copies = 1 << fitting.ilog2();
+    let repeats = induction.repeats(graph, cfg)?;
+    if !repeats.has_constant_stride {
+        return None;
+    }
+    let front = FrontLoop::open(graph, cfg, &mut induction, repeats, copies)?;
     let (mut block, mut carried) = (front.header, front.enter(graph, front.entering.clone()));
-    for _ in 0..1 << iterations {
+    for _ in 0..copies {
         (block, carried) = copy_iteration(graph, natural_loop, &front, block, carried);
     }
     let done = front.close(graph, block, &carried);
@@ -58,7 +67,10 @@ fn size_of_line(graph: &Graph, natural_loop: &Loop) -> Option<usize> {
         let leaves =
             targets.contains(next) && !targets.iter().all(|target| natural_loop.blocks.contains(target));
         let is_last_test = position + 2 == natural_loop.blocks.len();
-        (leaves && (is_last_test || !has_effect)).then(|| size += 1)?;
+        if !leaves || has_effect && !is_last_test {
+            return None;
+        }
+        size += 1;
     }
     Some(size)
 }
@@ -83,7 +95,7 @@ fn copy_iteration(
                 state.values_mut().for_each(|saved| *saved = copy_of(&copies, saved));
                 *exit = graph.exits.push(Exit { state: graph.states.push(state), ..graph.exits[*exit] });
             }
-            copies.insert(value, graph.at(block).add(node.op, &node.args, node.ty));
+            copies.insert(value, graph.at_like(block, value).add(node.op, &node.args, node.ty));
         }
         if position + 2 < natural_loop.blocks.len()
             && let End::Branch { test, targets, counts, before } = graph.blocks[original].end

@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, EntitySet};
 use pila_runtime::layout::TRANSFER_SLOTS;
 
 use super::{CallPlan, Edge, Frame, NodeId, Plan, region, tail_calls};
-use crate::ir::{BlockId, Routine, RoutineId, Target, Terminator};
+use crate::ir::{BlockId, RoutineId, Target, Terminator};
 use crate::jit::tuning::{
     INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_IN_LOOP_SIZE, MAX_INLINE_DEPTH, MAX_INLINED_METHODS,
     RECURSIVE_INLINE_BUDGET,
@@ -60,12 +60,16 @@ fn callees(job: Job, plan: &Plan, node: NodeId) -> Option<(Vec<RoutineId>, Optio
         Target::Direct(routine) => return Some((vec![routine], None)),
         Target::Method(_, table) | Target::Indirect(_, table) => &job.program().dispatches[table],
     };
-    match job.target.profile[block.end].steady_value().filter(|_| table.0.len() > 1 && !job.is_cautious()) {
-        Some(key) => Some((vec![table.get(key)?], Some(key))),
-        None => (1..=MAX_INLINED_METHODS)
-            .contains(&table.0.len())
-            .then(|| (table.0.iter().map(|&(_, routine)| routine).collect(), None)),
+    if table.0.len() > 1
+        && !job.is_cautious()
+        && let Some(key) = job.target.profile[block.end].steady_value()
+    {
+        return Some((vec![table.get(key)?], Some(key)));
     }
+    if table.0.is_empty() || table.0.len() > MAX_INLINED_METHODS {
+        return None;
+    }
+    Some((table.0.iter().map(|&(_, routine)| routine).collect(), None))
 }
 
 /// What inlining `callee` at `call` would add to a unit that has grown by `growth`, if it may.
@@ -80,18 +84,15 @@ fn size_if_inlined(
     let (routine, frame) = (&job.program().routines[callee], plan.nodes[call].frame);
     let is_recursive = plan.chain(frame).any(|frame| frame.routine == callee);
     // Loops inside loops around real calls leave too few registers, and gain little.
-    let is_refused = routine.is_recursive && has_loop(routine);
+    let is_refused = routine.is_recursive && routine.has_loop;
     // A side exit saves every activation through the transfer cells.
     let fits_an_exit =
         plan.frames[frame].end_of_variables(job) + routine.registers.len() + 2 < TRANSFER_SLOTS;
     let budget = if is_recursive { RECURSIVE_INLINE_BUDGET } else { INLINE_BUDGET };
-    (fits_an_exit && !is_refused).then(|| {
-        region::size(job, routine, BlockId::ENTRY, |_| None, largest.min(budget.saturating_sub(growth)))
-    })?
-}
-
-fn has_loop(routine: &Routine) -> bool {
-    routine.layout.iter().any(|&block| routine.flow.is_loop_header(block))
+    if is_refused || !fits_an_exit {
+        return None;
+    }
+    region::size(job, routine, BlockId::ENTRY, |_| None, largest.min(budget.saturating_sub(growth)))
 }
 
 fn inline(job: Job, plan: &mut Plan, call: NodeId, callees: &[RoutineId], key: Option<i32>) {

@@ -162,20 +162,14 @@ impl Plan {
         blocks
     }
 
-    /// The routines that the calls which were not inlined can reach.
-    pub fn callees(&self, job: Job) -> Vec<RoutineId> {
-        let mut callees = Vec::new();
+    /// The targets of the calls that were not inlined.
+    pub fn real_calls(&self, job: Job) -> Vec<Target> {
+        let mut targets = Vec::new();
         for node in self.nodes.values().filter(|node| node.call == CallPlan::Real) {
-            let Terminator::Call(call) = &self.block(job, node).terminator else { continue };
-            match call.target {
-                Target::Direct(routine) => callees.push(routine),
-                Target::Method(_, table) | Target::Indirect(_, table) => {
-                    callees.extend(job.program().dispatches[table].0.iter().map(|&(_, routine)| routine));
-                }
+            if let Terminator::Call(call) = &self.block(job, node).terminator {
+                targets.push(call.target);
             }
         }
-        callees.sort();
-        callees.dedup();
-        callees
+        targets
     }
 }

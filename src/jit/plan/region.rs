@@ -39,9 +39,11 @@ pub fn add_root(job: Job, plan: &mut Plan) {
 /// The side of the branch that ends `block` that is speculated never to be taken.
 fn cold_side(job: Job, block: &Block) -> Option<usize> {
     let prunes = job.runs(Pass::PruneCold) && job.request.attempt < PRUNING_ATTEMPTS;
+    if !prunes || !matches!(block.terminator, Terminator::Branch { .. }) {
+        return None;
+    }
     let counts = job.target.profile[block.end].branch_counts();
-    let is_cold = |&side: &usize| counts[side] == 0 && counts[1 - side] >= MIN_BRANCH_SAMPLES;
-    (0..2).find(is_cold).filter(|_| prunes && matches!(block.terminator, Terminator::Branch { .. }))
+    (0..2).find(|&side| counts[side] == 0 && counts[1 - side] >= MIN_BRANCH_SAMPLES)
 }
 
 /// The size of what [`add`] would add, if it is at most `most`.
@@ -54,7 +56,10 @@ pub fn size(
 ) -> Option<usize> {
     let (mut seen, mut pending, mut total) = (FxHashSet::from_iter([first]), vec![first], 0);
     while let Some(block) = pending.pop().map(|block| &routine.blocks[block]) {
-        total = Some(total + block.size()).filter(|&total| total <= most)?;
+        total += block.size();
+        if total > most {
+            return None;
+        }
         let cold = cold_side(job, block);
         let warm =
             block.terminator.successors().into_iter().enumerate().filter(|&(side, _)| Some(side) != cold);

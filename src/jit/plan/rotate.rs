@@ -4,13 +4,13 @@
 //! the first test, so it runs only if the body does.
 
 use super::{Edge, Plan};
-use crate::jit::tuning::MAX_ROTATED_SIZE;
+use crate::jit::tuning::{MAX_LOOP_HEIGHT, MAX_ROTATED_SIZE};
 use crate::jit::{Job, Pass};
 
 pub fn run(job: Job, plan: &mut Plan) {
     let flow = plan.flow();
-    for &header in flow.order.iter().filter(|&&node| flow.is_loop_header(node)) {
-        let body = flow.loop_body(header, usize::MAX).unwrap_or_default();
+    for body in flow.inner_loops(MAX_LOOP_HEIGHT).into_iter().rev() {
+        let header = body[0];
         let is_exit = |edge: &Edge| match edge {
             Edge::Node(next) => {
                 body.binary_search_by_key(&flow.rank(*next), |&node| flow.rank(node)).is_err()

@@ -19,7 +19,11 @@ pub fn run(job: Job, plan: &mut Plan) {
         let ends_dispatch = paths.len() >= MIN_DISPATCH_CASES
             && plan.block(job, node).size() <= MAX_DISPATCH_END_SIZE
             && node.successors().any(|next| flow.is_back_edge(id, next));
-        for &from in paths.iter().skip(1).filter(|_| is_flag_test || ends_dispatch) {
+        if !is_flag_test && !ends_dispatch {
+            continue;
+        }
+        // The first path keeps the original.
+        for &from in &paths[1..] {
             let copy = plan.nodes.push(plan.nodes[id].clone());
             plan.nodes[from].redirect(id, copy);
             plan.nodes[copy].successors().for_each(|next| predecessors[next].push(copy));

@@ -1,16 +1,25 @@
 //! The shape of a graph: dominators and natural loops. It holds until a pass changes an edge.
 
+use std::ops::Range;
+
 use cranelift_entity::{EntitySet, SecondaryMap};
+use rustc_hash::FxHashMap;
 
 use super::{BlockId, Checkpoint, End, Graph, Value};
 use crate::code::InstrId;
 use crate::graph::Flow;
 use crate::ir::profile::Speculation;
 use crate::jit::exit::{Exit, ExitId, Reason};
+use crate::jit::tuning::MAX_LOOP_HEIGHT;
 
 pub struct Cfg {
     pub flow: Flow<BlockId>,
     parent: SecondaryMap<BlockId, Option<BlockId>>,
+    /// Each block with its depth in the dominator tree: after its dominators and, back edges aside,
+    /// after its predecessors.
+    pub preorder: Vec<(BlockId, usize)>,
+    /// Where in that order each block and those that it dominates are.
+    subtrees: SecondaryMap<BlockId, Range<u32>>,
 }
 
 /// A loop that is entered only at its header, from one block.
@@ -28,7 +37,8 @@ pub struct Loop {
 impl Cfg {
     pub fn new(graph: &Graph) -> Cfg {
         let flow = Flow::new(Graph::ENTRY, |block| graph.blocks[block].end.successors());
-        let mut cfg = Cfg { flow, parent: SecondaryMap::new() };
+        let mut cfg =
+            Cfg { flow, parent: SecondaryMap::new(), preorder: Vec::new(), subtrees: SecondaryMap::new() };
         cfg.parent[Graph::ENTRY] = Some(Graph::ENTRY);
         // Iterates to a fixed point, as in Cooper, Harvey and Kennedy's algorithm.
         let mut has_changed = true;
@@ -40,6 +50,7 @@ impl Cfg {
                 has_changed |= std::mem::replace(&mut cfg.parent[block], parent) != parent;
             }
         }
+        cfg.order_dominator_tree();
         cfg
     }
 
@@ -53,22 +64,25 @@ impl Cfg {
 
     /// Whether every path to `b` goes through `a`.
     pub fn dominates(&self, a: BlockId, b: BlockId) -> bool {
-        self.common_dominator(a, b) == a
+        self.subtrees[a].contains(&self.subtrees[b].start)
     }
 
-    /// Each block with its depth in the dominator tree: after its dominators and, back edges aside,
-    /// after its predecessors.
-    pub fn preorder(&self) -> Vec<(BlockId, usize)> {
-        let mut children: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
+    fn order_dominator_tree(&mut self) {
+        let mut sizes: SecondaryMap<BlockId, u32> = SecondaryMap::with_default(1);
         for &block in self.flow.order[1..].iter().rev() {
-            children[self.parent[block].unwrap_or(Graph::ENTRY)].push(block);
+            sizes[self.parent[block].unwrap_or(Graph::ENTRY)] += sizes[block];
         }
-        let (mut order, mut pending) = (Vec::new(), vec![(Graph::ENTRY, 0)]);
-        while let Some((block, depth)) = pending.pop() {
-            order.push((block, depth));
-            pending.extend(children[block].iter().map(|&child| (child, depth + 1)));
+        // For each block: its depth, and where its next child goes.
+        let mut next: SecondaryMap<BlockId, (usize, u32)> = SecondaryMap::new();
+        self.preorder = vec![(Graph::ENTRY, 0); self.flow.order.len()];
+        (self.subtrees[Graph::ENTRY], next[Graph::ENTRY]) = (0..sizes[Graph::ENTRY], (0, 1));
+        for &block in &self.flow.order[1..] {
+            let parent = self.parent[block].unwrap_or(Graph::ENTRY);
+            let (depth, start) = (next[parent].0 + 1, next[parent].1);
+            next[parent].1 += sizes[block];
+            (self.subtrees[block], next[block]) = (start..start + sizes[block], (depth, start + 1));
+            self.preorder[start as usize] = (block, depth);
         }
-        order
     }
 
     /// The test of the branch that leads to `block`, and whether it held.
@@ -79,20 +93,21 @@ impl Cfg {
         }
     }
 
-    /// The loops, each before those around it.
+    /// The loops, each before those around it. The outer levels of a very deep nest are left out.
     pub fn loops(&self, graph: &Graph) -> Vec<Loop> {
-        let natural = |&header: &BlockId| {
-            let start = graph.blocks[header].start?;
+        let mut loops = Vec::new();
+        for blocks in self.flow.inner_loops(MAX_LOOP_HEIGHT) {
+            let header = blocks[0];
             let (latches, entries): (Vec<_>, Vec<_>) = self.flow.predecessors[header]
                 .iter()
                 .partition(|&&from| self.flow.is_back_edge(from, header));
-            let &[preheader] = &entries[..] else { return None };
-            let is_natural =
-                !latches.is_empty() && latches.iter().all(|&latch| self.dominates(header, latch));
-            let blocks = self.flow.loop_body(header, usize::MAX).filter(|_| is_natural)?;
-            Some(Loop { header, preheader, blocks, latches, start })
-        };
-        self.flow.order.iter().rev().filter_map(natural).collect()
+            if let (Some(start), &[preheader]) = (graph.blocks[header].start, &entries[..])
+                && latches.iter().all(|&latch| self.dominates(header, latch))
+            {
+                loops.push(Loop { header, preheader, blocks, latches, start });
+            }
+        }
+        loops
     }
 }
 
@@ -124,9 +139,10 @@ impl Loop {
     /// An exit from the end of the preheader: it leaves as if the loop had just been entered.
     pub fn exit_before(&self, graph: &mut Graph) -> ExitId {
         let mut state = graph.states[self.start.state].clone();
-        let (params, args) = (&graph.blocks[self.header].params, graph.jump_args(self.preheader));
+        let entering: FxHashMap<_, _> =
+            graph.blocks[self.header].params.iter().zip(graph.jump_args(self.preheader)).collect();
         for value in state.values_mut() {
-            *value = params.iter().position(|param| param == value).map_or(*value, |index| args[index]);
+            *value = entering.get(&*value).map_or(*value, |&&arg| arg);
         }
         let reason = Reason::Misspeculated(Speculation::HoistedCheck);
         let state = graph.states.push(state);

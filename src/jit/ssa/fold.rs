@@ -6,7 +6,7 @@
 use pila_runtime::Link;
 
 use super::{Args, Arith, BlockId, Graph, Node, Op, Test, Ty, Unary, Value};
-use crate::code::Comparison;
+use crate::code::{Comparison, InstrId};
 
 /// The highest constant exponent that becomes multiplications.
 const MAX_UNROLLED_EXPONENT: i32 = 16;
@@ -14,12 +14,15 @@ const MAX_UNROLLED_EXPONENT: i32 = 16;
 pub struct Cursor<'g> {
     pub graph: &'g mut Graph,
     pub block: BlockId,
+    /// The stack instruction that the new operations are part of.
+    pub origin: Option<InstrId>,
 }
 
 impl Cursor<'_> {
     /// Appends the operation as it is.
     pub fn push(&mut self, op: Op, args: &[Value], ty: Ty) -> Value {
         let value = self.graph.nodes.push(Node { op, args: Args::from_slice(args), ty });
+        self.graph.origins[value] = self.origin;
         *self.graph.blocks[self.block].body.push_mut(value)
     }
 
@@ -83,8 +86,10 @@ impl Cursor<'_> {
                 let divisor = self.graph.as_constant(b)?.float();
                 let is_exact =
                     divisor.to_bits() << 12 == 0 && divisor.is_normal() && divisor.recip().is_normal();
-                let reciprocal =
-                    is_exact.then(|| self.graph.constant(pila_runtime::Value::Float(divisor.recip())))?;
+                if !is_exact {
+                    return None;
+                }
+                let reciprocal = self.graph.constant(pila_runtime::Value::Float(divisor.recip()));
                 Some(self.arith(Arith::Mul, a, reciprocal))
             }
             (Op::Test(test), &[a, b], Ty::Int) => self.simplify_test(test, a, b),

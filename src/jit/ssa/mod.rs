@@ -1,31 +1,41 @@
 //! The form that the optimiser works on: static single assignment, with guards.
 //!
-//! Invariants that every pass keeps:
+//! Invariants that every pass keeps, and that [`verify`] checks:
+//! - Each value is defined once, above all its uses, and has the type that they need.
 //! - Only a `Jump` passes arguments. The targets of a `Branch` have it as their one predecessor.
 //! - A load or a store that needs a guard has it as an argument, and so never moves above it.
 //! - A guard leaves with a state from before it, with no effect in between: the interpreter simply
 //!   does the rest again.
+//! - What each [`Phase`] promises.
 
 mod cfg;
 mod fold;
 mod op;
+mod print;
 mod side_effects;
+mod state;
+mod verify;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use pila_runtime::{Address, Type};
+use pila_runtime::Address;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+pub use super::tables::Table;
 pub use cfg::{Cfg, Loop};
 pub use fold::Cursor;
 #[cfg(test)]
 pub use fold::evaluate;
-pub use op::{Area, Arith, CallTarget, Op, Table, Test, Ty, Unary};
+pub use op::{Area, Arith, CallTarget, Op, Test, Ty, Unary};
+pub(super) use print::print;
+pub use state::State;
+pub(super) use verify::verify;
 
 use super::Passes;
-use super::exit::{Activation, DETAIL_SLOT, Exit, ExitId, Saved, SavedState, StateId};
+use super::exit::{Exit, ExitId, StateId};
 use crate::code::{InstrId, ids};
+use crate::ir::liveness::RegSet;
 
 ids! {
     /// An operation, and its result.
@@ -102,30 +112,23 @@ impl End {
     }
 }
 
-/// All that the interpreter needs to take over.
-#[derive(Clone, Debug, Default)]
-pub struct State {
-    /// Outermost first.
-    pub activations: Vec<Activation<Value>>,
-    /// The cells whose newest value is only in a register.
-    pub cells: Vec<(Address, Value)>,
-    /// For an allocation: what the collector must be shown.
-    pub roots: Vec<Value>,
+/// How far a graph has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Phase {
+    /// The tests of computed addresses are still to be chosen.
+    #[default]
+    Built,
+    /// Every check is a guard. Guards may move, so each loop header and each branch keeps a checkpoint.
+    Guarded,
+    /// No guard moves any more, and the checkpoints mean nothing. There may be vectors and pointers.
+    Pinned,
+    /// Proven guards, which were kept for what they say about ranges, have gone.
+    Final,
 }
 
-impl State {
-    /// The registers and links of all activations.
-    pub fn registers(&self) -> impl Iterator<Item = Value> {
-        self.activations.iter().flat_map(Activation::values).copied()
-    }
-
-    pub fn values(&self) -> impl Iterator<Item = Value> {
-        self.registers().chain(self.cells.iter().map(|&(_, value)| value)).chain(self.roots.iter().copied())
-    }
-
-    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        let registers = self.activations.iter_mut().flat_map(Activation::values_mut);
-        registers.chain(self.cells.iter_mut().map(|(_, value)| value)).chain(&mut self.roots)
+impl Phase {
+    pub fn has_checkpoints(self) -> bool {
+        self <= Phase::Guarded
     }
 }
 
@@ -138,8 +141,13 @@ pub struct Graph {
     pub exits: PrimaryMap<ExitId, Exit>,
     /// The cells of the globals that are held in registers, sorted.
     pub promoted: Vec<Address>,
+    /// The registers of the unit's own activation that an exit must save. The interpreter has the others.
+    pub saved_registers: RegSet,
     /// The passes that have changed something.
     pub applied: Passes,
+    pub phase: Phase,
+    /// The stack instruction that an operation is part of, where that is known. Only listings read it.
+    origins: SecondaryMap<Value, Option<InstrId>>,
     constants: FxHashMap<Op, Value>,
     replacements: SecondaryMap<Value, PackedOption<Value>>,
 }
@@ -228,7 +236,12 @@ impl Graph {
 
     /// A cursor that appends to `block`.
     pub fn at(&mut self, block: BlockId) -> Cursor<'_> {
-        Cursor { graph: self, block }
+        Cursor { graph: self, block, origin: None }
+    }
+
+    /// The same, for operations that come from the same place in the source as `model`.
+    pub fn at_like(&mut self, block: BlockId, model: Value) -> Cursor<'_> {
+        Cursor { origin: self.origins[model], graph: self, block }
     }
 
     /// Notes that every use of `old` is to use `new`. [`Graph::apply_replacements`] carries it out.
@@ -257,31 +270,10 @@ impl Graph {
         self.states.values_mut().flat_map(State::values_mut).for_each(update);
     }
 
-    /// Where an exit with `state` leaves each of its registers, in the order of [`State::registers`].
-    pub fn saved(&self, state: &State) -> impl Iterator<Item = Saved> {
-        state.registers().zip(DETAIL_SLOT + 1..).map(|(value, slot)| match self.as_constant(value) {
-            Some(constant) => Saved::Const(constant),
-            None => match self[value].ty {
-                Ty::Int => Saved::Transfer(slot, Type::Int),
-                Ty::Float => Saved::Transfer(slot, Type::Float),
-                Ty::Word => Saved::Link(slot),
-                ty @ (Ty::Ints | Ty::Floats | Ty::Nothing) => unreachable!("no register holds {ty:?}"),
-            },
-        })
-    }
-
-    pub fn saved_states(&self) -> PrimaryMap<StateId, SavedState> {
-        let saved_state = |state: &State| {
-            let mut saved = self.saved(state);
-            let activations =
-                state.activations.iter().map(|Activation { point, registers, link }| Activation {
-                    point: *point,
-                    registers: registers.iter().map(|&(reg, _)| reg).zip(&mut saved).collect(),
-                    link: link.and_then(|_| saved.next()),
-                });
-            activations.collect()
-        };
-        self.states.values().map(saved_state).collect()
+    /// About how much a pass has to look at.
+    pub fn size(&self) -> usize {
+        let ends: usize = self.blocks.values().map(|block| 1 + block.end.args().len()).sum();
+        self.nodes.len() + ends + self.states.values().map(State::len).sum::<usize>()
     }
 }
 

@@ -4,8 +4,9 @@ use pila_runtime::layout::{FRAMES, HEAP};
 use pila_runtime::{Address, Link, Type};
 
 use crate::code::{ClassId, Comparison, InstrId};
-use crate::ir::{BlockId, DispatchId, RoutineId};
+use crate::ir::{BlockId, RoutineId};
 use crate::jit::exit::ExitId;
+use crate::jit::tables::Table;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ty {
@@ -220,13 +221,8 @@ pub enum Op {
         class: ClassId,
         exit: ExitId,
     },
-}
-
-/// A table that is indexed by class tag or procedure value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Table {
-    Routines(DispatchId),
-    FieldOffsets(crate::code::MemberId),
+    /// `object`: sets all its cells, by a call.
+    Initialize(ClassId),
 }
 
 impl Op {

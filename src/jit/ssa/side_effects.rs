@@ -57,6 +57,7 @@ impl Op {
             }
             Op::Load(area) => (Reads::Cells(area), Writes::Nothing, None),
             Op::Store(area) | Op::Fill(area, _) => (Arguments, Writes::Cells(area), None),
+            Op::Initialize(_) => (Arguments, Writes::Cells(Area::HEAP), None),
             Op::Guard { exit, .. } | Op::CheckAddress(exit, _) => (Arguments, Writes::Nothing, Some(exit)),
             Op::NoteTailCall(_) => (Arguments, Writes::Bookkeeping, None),
             Op::Spend(_, exit) => (Context, Writes::Bookkeeping, Some(exit)),

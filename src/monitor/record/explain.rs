@@ -10,7 +10,7 @@ use super::{Event, EventKind, Lane, Recorder, SiteStats, UnitStats};
 use crate::code::{ProcId, VarId};
 use crate::ir::{BlockRef, Program};
 use crate::jit::exit::Exit;
-use crate::jit::{Refusal, Unit};
+use crate::jit::{Listings, Refusal, Unit};
 use crate::monitor::CandidateKind;
 use crate::monitor::cache::CodeCache;
 use crate::monitor::schedule::{CandidateState, Candidates};
@@ -65,8 +65,7 @@ impl Recorder<'_> {
         }
         let (compiled, code) = (self.add_compilation(time), unit.code.body());
         let (took, bytes) = (compiled.end - compiled.start, code.len());
-        let (clif, assembly) =
-            unit.listings.take().map(|listings| (listings.clif, listings.assembly)).unzip();
+        let Listings { ssa, clif, assembly } = std::mem::take(&mut unit.listings);
         self.stats.code_bytes += bytes;
         self.stats.units.push(UnitStats {
             candidate: candidate.description,
@@ -79,6 +78,7 @@ impl Recorder<'_> {
             passes: unit.applied.iter().collect(),
             clif,
             assembly,
+            ssa,
         });
         self.tell(EventKind::Compiled, candidate, || {
             format!("{bytes} bytes in {:.3} ms", took.as_secs_f64() * 1e3)
@@ -176,7 +176,6 @@ impl Recorder<'_> {
                 format!("cold: {}", describe_heat(reached, threshold))
             }
             (_, Some(refusal)) => refusal.clone(),
-            _ if state.awaited.is_none() => "it is most of a unit that was refused".to_owned(),
             _ => "the program ended before its code was ready".to_owned(),
         }
     }

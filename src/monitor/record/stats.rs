@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::time::Duration;
 
-use crate::jit::Pass;
+use crate::jit::{Pass, Stage};
 use crate::monitor::Candidate;
 
 /// The counts and times of one run. Times are measured from its start.
@@ -84,6 +84,7 @@ pub struct UnitStats {
     pub clif: Option<String>,
     /// Its machine code as text. Needs [`Config::keep_listings`](crate::Config::keep_listings).
     pub assembly: Option<String>,
+    pub(crate) ssa: Vec<Stage>,
 }
 
 /// One loop or procedure.

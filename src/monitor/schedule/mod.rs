@@ -5,10 +5,10 @@ mod feedback;
 mod policy;
 mod sample;
 
-use std::ops::{Index, Range};
+use std::ops::Index;
 use std::sync::Arc;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::EntityRef;
 use pila_runtime::Address;
 
 pub use candidates::{Awaited, CandidateId, CandidateState, Candidates};
@@ -20,7 +20,7 @@ use super::cache::{CodeCache, Installed};
 use super::compiler::{Compiler, Delivery, Finished, Timing, Urgency};
 use super::record::{EventKind, Lane, Recorder};
 use crate::code::VarId;
-use crate::ir::{BlockRef, RoutineId};
+use crate::ir::{BlockId, BlockRef, Routine};
 use crate::jit::exit::Exit;
 use crate::jit::tuning::{
     FAILURES_BEFORE_RECOMPILING, MAX_REGION_SIZE, NEAR_REFUSAL_THRESHOLD, SECOND_WAY_THRESHOLD,
@@ -35,8 +35,6 @@ pub struct Scheduler<'a> {
     sampler: Sampler,
     /// The globals that a computed address has been seen to reach.
     aliased: Vec<Address>,
-    /// The extent of each unit that was refused.
-    refused: SecondaryMap<RoutineId, Vec<Range<u32>>>,
     requests: usize,
 }
 
@@ -58,7 +56,6 @@ impl<'a> Scheduler<'a> {
             candidates: Candidates::default(),
             sampler: Sampler::default(),
             aliased: Vec::new(),
-            refused: SecondaryMap::new(),
             requests: 0,
         };
         for entry in program.counted_blocks() {
@@ -119,9 +116,6 @@ impl<'a> Scheduler<'a> {
         if self.is_second_way_in(state.entry, cache) {
             needed = needed.max(SECOND_WAY_THRESHOLD);
         }
-        if self.is_near_refusal(id) {
-            needed = needed.max(NEAR_REFUSAL_THRESHOLD);
-        }
         if state.reached >= needed.into() { state.threshold } else { None }
     }
 
@@ -132,21 +126,6 @@ impl<'a> Scheduler<'a> {
         let is_cut =
             routine.layout.last().is_some_and(|&last| routine.size_before[last] as usize > MAX_REGION_SIZE);
         is_cut && cache.covers(entry)
-    }
-
-    /// Whether `id` is most of a unit that was refused. Each level of a deep nest would use up the
-    /// budget again.
-    fn is_near_refusal(&self, id: CandidateId) -> bool {
-        let own = self.extent(id);
-        let is_most_of = |refused: &Range<u32>| refused.contains(&own.start) && 2 * own.len() > refused.len();
-        self.refused[self[id].entry.routine].iter().any(is_most_of)
-    }
-
-    /// About which instructions of its routine a unit for `id` holds.
-    fn extent(&self, id: CandidateId) -> Range<u32> {
-        let CandidateState { entry, description, .. } = self[id];
-        let start = self.target.program.routines[entry.routine].size_before[entry.block];
-        start..start + description.size.min(MAX_REGION_SIZE as u32)
     }
 
     /// Sets how long the interpreter goes before it next tells of reaching `id`.
@@ -239,14 +218,35 @@ impl<'a> Scheduler<'a> {
 
     /// Notes that `id` gets no new code. What it has stays in use.
     pub fn refuse(&mut self, id: CandidateId) {
-        let (extent, state) = (self.extent(id), &mut self.candidates.states[id]);
+        let state = &mut self.candidates.states[id];
         (state.is_refused, state.awaited) = (true, None);
-        self.refused[state.entry.routine].push(extent);
+        let entry = state.entry;
         self.arm(id);
+        // Otherwise each level of a deep nest would use up the budget again.
+        for block in large_loops(&self.target.program.routines[entry.routine], entry.block) {
+            let Some(inner) = self.candidates.find(BlockRef { block, ..entry }) else { continue };
+            if let Some(threshold) = &mut self.candidates.states[inner].threshold {
+                *threshold = NEAR_REFUSAL_THRESHOLD.max(*threshold);
+            }
+        }
     }
 
     /// Asks for nothing more, and forgets what has been asked for.
     pub fn close(&mut self) {
         self.compiler.close();
     }
+}
+
+/// The headers of the loops that have more than half of the blocks of the unit that starts at `entry`.
+fn large_loops(routine: &Routine, entry: BlockId) -> Vec<BlockId> {
+    let flow = &routine.flow;
+    let whole_loop = if flow.is_loop_header(entry) { flow.loop_body(entry, MAX_REGION_SIZE) } else { None };
+    let mut blocks = whole_loop.unwrap_or_else(|| {
+        let position = |size| routine.layout.partition_point(|&block| routine.size_before[block] < size);
+        let start = routine.size_before[entry];
+        routine.layout[position(start)..position(start + MAX_REGION_SIZE as u32)].to_vec()
+    });
+    let half = blocks.len() / 2;
+    blocks.retain(|&block| flow.is_loop_header(block) && flow.loop_body(block, half).is_none());
+    blocks
 }

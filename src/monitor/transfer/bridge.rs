@@ -12,18 +12,20 @@ use crate::code::{ClassId, InstrId};
 use crate::interp::Stop;
 use crate::ir::RoutineId;
 use crate::jit::exit::ExitId;
-use crate::jit::{Helpers, UnitId};
+use crate::jit::{Helper, UnitId};
 use crate::monitor::Lane;
 
-pub fn helpers() -> Helpers {
-    Helpers {
-        side_exit: side_exit as *const () as usize,
-        call: call as *const () as usize,
-        serve: serve as *const () as usize,
-        allocate: allocate as *const () as usize,
-        fill: fill as *const () as usize,
-        power: power as *const () as usize,
-    }
+pub fn address_of_helper(helper: Helper) -> usize {
+    let function = match helper {
+        Helper::SideExit => side_exit as *const (),
+        Helper::Call => call as *const (),
+        Helper::Serve => serve as *const (),
+        Helper::Allocate => allocate as *const (),
+        Helper::Initialize => initialize as *const (),
+        Helper::Fill => fill as *const (),
+        Helper::Power => power as *const (),
+    };
+    function.expose_provenance()
 }
 
 impl Engine<'_> {
@@ -78,6 +80,11 @@ extern "C" fn serve(engine: &mut Engine, at: i32) -> u32 {
 /// A new object, or 0 if there is no room. The interpreter then tries too, and raises the fault.
 extern "C" fn allocate(engine: &mut Engine, class: i32, link: Link) -> Address {
     engine.new_object(ClassId::from_u32(class as u32), link, None).unwrap_or(0)
+}
+
+extern "C" fn initialize(engine: &mut Engine, object: Address, class: i32) -> u32 {
+    engine.world.code.classes.initialize(&mut engine.world.memory, object, ClassId::from_u32(class as u32));
+    0
 }
 
 extern "C" fn fill(engine: &mut Engine, start: Address, count: i32, cells: i32, bits: u64) -> u32 {

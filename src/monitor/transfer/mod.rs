@@ -6,7 +6,7 @@ mod osr;
 
 use pila_runtime::Address;
 
-pub use bridge::helpers;
+pub use bridge::address_of_helper;
 
 use super::Monitor;
 use super::schedule::CandidateId;

@@ -12,7 +12,7 @@ mod steps;
 pub use blocks::{cfg, cfg_dot};
 pub use dragon::dragon;
 pub use front_end::{Text, ast, ast_dot, symbols, tokens};
-pub use native::{assembly, assembly_of, clif};
+pub use native::{Form, Stage, Stages, Step, Units, assembly_of};
 pub use postfix::postfix;
 pub use quads::{indirect_triples, quads, three_address, triples, two_address};
 

@@ -1,39 +1,101 @@
-//! Cranelift IR and machine code: what `--mode eager` would run.
+//! The compiler's forms of a program: its SSA graph, its Cranelift IR and its machine code.
 
 use std::fmt::Write;
+use std::io::Read;
 
-use crate::{Config, Machine, Mode, Program, Stats, UnitStats};
+use pila_runtime::text::printable;
 
-pub fn clif(program: &Program, config: &Config) -> Result<String, String> {
-    compile(program, config).map(|stats| units(&stats, |unit| &unit.clif))
+use crate::jit::Listing;
+pub use crate::jit::{Stage, Stages, Step};
+use crate::{Config, Machine, Mode, Program, RunError, Stats, UnitStats};
+
+#[derive(Clone, Copy)]
+pub enum Form {
+    Ssa(Stages),
+    Clif,
+    Assembly,
 }
 
-pub fn assembly(program: &Program, config: &Config) -> Result<String, String> {
-    compile(program, config).map(|stats| assembly_of(&stats))
+/// The units of one program, with their text in one form.
+pub struct Units {
+    form: Form,
+    stats: Stats,
+    /// How the run that made the profile ended.
+    pub outcome: Result<(), RunError>,
+}
+
+impl Units {
+    /// What `--mode eager` would run. The program does not.
+    pub fn eager(program: &Program, config: &Config, form: Form) -> Result<Units, RunError> {
+        let stats = Machine::new(program, &listing(config, form).mode(Mode::Eager)).compile_only()?;
+        Ok(Units { form, stats, outcome: Ok(()) })
+    }
+
+    /// What `--mode jit` compiles while the program runs on `input`. If that is nothing, what `eager`
+    /// would, given the profile of that run.
+    pub fn profiled(program: &Program, config: &Config, form: Form, input: &mut dyn Read) -> Units {
+        let config = listing(config, form).mode(Mode::Jit).seed(config.seed.unwrap_or(0));
+        let mut machine = Machine::new(program, &config);
+        let outcome = machine.profile(input);
+        Units { form, stats: machine.stats().clone(), outcome }
+    }
+
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    /// The graphs of each unit.
+    pub fn stages(&self) -> impl Iterator<Item = &[Stage]> {
+        self.stats.units.iter().map(|unit| &unit.ssa[..])
+    }
+
+    pub fn text(&self) -> String {
+        text_of(&self.stats, self.form)
+    }
 }
 
 /// The machine code of a run that kept its listings.
 pub fn assembly_of(stats: &Stats) -> String {
-    units(stats, |unit| &unit.assembly)
+    text_of(stats, Form::Assembly)
 }
 
-fn compile(program: &Program, config: &Config) -> Result<Stats, String> {
-    let config = config.clone().mode(Mode::Eager).keep_listings(true);
-    let stats = Machine::new(program, &config).compile_only().map_err(|error| error.message().to_owned())?;
-    stats.fallback.clone().map_or(Ok(stats), Err)
+fn listing(config: &Config, form: Form) -> Config {
+    let listing = match form {
+        Form::Ssa(stages) => Listing::Ssa(stages),
+        Form::Clif | Form::Assembly => Listing::Repeatable,
+    };
+    Config { listing: Some(listing), ..config.clone() }
 }
 
-fn units(stats: &Stats, text: fn(&UnitStats) -> &Option<String>) -> String {
+fn text_of(stats: &Stats, form: Form) -> String {
     let mut out = String::new();
     for unit in &stats.units {
-        let (line, bytes) = (unit.candidate.line, unit.code.len());
-        let passes: String = unit.passes.iter().map(|pass| format!(", {}", pass.name())).collect();
-        _ = writeln!(
-            out,
-            "; {} at line {line}, {bytes} bytes{passes}\n{}",
-            unit.name,
-            text(unit).as_deref().unwrap_or_default()
-        );
+        let title = format!("; {} at line {}", printable(&unit.name), unit.candidate.line);
+        let (bytes, passes) = (unit.code.len(), passes(unit));
+        let mut native = |text: &Option<String>| {
+            _ = writeln!(out, "{title}, {bytes} bytes{passes}\n{}", text.as_deref().unwrap_or_default());
+        };
+        match form {
+            Form::Clif => native(&unit.clif),
+            Form::Assembly => native(&unit.assembly),
+            Form::Ssa(Stages::Last) => {
+                unit.ssa.iter().for_each(|stage| _ = writeln!(out, "{title}{passes}\n{}", stage.text));
+            }
+            Form::Ssa(Stages::After(_) | Stages::Each) => {
+                for Stage { step, text } in &unit.ssa {
+                    _ = writeln!(out, "{title}, after {}\n{text}", step.name());
+                }
+            }
+        }
+    }
+    for refused in &stats.refused {
+        let text =
+            format!("; {} at line {} is refused: {}", refused.name, refused.candidate.line, refused.reason);
+        _ = writeln!(out, "{}\n", printable(&text));
     }
     out
+}
+
+fn passes(unit: &UnitStats) -> String {
+    unit.passes.iter().map(|pass| format!(", {}", pass.name())).collect()
 }

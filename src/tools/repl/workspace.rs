@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::state::{Handover, State};
 use super::{Entry, NAME};
-use crate::api::launch::Launch;
+use crate::api::launch::{Launch, Purpose};
 use crate::code::Code;
 use crate::lang::entry::{self, Earlier};
 use crate::source::{Diagnostics, MAX_SOURCE_BYTES, Source};
@@ -45,7 +45,7 @@ impl Workspace {
             interrupt,
             polls: true,
             started,
-            compiles_only: false,
+            purpose: Purpose::Run,
             resume: Some(&handover),
         };
         let (outcome, stats) = match launch.run(input, output) {

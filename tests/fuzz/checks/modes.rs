@@ -1,5 +1,6 @@
 //! A program with one right answer gives it in every mode.
 
+use pila::tools::testing;
 use pila::{Config, Pass, Program, Stats};
 
 use super::choices::Choices;
@@ -41,5 +42,7 @@ fn settings(choices: &mut Choices) -> (Config, String) {
     if choices.below(4) == 1 {
         (config, options) = (config.collect_always(true), options + " --collect-always");
     }
-    (config, options)
+    // A finding must be the same when it is run again.
+    let lag = (steps % 8) as u32;
+    (testing::lockstep(config, lag), format!("{options} --lockstep {lag}"))
 }

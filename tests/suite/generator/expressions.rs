@@ -1,6 +1,6 @@
 //! Values, addresses and conditions.
 
-use super::{Generator, LENGTH, MAX_ROUNDS, apply, constant, load, plus};
+use super::{Generator, LENGTH, MAX_ITERATIONS, apply, constant, load, plus};
 
 const EXTREMES: &[i32] =
     &[i32::MIN, i32::MIN + 1, -1 << 16, -1, 0, 1, 1 << 16, 1 << 30, i32::MAX - 1, i32::MAX];
@@ -15,10 +15,10 @@ impl Generator {
         })
     }
 
-    /// The counter of an open loop, most often the innermost: from 0 to `MAX_ROUNDS`.
+    /// The counter of an open loop, most often the innermost: from 0 to `MAX_ITERATIONS`.
     pub fn counter(&mut self) -> String {
         match self.depth {
-            0 => constant(self.random.i32(0..MAX_ROUNDS)),
+            0 => constant(self.random.i32(0..MAX_ITERATIONS)),
             depth => {
                 load(&format!("i{}", if self.one_in(4) { self.random.usize(0..depth) } else { depth - 1 }))
             }
@@ -75,12 +75,12 @@ impl Generator {
 
     fn divisor(&mut self) -> String {
         match self.random.u8(0..7) {
-            0 if self.is_risky => plus(&self.counter(), -self.random.i32(30..2 * MAX_ROUNDS)),
+            0 if self.is_risky => plus(&self.counter(), -self.random.i32(30..2 * MAX_ITERATIONS)),
             1 => load("modulus"),
             2 => plus(&self.counter(), 1),
             // Odd, so never zero, but it can be -1.
             3 => plus(&apply(&self.integer(0), "MUL", &constant(2)), 1),
-            // It keeps one value for many rounds, and then changes.
+            // It keeps one value for many iterations, and then changes.
             4 => plus(&apply(&self.counter(), "DIV", &constant(45)), 3),
             _ => constant(self.pick(&[1, -1, 2, 3, 8, 10, -4, 1_000_003, i32::MIN, i32::MAX])),
         }
@@ -105,7 +105,7 @@ impl Generator {
             3 if self.is_risky && self.is_extended() => {
                 format!("{} BOUND {LENGTH}", plus(&self.counter(), self.random.i32(-1..40)))
             }
-            _ => plus(&self.counter(), self.random.i32(0..LENGTH - MAX_ROUNDS - 3)),
+            _ => plus(&self.counter(), self.random.i32(0..LENGTH - MAX_ITERATIONS - 3)),
         }
     }
 
@@ -131,7 +131,7 @@ impl Generator {
     pub fn jump_maybe(&mut self, target: &str) -> String {
         let (left, right) = match self.random.u8(0..4) {
             // It goes one way for a long time, and then the other.
-            0 => (self.counter(), constant(self.random.i32(20..MAX_ROUNDS))),
+            0 => (self.counter(), constant(self.random.i32(20..MAX_ITERATIONS))),
             1 => (self.integer(1), constant(0)),
             _ => (self.integer(0), self.integer(0)),
         };

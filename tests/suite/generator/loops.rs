@@ -1,12 +1,12 @@
 //! Loops of every shape, and bodies that the loop optimisations look for.
 
-use super::{ARRAYS, COUNTERS, Generator, MAX_ROUNDS, apply, assign, constant, load, plus};
+use super::{ARRAYS, COUNTERS, Generator, MAX_ITERATIONS, apply, assign, constant, load, plus};
 
 impl Generator {
-    /// `body` for each `i0` from 0 up to `rounds`, outside all other loops.
-    pub fn plain_loop(&mut self, rounds: i32, body: &str) -> String {
+    /// `body` for each `i0` from 0 up to `iterations`, outside all other loops.
+    pub fn plain_loop(&mut self, iterations: i32, body: &str) -> String {
         let (top, next) = (self.label(), plus(&load("i0"), 1));
-        let test = apply(&load("i0"), "SUB", &constant(rounds));
+        let test = apply(&load("i0"), "SUB", &constant(iterations));
         format!("{}LABEL {top} {body}{}{test} JMPLZ {top}\n", assign("i0", &constant(0)), assign("i0", &next))
     }
 
@@ -23,16 +23,16 @@ impl Generator {
         if self.depth == COUNTERS || self.budget < 2 {
             return self.assignment();
         }
-        let most = self.budget.min(MAX_ROUNDS);
-        let rounds =
+        let most = self.budget.min(MAX_ITERATIONS);
+        let iterations =
             if self.one_in(4) { self.random.i32(0..=most) } else { self.random.i32(most / 2..=most) };
-        let (bound, rounds) = match self.random.u8(0..5) {
-            0 if most == MAX_ROUNDS => (load("size"), most),
-            1 if most == MAX_ROUNDS && self.depth > 0 => (self.counter(), most),
-            _ => (constant(rounds), rounds),
+        let (bound, iterations) = match self.random.u8(0..5) {
+            0 if most == MAX_ITERATIONS => (load("size"), most),
+            1 if most == MAX_ITERATIONS && self.depth > 0 => (self.counter(), most),
+            _ => (constant(iterations), iterations),
         };
         let (counter, budget) = (format!("i{}", self.depth), self.budget);
-        (self.depth, self.budget) = (self.depth + 1, budget / (rounds + 1));
+        (self.depth, self.budget) = (self.depth + 1, budget / (iterations + 1));
         let body = write(self);
         let (top, end) = (self.label(), self.label());
         let escape = if self.one_in(8) { self.jump_maybe(&end) } else { String::new() };
@@ -46,7 +46,7 @@ impl Generator {
         let [from_zero, from_bound] = [&constant(0), bound].map(|first| assign(counter, first));
         let [up, down] = [step, -step].map(|step| assign(counter, &plus(&now, step)));
         // Tests are shifted towards the ends of the integers, where a careless optimiser would wrap.
-        let shift = self.pick(&[0, 0, 0, i32::MAX - MAX_ROUNDS - 3, i32::MIN + 3]);
+        let shift = self.pick(&[0, 0, 0, i32::MAX - MAX_ITERATIONS - 3, i32::MIN + 3]);
         let (shifted, shifted_bound) = (plus(&now, shift), plus(bound, shift));
         let is_below = if self.is_extended() {
             format!("{} JMPNZ", apply(&shifted, "LT", &shifted_bound))
@@ -78,7 +78,7 @@ impl Generator {
         }
     }
 
-    /// The address of an element near the innermost counter. Neighbours overlap from round to round.
+    /// The address of an element near the innermost counter. Neighbours overlap from iteration to iteration.
     fn neighbour(&mut self) -> String {
         let (array, offset) = (self.random.i32(0..ARRAYS), self.random.i32(0..6));
         let distance =
@@ -90,7 +90,7 @@ impl Generator {
         match self.random.u8(0..if depth == 0 { 6 } else { 14 }) {
             0 => self.literal(),
             1 => {
-                let fixed = constant(self.random.i32(0..MAX_ROUNDS));
+                let fixed = constant(self.random.i32(0..MAX_ITERATIONS));
                 format!("{} LOAD", self.element_of(0, &fixed))
             }
             2..6 => format!("{} LOAD", self.neighbour()),

@@ -8,6 +8,7 @@ mod loops;
 mod objects;
 mod procedures;
 mod statements;
+mod strains;
 
 use fastrand::Rng;
 
@@ -24,8 +25,8 @@ pub enum Dialect {
 
 const COUNTERS: usize = 4;
 const VARIABLES: usize = 5;
-/// The most rounds of one loop.
-const MAX_ROUNDS: i32 = 70;
+/// The most iterations of one loop.
+const MAX_ITERATIONS: i32 = 70;
 /// The cells of each array: enough for a counter plus a small offset.
 const LENGTH: i32 = 80;
 const ARRAYS: i32 = 3;
@@ -101,8 +102,10 @@ impl Generator {
     fn declarations(&mut self) -> String {
         let mut text: String = (0..COUNTERS).map(|n| format!("INT i{n} ")).collect();
         // Set once, outside all loops, as a size or a modulus would be.
-        text +=
-            &format!("INT size INT modulus\n{}", assign("size", &constant(self.random.i32(20..=MAX_ROUNDS))));
+        text += &format!(
+            "INT size INT modulus\n{}",
+            assign("size", &constant(self.random.i32(20..=MAX_ITERATIONS)))
+        );
         text += &assign("modulus", &constant(self.pick(&[2, 7, 16, 1000, -3])));
         for variable in self.variables.clone() {
             text += &format!("INT {variable} {}", assign(&variable, &self.literal()));

@@ -12,7 +12,7 @@ impl Generator {
         match self.random.u8(0..6) {
             0 => format!("{first} {second} PUSHP p{one} CALLI"),
             1 => {
-                // The value is one procedure for many rounds, and then another.
+                // The value is one procedure for many iterations, and then another.
                 let is_late = apply(&self.counter(), "GT", &constant(40));
                 format!(
                     "{first} {second} PUSHP p{one} PUSHP p{one} PUSHP p{other} SUB {is_late} MUL ADD CALLI"

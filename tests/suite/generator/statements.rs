@@ -1,6 +1,6 @@
 //! Statements. Each leaves the stack as it found it.
 
-use super::{COUNTERS, Dialect, Generator, MAX_ROUNDS, VARIABLES, apply, assign, constant, load, plus};
+use super::{COUNTERS, Dialect, Generator, MAX_ITERATIONS, VARIABLES, apply, assign, constant, load, plus};
 
 /// The address of `v0`: after the counters, `size` and `modulus`.
 const FIRST_VARIABLE: i32 = COUNTERS as i32 + 2;
@@ -36,6 +36,8 @@ impl Generator {
                 assign(&self.variable(), &self.call(&first, &second))
             }
             17..22 if self.dialect == Dialect::Objects => self.object_statement(),
+            22 if self.one_in(3) => self.chain(),
+            23 if self.one_in(4) => self.deep_nest(),
             _ => self.assignment(),
         }
     }
@@ -79,10 +81,10 @@ impl Generator {
         )
     }
 
-    /// An address that falls with the counter, and reaches the variables only after many rounds.
+    /// An address that falls with the counter, and reaches the variables only after many iterations.
     fn stray_access(&mut self) -> String {
         let lowest = FIRST_VARIABLE + self.random.i32(0..VARIABLES as i32);
-        let address = apply(&constant(lowest + MAX_ROUNDS), "SUB", &self.counter());
+        let address = apply(&constant(lowest + MAX_ITERATIONS), "SUB", &self.counter());
         match self.random.u8(0..5) {
             0 if self.is_risky => assign(&self.variable(), &format!("{} LOAD", plus(&address, -25))),
             1 => assign(&self.variable(), &format!("{} LOAD", plus(&address, -lowest))),

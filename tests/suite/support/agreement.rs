@@ -1,5 +1,6 @@
 //! Runs one program in every mode, and compares each with the pure evaluator.
 
+use pila::tools::testing;
 use pila::{Config, Machine, Mode, Program, Stats};
 
 /// All that a run shows.
@@ -10,16 +11,14 @@ pub struct Observed {
     pub state: String,
 }
 
+/// Runs `program` with the verifier on.
 pub fn observe(program: &Program, config: &Config) -> (Observed, Stats) {
-    let (mut machine, mut output) = (Machine::new(program, config), Vec::new());
+    let (mut machine, mut output) = (Machine::new(program, &config.clone().verify(true)), Vec::new());
     let error = machine.run("3 1 4 1 5 9 2 6".as_bytes(), &mut output).err().map(|error| error.to_string());
-    // The number of a reference is unspecified; the generator's are called `r` and `s`.
-    let state = machine
-        .state()
-        .split_inclusive('\n')
-        .filter(|line| !line.starts_with("r =") && !line.starts_with("s ="))
-        .collect();
     assert_eq!(machine.stats().fallback, None, "the compiler gave up");
+    let failure = testing::refused(machine.stats()).iter().find(|refused| refused.is_failure);
+    assert!(failure.is_none(), "{failure:#?}");
+    let state = machine.state();
     (
         Observed { output: String::from_utf8_lossy(&output).into_owned(), error, state },
         machine.stats().clone(),

@@ -15,6 +15,7 @@ pub const MODES: &[&str] = &[
     "--mode jit",
     "--mode jit --threshold 20",
     "--mode continuous --threshold 2",
+    "--mode continuous --threshold 2 --lockstep 3",
     "--mode continuous",
 ];
 

@@ -133,7 +133,10 @@ impl<'l> Induction<'l> {
         let comparison = if holds { comparison } else { comparison.negated() };
         let (counter, comparison, bound) =
             if self.is_invariant(b) { (a, comparison, b) } else { (b, comparison.mirrored(), a) };
-        let stride = self.stride(graph, counter).filter(|_| self.is_invariant(bound))?;
+        if !self.is_invariant(bound) {
+            return None;
+        }
+        let stride = self.stride(graph, counter)?;
         let (first, known_stride) = (self.first(graph, counter), graph.as_int(stride));
         let mut at = graph.at(self.natural_loop.preheader);
 

@@ -9,10 +9,12 @@ use pila_runtime::layout::{FRAMES, HEAP};
 use super::interval::Interval;
 use crate::code::Comparison;
 use crate::jit::Job;
-use crate::jit::ssa::{Arith, BlockId, Cfg, Cursor, End, Graph, Op, Test, Ty, Value};
+use crate::jit::ssa::{Arith, Cfg, Cursor, End, Graph, Op, Test, Ty, Value};
 
 /// After this many walks, a parameter that still grows gets the full range.
 const PATIENT_WALKS: u32 = 8;
+/// After this many, every parameter of a loop does. Growth can take a walk for each level of a nest.
+const MOST_WALKS: u32 = 24;
 
 /// What is known of one value.
 #[derive(Clone, Copy, Default)]
@@ -37,16 +39,20 @@ pub fn walk(job: Job, graph: &mut Graph, cfg: &Cfg, mut visit: impl FnMut(&mut C
     let frame_cells = job.target.layout.frame_cells;
     let mut ranges =
         Ranges { facts: SecondaryMap::new(), undo: Vec::new(), params: SecondaryMap::new(), frame_cells };
-    let order = cfg.preorder();
     for walks in 0.. {
-        let arriving = ranges.sweep(graph, cfg, &order, &mut |_, _, _| {});
+        if walks == MOST_WALKS {
+            ranges.params.values_mut().for_each(|range| *range = Some(Interval::FULL));
+            break;
+        }
+        job.budget.spend(graph.nodes.len());
+        let arriving = ranges.sweep(graph, cfg, &mut |_, _, _| {});
         if !ranges.widen(graph, cfg, &arriving, walks < PATIENT_WALKS) {
             // What the back edges really bring may be less than the widening allowed for.
             arriving.iter().for_each(|(param, fact)| ranges.params[param] = fact.map(|fact| fact.range));
             break;
         }
     }
-    ranges.sweep(graph, cfg, &order, &mut visit);
+    ranges.sweep(graph, cfg, &mut visit);
 }
 
 impl Ranges {
@@ -87,30 +93,30 @@ impl Ranges {
         &mut self,
         graph: &mut Graph,
         cfg: &Cfg,
-        order: &[(BlockId, usize)],
         visit: &mut dyn FnMut(&mut Cursor, &Ranges, Value),
     ) -> SecondaryMap<Value, Option<Fact>> {
         let mut arriving: SecondaryMap<Value, Option<Fact>> = SecondaryMap::new();
         let mut marks = Vec::new();
-        for &(block, depth) in order {
+        for &(block, depth) in &cfg.preorder {
             self.forget(marks.get(depth).copied().unwrap_or(self.undo.len()));
             marks.truncate(depth);
             marks.push(self.undo.len());
 
+            let is_loop_header = cfg.flow.is_loop_header(block);
             for &param in &graph.blocks[block].params {
                 let entering = arriving[param].map(|fact| fact.range);
-                if cfg.flow.is_loop_header(block) {
+                if is_loop_header {
                     self.params[param] =
                         entering.into_iter().chain(self.params[param]).reduce(Interval::join);
                 }
-                let range = if cfg.flow.is_loop_header(block) { self.params[param] } else { entering };
+                let range = if is_loop_header { self.params[param] } else { entering };
                 self.facts[param] = Fact { range: range.unwrap_or_default(), limit: Interval::FULL };
             }
             if let Some((test, holds)) = cfg.entry_test(graph, block) {
                 self.assume(graph, test, holds);
             }
             for value in std::mem::take(&mut graph.blocks[block].body) {
-                visit(&mut graph.at(block), self, value);
+                visit(&mut graph.at_like(block, value), self, value);
                 graph.blocks[block].body.push(value);
                 match graph[value].op {
                     Op::Guard { .. } => self.assume(graph, graph[value].args[0], true),
@@ -120,14 +126,11 @@ impl Ranges {
                 }
             }
             if let End::Jump(target, args) = &graph.blocks[block].end {
+                let has_several_latches = cfg.flow.latches(*target).count() > 1;
                 for (&param, &arg) in graph.blocks[*target].params.iter().zip(args) {
                     let new = self.fact(graph, arg);
                     let limit = |old: Fact| {
-                        if cfg.flow.latches(*target).count() > 1 {
-                            old.limit.join(new.limit)
-                        } else {
-                            new.limit
-                        }
+                        if has_several_latches { old.limit.join(new.limit) } else { new.limit }
                     };
                     arriving[param] = Some(
                         arriving[param]

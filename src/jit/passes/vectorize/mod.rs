@@ -17,15 +17,19 @@ use crate::jit::tuning::{MIN_VECTOR_ITERATIONS, VECTOR_UNROLL};
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
-    cfg.loops(graph)
-        .iter()
-        .fold(false, |has_changed, natural_loop| vectorize(graph, &cfg, natural_loop).is_some() | has_changed)
+    let mut has_changed = false;
+    for natural_loop in cfg.loops(graph) {
+        has_changed |= vectorize(graph, &cfg, &natural_loop).is_some();
+    }
+    has_changed
 }
 
 /// `None` if nothing changed.
 fn vectorize(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
-    let mut induction = Induction::new(graph, natural_loop)
-        .filter(|induction| induction.is_long(graph, cfg, MIN_VECTOR_ITERATIONS))?;
+    let mut induction = Induction::new(graph, natural_loop)?;
+    if !induction.is_long(graph, cfg, MIN_VECTOR_ITERATIONS) {
+        return None;
+    }
     let shape = Shape::of(graph, &mut induction)?;
     let mut repeats = induction.repeats(graph, cfg)?;
     repeats.provided.extend(shape.independence(graph, &mut induction, repeats.count)?);
@@ -38,8 +42,8 @@ fn vectorize(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
         Role::Reduction(_) => widener.splat(graph, first),
     });
     let starts = starts.collect();
-    let carried =
-        (0..VECTOR_UNROLL).fold(front.enter(graph, starts), |carried, _| widener.iteration(graph, &carried));
+    let carried = (0..VECTOR_UNROLL)
+        .fold(front.enter(graph, starts), |carried, _| widener.append_vector(graph, &carried));
     let done = front.close(graph, front.header, &carried);
     let results =
         shape.roles.iter().zip(carried).zip(&front.entering).map(|((role, last), &first)| match *role {

@@ -47,18 +47,23 @@ impl Shape {
         let (mut accesses, mut walk, mut results) = (Vec::new(), None, Vec::new());
         for &value in &operations {
             let Some((cells, content)) = Cells::of(graph, value) else {
-                (graph.is_safe_anywhere(value) || matches!(graph[value].op, Op::Guard { proven: true, .. }))
-                    .then_some(())?;
-                continue;
+                if graph.is_safe_anywhere(value) || matches!(graph[value].op, Op::Guard { proven: true, .. })
+                {
+                    continue;
+                }
+                return None;
             };
             let stride = induction.constant_stride(graph, graph[value].args[0])?;
             let is_store = content != value;
             if stride != 0 || is_store {
-                (stride.unsigned_abs() == cells.ty.cells() as u32
-                    && *walk.get_or_insert((cells.ty, stride)) == (cells.ty, stride))
-                    .then_some(())?;
+                let is_contiguous = stride.unsigned_abs() == cells.ty.cells() as u32;
+                if !is_contiguous || *walk.get_or_insert((cells.ty, stride)) != (cells.ty, stride) {
+                    return None;
+                }
             }
-            results.extend(is_store.then_some(content));
+            if is_store {
+                results.push(content);
+            }
             accesses.push((value, stride != 0));
         }
         let (element, stride) = walk?;
@@ -67,14 +72,12 @@ impl Shape {
         for param in graph.blocks[natural_loop.header].params.clone() {
             roles.push(match induction.stride(graph, param) {
                 Some(step) => Role::Counter(step),
+                None if element != Ty::Int => return None,
                 None => {
                     let last = induction.incoming(graph, param, induction.latch)?;
                     results.push(last);
                     reduced.insert(param);
-                    Role::Reduction(
-                        reduction(graph, induction, &operations, param, last)
-                            .filter(|_| element == Ty::Int)?,
-                    )
+                    Role::Reduction(reduction(graph, induction, &operations, param, last)?)
                 }
             });
         }
@@ -147,17 +150,21 @@ fn reduction(
     };
     let (mut current, mut kind) = (param, None);
     while current != last {
-        let next =
-            users(current).next().filter(|_| users(current).count() == 1 && is_passed(current) == 0)?;
+        if users(current).count() != 1 || is_passed(current) != 0 {
+            return None;
+        }
+        let next = users(current).next()?;
         let step = match graph[next].op {
             Op::Arith(Arith::Sub) if graph[next].args[0] == current => Arith::Add,
             Op::Arith(arith @ (Arith::Add | Arith::Min | Arith::Max)) => arith,
             _ => return None,
         };
-        (*kind.get_or_insert(step) == step).then_some(())?;
+        if *kind.get_or_insert(step) != step {
+            return None;
+        }
         current = next;
     }
-    kind.filter(|_| graph[param].ty == Ty::Int && users(last).count() == 0 && is_passed(last) == 1)
+    if graph[param].ty == Ty::Int && users(last).count() == 0 && is_passed(last) == 1 { kind } else { None }
 }
 
 struct Checker<'a, 'l> {

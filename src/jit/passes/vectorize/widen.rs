@@ -39,7 +39,7 @@ impl<'a, 'l> Widener<'a, 'l> {
     }
 
     /// Appends one vector's worth of iterations, given the parameters before it. Returns those after.
-    pub fn iteration(&mut self, graph: &mut Graph, carried: &[Value]) -> Vec<Value> {
+    pub fn append_vector(&mut self, graph: &mut Graph, carried: &[Value]) -> Vec<Value> {
         let natural_loop = self.induction.natural_loop;
         let params = graph.blocks[natural_loop.header].params.clone();
         self.scalars = params.iter().copied().zip(carried.iter().copied()).collect();
@@ -58,11 +58,11 @@ impl<'a, 'l> Widener<'a, 'l> {
             let vector = match node.op {
                 Op::Store(_) => {
                     let content = self.vector(graph, node.args[1]);
-                    graph.at(self.body).push(node.op, &[address, content], Ty::Nothing)
+                    graph.at_like(self.body, access).push(node.op, &[address, content], Ty::Nothing)
                 }
-                _ if moves => graph.at(self.body).push(node.op, &[address], self.ty()),
+                _ if moves => graph.at_like(self.body, access).push(node.op, &[address], self.ty()),
                 _ => {
-                    let element = graph.at(self.body).push(node.op, &[address], node.ty);
+                    let element = graph.at_like(self.body, access).push(node.op, &[address], node.ty);
                     graph.at(self.body).push(Op::Unary(Unary::Splat), &[element], self.ty())
                 }
             };
@@ -88,7 +88,7 @@ impl<'a, 'l> Widener<'a, 'l> {
         }
         let node = graph[value].clone();
         let args: Vec<_> = node.args.iter().map(|&arg| self.scalar(graph, arg)).collect();
-        let copy = graph.at(self.body).add(node.op, &args, node.ty);
+        let copy = graph.at_like(self.body, value).add(node.op, &args, node.ty);
         self.scalars.insert(value, copy);
         copy
     }
@@ -116,7 +116,7 @@ impl<'a, 'l> Widener<'a, 'l> {
                     if is_mask(index) { self.mask(graph, arg) } else { self.vector(graph, arg) }
                 });
                 let args: Vec<_> = args.collect();
-                graph.at(self.body).push(node.op, &args, self.ty())
+                graph.at_like(self.body, value).push(node.op, &args, self.ty())
             }
         };
         self.vectors.insert(value, vector);

@@ -1,0 +1,68 @@
+//! The addresses of the host that are built into native code.
+
+use pila_runtime::Address;
+
+use super::Target;
+
+/// A function that native code calls. `monitor/transfer/bridge.rs` has them, with their signatures.
+#[derive(Clone, Copy)]
+pub enum Helper {
+    SideExit,
+    Call,
+    Serve,
+    Allocate,
+    Initialize,
+    Fill,
+    Power,
+}
+
+#[derive(Clone, Copy)]
+pub enum Symbol {
+    Cell(Address),
+    Helper(Helper),
+    CallTable,
+    /// The lookup table at this address.
+    Table(usize),
+    Interrupt,
+    StackLimit,
+}
+
+/// Which addresses code gets.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Addresses {
+    Real,
+    /// Made-up ones, for a listing that is the same on every run. Such code must never run.
+    StandIns,
+}
+
+impl Addresses {
+    pub fn of(self, symbol: Symbol, target: &Target) -> u64 {
+        match self {
+            Addresses::Real => real(symbol, target) as u64,
+            Addresses::StandIns => stand_in(symbol),
+        }
+    }
+}
+
+fn real(symbol: Symbol, target: &Target) -> usize {
+    match symbol {
+        Symbol::Cell(address) => target.memory.wrapping_add_signed(4 * address as isize),
+        Symbol::Helper(helper) => (target.helpers)(helper),
+        Symbol::CallTable => target.calls.address(),
+        Symbol::Table(address) => address,
+        Symbol::Interrupt => target.interrupt,
+        Symbol::StackLimit => target.stack_limit,
+    }
+}
+
+/// As long as real addresses, so that they take the same instructions. `docs/listings.md` lists them.
+fn stand_in(symbol: Symbol) -> u64 {
+    match symbol {
+        Symbol::Cell(address) => 0x1000_0000_0000_u64.wrapping_add_signed(4 * i64::from(address)),
+        Symbol::Helper(helper) => 0x2000_0000_0000 + helper as u64,
+        Symbol::CallTable => 0x3000_0000_0000,
+        Symbol::Table(_) => 0x4000_0000_0000,
+        Symbol::Interrupt => 0x5000_0000_0000,
+        Symbol::StackLimit => 0x6000_0000_0000,
+    }
+}

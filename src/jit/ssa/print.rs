@@ -1,0 +1,312 @@
+//! The graph as text. `docs/listings.md` explains how to read it.
+
+use std::fmt::Write;
+
+use cranelift_entity::{EntityRef, EntitySet};
+use pila_runtime::Address;
+use pila_runtime::layout::{FRAMES, HEAP, OPERAND_DEPTH};
+use pila_runtime::text::printable;
+
+use super::{Area, Arith, BlockId, CallTarget, Cfg, End, Graph, Node, Op, Table, Test, Ty, Unary, Value};
+use crate::code::{BinaryOp, InstrId};
+use crate::ir::{Reg, RoutineId};
+use crate::jit::Job;
+use crate::jit::exit::{Activation, ExitId, StateId};
+
+/// A longer source line is cut off.
+const MAX_LINE_CHARS: usize = 90;
+
+struct Printer<'a> {
+    job: Job<'a>,
+    graph: &'a Graph,
+    out: String,
+    shown_states: EntitySet<StateId>,
+    /// The source line that the last comment showed.
+    line: Option<u32>,
+}
+
+pub(in crate::jit) fn print(job: Job, graph: &Graph) -> String {
+    let cfg = Cfg::new(graph);
+    let mut printer = Printer { job, graph, out: String::new(), shown_states: EntitySet::new(), line: None };
+    for &block in &cfg.flow.order {
+        printer.block(block, cfg.flow.is_loop_header(block));
+    }
+    printable(&printer.out).into_owned()
+}
+
+impl Printer<'_> {
+    fn block(&mut self, id: BlockId, is_loop_header: bool) {
+        let (graph, block) = (self.graph, &self.graph.blocks[id]);
+        let params: Vec<_> = block.params.iter().map(|&param| self.definition(param)).collect();
+        let params = if params.is_empty() { String::new() } else { format!("({})", params.join(", ")) };
+        _ = writeln!(self.out, "{id}{params}:{}", if is_loop_header { "  ; loop header" } else { "" });
+        self.line = None;
+        if let Some(state) = graph.state_at_start(block) {
+            self.statement(Some(state), format!("checkpoint {state}"));
+        }
+        for &value in &block.body {
+            self.source_line(graph.origins[value]);
+            let is_named = graph[value].ty != Ty::Nothing
+                || matches!(graph[value].op, Op::Guard { .. } | Op::CheckAddress(..) | Op::Call { .. });
+            let name = if is_named { format!("{} = ", self.definition(value)) } else { String::new() };
+            self.statement(graph.state_of(value), name + &self.operation(&graph[value]));
+        }
+        let end = match &block.end {
+            End::Jump(target, args) if args.is_empty() => format!("jump {target}"),
+            End::Jump(target, args) => format!("jump {target}({})", self.list(args)),
+            End::Branch { test, targets: [yes, no], counts, .. } => {
+                let mut text = format!("branch {} to {yes} else {no}", self.value(*test));
+                if *counts != [0, 0] {
+                    _ = write!(text, ", weights {}:{}", counts[0], counts[1]);
+                }
+                text + &graph
+                    .state_at_end(block)
+                    .map(|state| format!(", checkpoint {state}"))
+                    .unwrap_or_default()
+            }
+            End::Return(results) => format!("return {}", self.list(results)).trim_end().to_owned(),
+            End::Exit(exit) => self.exit(*exit),
+            End::Unreachable => "unreachable".to_owned(),
+        };
+        self.statement(graph.state_at_end(block), end);
+    }
+
+    /// Prints `text`, and before it the state that it names, the first time.
+    fn statement(&mut self, state: Option<StateId>, text: String) {
+        if let Some(state) = state
+            && self.shown_states.insert(state)
+        {
+            let contents = self.state(state);
+            _ = writeln!(self.out, "    {state} = {contents}");
+        }
+        _ = writeln!(self.out, "    {text}");
+    }
+
+    fn source_line(&mut self, origin: Option<InstrId>) {
+        let Some(line) = origin.map(|origin| self.line_of(origin)) else { return };
+        if self.line.replace(line) != Some(line) {
+            let mut chars = self.job.target.source.line(line).trim_start().chars();
+            let text: String = chars.by_ref().take(MAX_LINE_CHARS).collect();
+            let more = if chars.next().is_some() { " ..." } else { "" };
+            _ = writeln!(self.out, "    ; {line}: {}{more}", text.trim_end());
+        }
+    }
+
+    fn line_of(&self, origin: InstrId) -> u32 {
+        self.job.target.source.line_of(self.job.target.code.spans[origin])
+    }
+
+    fn operation(&self, node: &Node) -> String {
+        let (code, own) = (&self.job.target.code, self.job.request.entry.routine);
+        let (arg, all) = (|index: usize| self.value(node.args[index]), self.list(&node.args));
+        let after = |count: usize| self.labelled("after", &node.args[count..]);
+        match node.op {
+            Op::Int(_) | Op::Float(_) | Op::Param => format!("{:?}", node.op),
+            Op::Argument(index) => format!("argument {}", self.register(own, Reg::new(index))),
+            Op::Register(offset) => {
+                let mut registers = self.job.program().routines[own].registers.iter();
+                let reg = registers.find(|(_, register)| register.offset == offset);
+                format!("register {}", reg.map(|(reg, _)| self.register(own, reg)).unwrap_or_default())
+            }
+            Op::EntryLink => "entry-link".to_owned(),
+            Op::Deeper(step) => format!("deeper {all}, calls {}, cells {}", step.depth(), step.frame_end()),
+            Op::Frame(cells) => format!("frame {all}, cells {cells}"),
+            Op::Arith(arith) => format!("{} {} {}", arg(0), arith_name(arith), arg(1)),
+            Op::Test(Test::Int(order)) => {
+                format!("{} {} {}", arg(0), BinaryOp::Compare(order).symbol(), arg(1))
+            }
+            Op::Test(Test::Unsigned(order)) => {
+                format!("{} {}u {}", arg(0), BinaryOp::Compare(order).symbol(), arg(1))
+            }
+            Op::Test(Test::Float(order, is_turned)) => {
+                let test = format!("{} {} {}", arg(0), BinaryOp::Compare(order).symbol(), arg(1));
+                if is_turned { format!("not {test}") } else { test }
+            }
+            Op::Test(Test::InHeap) => format!("in-heap {all}"),
+            Op::Test(Test::EndsBelow) => format!("{} + {} * {} is below {}", arg(0), arg(1), arg(2), arg(3)),
+            Op::Unary(unary) => format!("{} {all}", unary_name(unary)),
+            Op::Select => format!("select {all}"),
+            Op::Lookup(Table::Routines(table)) => format!("lookup {} in {table}{}", arg(0), after(1)),
+            Op::Lookup(Table::FieldOffsets(member)) => {
+                format!("lookup {} in offsets of {}{}", arg(0), code.classes.members[member].name, after(1))
+            }
+            Op::Load(area) => format!("load [{}] in {}{}", arg(0), self.area(area), after(1)),
+            Op::Store(area) => format!("store {} to [{}] in {}{}", arg(1), arg(0), self.area(area), after(2)),
+            Op::Fill(area, count) => {
+                format!("fill {count} times {} to [{}] in {}", arg(1), arg(0), self.area(area))
+            }
+            Op::Widen { is_natural } => {
+                format!("{} {all}", if is_natural { "zero-extend" } else { "sign-extend" })
+            }
+            Op::Row(start) => format!("row {all} from {}", self.address(start)),
+            Op::Pointer(offset) => format!("pointer {all}, offset {}", self.address(offset)),
+            Op::Guard { proven: true, exit } if self.graph.phase.has_checkpoints() => {
+                format!("proven {}, checkpoint {}", arg(0), self.graph.exits[exit].state)
+            }
+            Op::Guard { proven: true, .. } => format!("proven {}", arg(0)),
+            Op::Guard { exit, .. } => {
+                format!(
+                    "guard {} else {}{}",
+                    arg(0),
+                    self.exit(exit),
+                    self.labelled("reporting", &node.args[1..])
+                )
+            }
+            Op::CheckAddress(exit, cells) => {
+                format!("check-address {all}, cells {cells} else {}", self.exit(exit))
+            }
+            Op::HasRoom => format!("has-room {all}"),
+            Op::HasStack => "has-stack".to_owned(),
+            Op::NoteTailCall(block) => format!("note-tail-call {all} in {block}"),
+            Op::MayGoOn => "not-interrupted".to_owned(),
+            Op::Spend(steps, exit) => format!("spend {steps} else {}", self.exit(exit)),
+            Op::Call { target, arity, unwind } => {
+                let callee = match target {
+                    CallTarget::Direct(routine) => self.routine(routine),
+                    CallTarget::Like(model) => format!("one like {}", self.routine(model)),
+                };
+                let (args, roots) = node.args.split_at(arity);
+                format!(
+                    "call {callee}({}){} else {}",
+                    self.list(args),
+                    self.labelled("roots", roots),
+                    self.exit(unwind)
+                )
+            }
+            Op::Result(index) => format!("result {index} of {all}"),
+            Op::Service(_, unwind) => format!("service({all}) else {}", self.exit(unwind)),
+            Op::Allocate { class, exit } => {
+                format!("allocate {}, {all} else {}", code.classes[class].name, self.exit(exit))
+            }
+            Op::Initialize(class) => format!("initialize {all} as {}", code.classes[class].name),
+        }
+    }
+
+    fn exit(&self, exit: ExitId) -> String {
+        let exit = self.graph.exits[exit];
+        format!("exit {} ({})", exit.state, exit.reason.name())
+    }
+
+    fn state(&self, id: StateId) -> String {
+        let state = &self.graph.states[id];
+        let activations: Vec<_> =
+            state.activations.iter().map(|activation| self.activation(activation)).collect();
+        let mut text = activations.join(" > ");
+        if !state.cells.is_empty() {
+            let cells = state
+                .cells
+                .iter()
+                .map(|&(cell, value)| format!("{}: {}", self.global(cell), self.value(value)));
+            _ = write!(text, ", globals {{{}}}", cells.collect::<Vec<_>>().join(", "));
+        }
+        text + &self.labelled("roots", &state.roots)
+    }
+
+    fn activation(&self, Activation { point, registers, link }: &Activation<Value>) -> String {
+        let block = self.job.program().block(point.block_ref());
+        let line = self.line_of(block.insts.get(point.index).map_or(block.end, |inst| inst.origin));
+        let named = registers.iter().map(|&(reg, value)| (self.register(point.routine, reg), value));
+        let saved: Vec<_> = named
+            .chain(link.map(|link| ("link".to_owned(), link)))
+            .map(|(name, value)| format!("{name}: {}", self.value(value)))
+            .collect();
+        let owner =
+            if point.routine == RoutineId::TOP { String::new() } else { self.routine(point.routine) + " " };
+        let saved = if saved.is_empty() { String::new() } else { format!(" {{{}}}", saved.join(", ")) };
+        format!("{owner}{}+{} line {line}{saved}", point.block, point.index)
+    }
+
+    fn definition(&self, value: Value) -> String {
+        match self.graph[value].ty {
+            Ty::Int | Ty::Nothing => value.to_string(),
+            Ty::Float => format!("{value}: float"),
+            Ty::Ints => format!("{value}: int x4"),
+            Ty::Floats => format!("{value}: float x2"),
+            Ty::Word => format!("{value}: word"),
+        }
+    }
+
+    fn value(&self, value: Value) -> String {
+        self.graph.as_constant(value).map_or_else(|| value.to_string(), |constant| constant.to_string())
+    }
+
+    fn list(&self, values: &[Value]) -> String {
+        values.iter().map(|&value| self.value(value)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `, label values`, or nothing if there are none.
+    fn labelled(&self, label: &str, values: &[Value]) -> String {
+        if values.is_empty() { String::new() } else { format!(", {label} {}", self.list(values)) }
+    }
+
+    fn routine(&self, routine: RoutineId) -> String {
+        self.job.target.code.proc_name(self.job.program().routines[routine].proc)
+    }
+
+    fn register(&self, routine: RoutineId, reg: Reg) -> String {
+        match self.job.program().routines[routine].registers[reg].variable {
+            Some(variable) => self.job.target.code.variables[variable].name.clone(),
+            None => format!("%{}", reg.index()),
+        }
+    }
+
+    fn global(&self, address: Address) -> String {
+        match self.job.target.code.global_at(address) {
+            _ if address == OPERAND_DEPTH => "%depth".to_owned(),
+            Some(global) => self.job.target.code.variables[global].name.clone(),
+            None => format!("cell {address}"),
+        }
+    }
+
+    fn address(&self, address: Address) -> String {
+        if (FRAMES..HEAP).contains(&address) {
+            format!("frames+{}", address - FRAMES)
+        } else {
+            address.to_string()
+        }
+    }
+
+    fn area(&self, area: Area) -> String {
+        let [first, last] = [area.first, area.last].map(|address| self.job.target.code.global_at(address));
+        match area.field {
+            Some(0) => "tag".to_owned(),
+            Some(offset) => format!("field {offset}"),
+            None if area == Area::ANY => "any".to_owned(),
+            None if area.first < 0 => "stack".to_owned(),
+            None if area.first >= HEAP => "heap".to_owned(),
+            None if area.first >= FRAMES => "frames".to_owned(),
+            None if first.is_some() && first == last => self.global(area.first),
+            None => format!("cells {}..{}", area.first, area.last),
+        }
+    }
+}
+
+fn arith_name(arith: Arith) -> &'static str {
+    match arith {
+        Arith::Add => "+",
+        Arith::Sub => "-",
+        Arith::Mul => "*",
+        Arith::Div => "/",
+        Arith::Rem => "%",
+        Arith::NaturalDiv => "/n",
+        Arith::NaturalRem => "%n",
+        Arith::UnsignedDiv => "/u",
+        Arith::Pow => "^",
+        Arith::BitAnd => "&",
+        Arith::BitOr => "|",
+        Arith::Min => "min",
+        Arith::Max => "max",
+    }
+}
+
+fn unary_name(unary: Unary) -> String {
+    match unary {
+        Unary::FloatNeg => "negate".to_owned(),
+        Unary::Sqrt => "sqrt".to_owned(),
+        Unary::ToFloat => "to-float".to_owned(),
+        Unary::ToInt => "to-int".to_owned(),
+        Unary::Reinterpret => "bits of".to_owned(),
+        Unary::Splat => "splat".to_owned(),
+        Unary::Lane(lane) => format!("lane {lane} of"),
+    }
+}

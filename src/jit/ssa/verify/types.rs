@@ -1,0 +1,106 @@
+//! The types that each operation takes and gives.
+
+use crate::code::Service;
+use crate::ir::RoutineId;
+use crate::jit::Job;
+use crate::jit::ssa::{Arith, CallTarget, Graph, Node, Op, Test, Ty, Unary, Value};
+
+pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
+    use Ty::{Float, Floats, Int, Ints, Nothing, Word};
+    let args: Vec<Ty> = node.args.iter().map(|&arg| graph[arg].ty).collect();
+    let is = |wanted: &[Ty], result| args == wanted && node.ty == result;
+    let (entry, routines) = (job.request.entry, &job.program().routines);
+    let own = &routines[entry.routine];
+    match node.op {
+        // They stand in no block's body.
+        Op::Int(_) | Op::Float(_) | Op::Param => false,
+        Op::Argument(index) => {
+            entry.is_called() && own.arguments.get(index).is_some_and(|&ty| is(&[], ty.into()))
+        }
+        Op::Register(offset) => {
+            !entry.is_called()
+                && own.registers.values().any(|each| each.offset == offset && is(&[], each.ty.into()))
+        }
+        Op::EntryLink => is(&[], Word),
+        Op::Deeper(_) => is(&[Word], Word),
+        Op::Frame(_) | Op::HasRoom | Op::Allocate { .. } => is(&[Word], Int),
+        Op::Arith(arith) => {
+            let serves_floats = matches!(arith, Arith::Add | Arith::Sub | Arith::Mul | Arith::Div);
+            let by_constant =
+                arith.divides() && is(&[Ints, Int], Ints) && graph.as_int(node.args[1]).is_some();
+            is(&[Int; 2], Int)
+                || if arith.divides() { by_constant } else { is(&[Ints; 2], Ints) }
+                || serves_floats && (is(&[Float; 2], Float) || is(&[Floats; 2], Floats))
+        }
+        Op::Test(Test::Int(_)) => is(&[Int; 2], Int) || is(&[Ints; 2], Ints),
+        Op::Test(Test::Unsigned(_)) => is(&[Int; 2], Int),
+        Op::Test(Test::Float(..)) => is(&[Float; 2], Int),
+        Op::Test(Test::InHeap) => is(&[Int], Int),
+        Op::Test(Test::EndsBelow) => is(&[Int; 4], Int),
+        Op::Unary(Unary::FloatNeg | Unary::Sqrt) => is(&[Float], Float) || is(&[Floats], Floats),
+        Op::Unary(Unary::ToFloat) => is(&[Int], Float),
+        Op::Unary(Unary::ToInt) => is(&[Float], Int),
+        Op::Unary(Unary::Reinterpret) => is(&[Int], Float) || is(&[Float], Int),
+        Op::Unary(Unary::Splat) => is(&[Int], Ints) || is(&[Float], Floats),
+        Op::Unary(Unary::Lane(lane)) => is(&[Ints], Int) && lane < 4 || is(&[Floats], Float) && lane < 2,
+        Op::Select => is(&[Int; 3], Int) || is(&[Int, Float, Float], Float) || is(&[Ints; 3], Ints),
+        Op::Lookup(_) => args.first() == Some(&Int) && are_guards(graph, &node.args[1..]) && node.ty == Int,
+        Op::Load(_) => is_access(graph, &node.args, 1) && is_data(node.ty),
+        Op::Store(_) => is_access(graph, &node.args, 2) && is_data(args[1]) && node.ty == Nothing,
+        Op::Fill(..) => {
+            (is(&[Int, Int], Nothing) || is(&[Int, Float], Nothing))
+                && graph.as_constant(node.args[1]).is_some()
+        }
+        Op::Widen { .. } | Op::Row(_) => is(&[Int], Word),
+        Op::Pointer(_) => is(&[Word], Word) || is(&[Word; 2], Word),
+        Op::Guard { .. } => is(&[Int], Nothing) || is(&[Int; 2], Nothing),
+        Op::CheckAddress(..) | Op::Initialize(_) => is(&[Int], Nothing),
+        Op::HasStack | Op::MayGoOn => is(&[], Int),
+        Op::NoteTailCall(_) => is(&[Word], Nothing),
+        Op::Spend(..) => is(&[], Nothing),
+        Op::Call { target, arity, .. } => {
+            let number = matches!(target, CallTarget::Like(_)).then_some(Int);
+            let arguments = routines[model(target)].arguments.iter().map(|&ty| ty.into());
+            let wanted: Vec<_> = [Word].into_iter().chain(number).chain(arguments).collect();
+            let Some((passed, roots)) = args.split_at_checked(arity) else { return false };
+            passed == wanted && roots.iter().all(|root| matches!(root, Int | Float)) && node.ty == Nothing
+        }
+        Op::Result(index) => {
+            let [call] = node.args[..] else { return false };
+            let Op::Call { target, .. } = graph[call].op else { return false };
+            routines[model(target)].results.get(index).is_some_and(|&ty| node.ty == ty.into())
+        }
+        Op::Service(origin, _) => {
+            let code = &job.target.code;
+            let fits = |service: Service| {
+                let params: Vec<Ty> = service.params(code).iter().map(|&ty| ty.into()).collect();
+                is(&params, service.result(code).map_or(Nothing, Ty::from))
+            };
+            code.instrs[origin].service().is_some_and(fits)
+        }
+    }
+}
+
+fn model(target: CallTarget) -> RoutineId {
+    let (CallTarget::Direct(routine) | CallTarget::Like(routine)) = target;
+    routine
+}
+
+fn is_data(ty: Ty) -> bool {
+    match ty {
+        Ty::Int | Ty::Float | Ty::Ints | Ty::Floats => true,
+        Ty::Word | Ty::Nothing => false,
+    }
+}
+
+/// Whether `args` are `count` operands, the first an address, and then only guards.
+fn is_access(graph: &Graph, args: &[Value], count: usize) -> bool {
+    args.len() >= count
+        && (graph[args[0]].ty == Ty::Int || matches!(graph[args[0]].op, Op::Pointer(_)))
+        && are_guards(graph, &args[count..])
+}
+
+/// A guard that always passes has been replaced by its constant test.
+fn are_guards(graph: &Graph, args: &[Value]) -> bool {
+    args.iter().all(|&arg| matches!(graph[arg].op, Op::Guard { .. } | Op::CheckAddress(..) | Op::Int(_)))
+}

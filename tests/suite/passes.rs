@@ -1,0 +1,57 @@
+//! A snapshot of each step of the optimiser: a small graph before and after it.
+//!
+//! `tests/passes/NAME.imp` is the program and `NAME.snap` the two graphs, so they are also the step's
+//! documentation. A line `// without: NAME, ...` turns off the passes that would hide the point.
+//! After a change, `INSTA_UPDATE=always cargo test --test suite passes::` writes the snapshots again.
+
+use pila::tools::listings::{Form, Stage, Stages, Step, Units};
+use pila::{Config, Pass, Program};
+
+use crate::support::project;
+
+const THRESHOLD: u32 = 100;
+
+/// The graphs of the first unit that `text` makes hot.
+fn stages(text: &str, without: Option<Pass>, wanted: Stages) -> Vec<Stage> {
+    let line = text.lines().find_map(|line| line.strip_prefix("// without:")).unwrap_or_default();
+    let hiding = line.split(',').filter_map(|name| Pass::ALL.iter().find(|pass| pass.name() == name.trim()));
+    let config = hiding.copied().chain(without).fold(Config::new(), Config::disable_pass);
+    let program = Program::compile("example.imp", text).unwrap_or_else(|error| panic!("{error}"));
+    let config = config.threshold(THRESHOLD).verify(true);
+    let units = Units::profiled(&program, &config, Form::Ssa(wanted), &mut "7".as_bytes());
+    assert!(units.outcome.is_ok(), "{:?}", units.outcome);
+    units.stages().next().expect("nothing is compiled").to_vec()
+}
+
+fn before_and_after(step: Step, text: &str) -> String {
+    let ([first, second], before, after) = match step {
+        Step::Build => return stages(text, None, Stages::After(step)).remove(0).text,
+        // It works before there is a graph, so it is shown by the graph that is built without it.
+        Step::Pass(pass) if step.is_part_of(Step::Build) => {
+            let tidied = |without| stages(text, without, Stages::After(Step::Simplify)).remove(0).text;
+            (["without", "with"], tidied(Some(pass)), tidied(None))
+        }
+        _ => {
+            let all = stages(text, None, Stages::Each);
+            let position = all.iter().position(|stage| stage.step == step);
+            let position = position.unwrap_or_else(|| panic!("{} changes nothing", step.name()));
+            (["before", "after"], all[position - 1].text.clone(), all[position].text.clone())
+        }
+    };
+    assert_ne!(before, after, "{} changes nothing", step.name());
+    format!("--- {first} {0}\n{before}\n--- {second} {0}\n{after}", step.name())
+}
+
+#[test]
+fn each_step_does_what_its_snapshot_shows() {
+    let mut settings = insta::Settings::new();
+    settings.set_snapshot_path(project("tests/passes"));
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    for step in Step::all() {
+        let path = project(&format!("tests/passes/{}.imp", step.name()));
+        let text = std::fs::read_to_string(&path).unwrap_or_else(|_| panic!("{} is missing", path.display()));
+        let shown = before_and_after(step, &text);
+        settings.bind(|| insta::assert_snapshot!(step.name(), shown));
+    }
+}
