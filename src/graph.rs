@@ -3,6 +3,7 @@
 //! None of them recurses, so the size of a program cannot overflow the host's stack.
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use smallvec::SmallVec;
 
 /// The nodes that `roots` reach, each after all of its successors except along cycles.
 pub fn postorder<N: EntityRef, S: IntoIterator<Item = N>>(
@@ -34,7 +35,7 @@ pub struct Flow<N: EntityRef> {
     /// Reverse postorder: each node before its successors, except along back edges.
     pub order: Vec<N>,
     /// The predecessors of each node, once for each edge, in the order of `order`.
-    pub predecessors: SecondaryMap<N, Vec<N>>,
+    pub predecessors: SecondaryMap<N, SmallVec<[N; 2]>>,
     rank: SecondaryMap<N, u32>,
 }
 
@@ -42,8 +43,11 @@ impl<N: EntityRef> Flow<N> {
     pub fn new<S: IntoIterator<Item = N>>(entry: N, successors: impl Fn(N) -> S) -> Self {
         let mut order = postorder([entry], &successors);
         order.reverse();
-        let mut predecessors: SecondaryMap<N, Vec<N>> = SecondaryMap::new();
+        let mut predecessors: SecondaryMap<N, SmallVec<[N; 2]>> = SecondaryMap::new();
         let mut rank = SecondaryMap::with_default(u32::MAX);
+        let nodes = order.iter().map(|node| node.index() + 1).max().unwrap_or(0);
+        predecessors.resize(nodes);
+        rank.resize(nodes);
         for (position, &node) in order.iter().enumerate() {
             rank[node] = position as u32;
             successors(node).into_iter().for_each(|next| predecessors[next].push(node));

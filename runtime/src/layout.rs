@@ -20,6 +20,8 @@ pub const HEAP: Address = 0x6100_0000;
 pub const OPERAND_DEPTH: Address = -1;
 /// The address just past the last reference that native code has shown to the collector.
 pub const ROOT_TOP: Address = -2;
+/// The number of the routine that native code is calling, in case that has no code of its own.
+pub const CALLEE: Address = -3;
 /// How many cells the heap has grown to.
 pub const HEAP_CELLS: Address = -4;
 /// A word: the steps that the program may still take.

@@ -29,6 +29,12 @@ impl Link {
         Link(self.0 + step.0)
     }
 
+    /// The link before `step`.
+    #[inline]
+    pub const fn minus(self, step: Link) -> Link {
+        Link(self.0 - step.0)
+    }
+
     /// The smallest step that is as deep, and has as many cells, as each of two.
     #[inline]
     pub fn covering(self, other: Link) -> Link {

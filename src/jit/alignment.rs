@@ -25,6 +25,9 @@ pub fn padding(code: &CompiledCode) -> usize {
         innermost.extend(same_start.iter().filter(|span| span.end < earliest_end));
         earliest_end = same_start.iter().map(|span| span.end).fold(earliest_end, usize::min);
     }
+    if innermost.is_empty() {
+        return 0;
+    }
     let cost = |padding: &usize| -> usize {
         let lines = |span: &Range<usize>| {
             (span.end + padding).div_ceil(LINE_BYTES) - (span.start + padding) / LINE_BYTES

@@ -1,5 +1,6 @@
 //! Sets Cranelift up for this machine, and has it turn a unit into executable code.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use cranelift_codegen::Context;
@@ -12,10 +13,12 @@ use target_lexicon::{PointerWidth, Triple};
 
 use super::addresses::Addresses;
 use super::alignment::{self, LINE_BYTES};
+use super::linkage::{Adapter, Direction};
 use super::listing::{clif_text, disassemble};
 use super::native::{Module, NativeCode};
 use super::ssa::Graph;
 use super::{Job, Listing, Listings, Refusal, emit};
+use crate::ir::{self, BlockRef, RoutineId};
 
 /// Cranelift's working memory, kept from one unit to the next.
 pub struct Backend {
@@ -88,19 +91,47 @@ impl Backend {
         let module = owner.get();
         let listings = (job.target.listing == Some(Listing::Native)).then_some(listings);
         let body = self.compile_body(job, graph, Addresses::Real, module, listings)?;
-        let size = self.define(module, body)?;
+        let body = self.finish(module, body)?;
 
-        let mut entry = body;
-        if job.request.entry.is_called() {
+        let entry = job.request.entry;
+        let start = if entry.is_called() {
+            self.adapter(job, Adapter::of(&job.program().routines[entry.routine], Direction::ToNative))?
+        } else {
+            body.start
+        };
+        Ok(NativeCode::new(owner, start, body))
+    }
+
+    /// Sees to it that each routine which `calls` can reach has something in its slot of the call table.
+    pub(super) fn make_callable(&mut self, job: Job, calls: &[ir::Target]) -> Result<(), Refusal> {
+        let (slots, program) = (&job.target.calls, job.program());
+        let mut fill = |routine: RoutineId| {
+            slots.fill_slot(routine, || {
+                self.adapter(job, Adapter::of(&program.routines[routine], Direction::ToInterpreter))
+            })
+        };
+        calls.iter().try_for_each(|&call| match call {
+            ir::Target::Direct(routine) if BlockRef::entry_of(routine) == job.request.entry => Ok(()),
+            ir::Target::Direct(routine) => fill(routine),
+            ir::Target::Method(_, table) | ir::Target::Indirect(_, table) => slots.fill_slots(table, || {
+                program.dispatches[table].0.iter().try_for_each(|&(_, routine)| fill(routine))
+            }),
+        })
+    }
+
+    fn adapter(&mut self, job: Job, adapter: Adapter) -> Result<usize, Refusal> {
+        job.target.calls.adapter(adapter, |adapter| {
+            let mut owner = new_module()?;
+            let module = owner.get();
             module.clear_context(&mut self.context);
-            entry = emit::trampoline(job, body, module, &mut self.context.func, &mut self.builder)?;
+            let function =
+                emit::adapter(job.target, adapter, module, &mut self.context.func, &mut self.builder)?;
             self.compile_function(job, module.isa())?;
-            self.define(module, entry)?;
-        }
-        module.finalize_definitions()?;
-        let [entry, start] =
-            [entry, body].map(|function| module.get_finalized_function(function).expose_provenance());
-        Ok(NativeCode::new(owner, entry, start..start + size))
+            let code = self.finish(module, function)?;
+            let code = NativeCode::new(owner, code.start, code);
+            job.target.space.claim(code.footprint())?;
+            Ok(code)
+        })
     }
 
     /// Leaves the machine code of `graph` in the context.
@@ -132,11 +163,10 @@ impl Backend {
         Ok(())
     }
 
-    /// Copies the machine code in the context into `module`, and returns its size.
-    fn define(&mut self, module: &mut JITModule, function: FuncId) -> Result<usize, Refusal> {
-        let (Some(compiled), source) = (self.context.compiled_code(), &self.context.func) else {
-            return Ok(0);
-        };
+    /// Copies the machine code in the context into `module`, makes it executable, and says where it is.
+    fn finish(&mut self, module: &mut JITModule, function: FuncId) -> Result<Range<usize>, Refusal> {
+        let (compiled, source) =
+            (self.context.compiled_code().expect("it has been compiled"), &self.context.func);
         if let padding @ 1.. = alignment::padding(compiled) {
             let filler = module.declare_anonymous_function(&source.signature)?;
             module.define_function_bytes(filler, LINE_BYTES as u64, &vec![0; padding], &[])?;
@@ -153,6 +183,8 @@ impl Backend {
             compiled.code_buffer(),
             &relocations,
         )?;
-        Ok(compiled.code_buffer().len())
+        module.finalize_definitions()?;
+        let start = module.get_finalized_function(function).expose_provenance();
+        Ok(start..start + compiled.code_buffer().len())
     }
 }

@@ -19,6 +19,7 @@ mod budget;
 mod build;
 mod emit;
 pub mod exit;
+mod linkage;
 mod listing;
 mod native;
 mod passes;
@@ -29,15 +30,14 @@ pub mod tuning;
 mod unit;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use cranelift_entity::EntityRef;
 use pila_runtime::{Address, Layout};
 use rustc_hash::FxHashMap;
 
 pub use addresses::Helper;
 pub use backend::Backend;
 pub use budget::{CodeSpace, Limits};
+pub use linkage::CallTable;
 pub use listing::{Listing, Listings, Stage, Stages};
 pub use native::NativeCode;
 pub use passes::{Pass, Passes, Step};
@@ -47,29 +47,8 @@ pub use unit::{Refusal, Unit, UnitId};
 use self::budget::Budget;
 use crate::code::{Code, InstrId};
 use crate::ir::profile::{Profile, Speculation};
-use crate::ir::{self, BlockRef, RoutineId, Var};
+use crate::ir::{self, BlockRef, Var};
 use crate::source::Source;
-
-/// The native code of each routine, or 0 while it has none. Native calls go through this.
-pub struct CallTable(Box<[AtomicUsize]>);
-
-impl CallTable {
-    pub fn new(routines: usize) -> CallTable {
-        CallTable(std::iter::repeat_with(AtomicUsize::default).take(routines).collect())
-    }
-
-    pub fn publish(&self, routine: RoutineId, code: &NativeCode) {
-        self.0[routine.index()].store(code.body().start, Ordering::Relaxed);
-    }
-
-    fn has(&self, routine: RoutineId) -> bool {
-        self.0[routine.index()].load(Ordering::Relaxed) != 0
-    }
-
-    fn address(&self) -> usize {
-        self.0.as_ptr().expose_provenance()
-    }
-}
 
 /// The run that code is compiled for. Its addresses are built into the code.
 pub struct Target {
@@ -152,6 +131,7 @@ pub fn compile(backend: &mut Backend, target: &Target, request: &Request) -> Res
         exits: graph.exits,
         listings,
     };
+    backend.make_callable(job, &unit.calls)?;
     target.space.claim(unit.footprint())?;
     Ok(unit)
 }

@@ -6,9 +6,10 @@ use std::ops::Range;
 use cranelift_jit::JITModule;
 use pila_runtime::{Cell, Link};
 
-/// How every unit is entered. A procedure returns 0, or 1 if the program has stopped; any other
-/// unit returns the number of its exit.
-type Entry = unsafe extern "C" fn(link: Link, registers: *mut Cell) -> u32;
+/// How every unit is entered. A procedure is entered through an adapter, which takes its caller's link
+/// and its `body`, and returns 0, or 1 if the program has stopped. Any other unit takes its own link,
+/// and returns the number of its exit.
+type Entry = unsafe extern "C" fn(link: Link, registers: *mut Cell, body: usize) -> u32;
 
 /// A module that is freed when it is dropped; on its own, a `JITModule` leaks its code.
 pub(super) struct Module(Option<JITModule>);
@@ -40,7 +41,7 @@ pub struct NativeCode {
 }
 
 impl NativeCode {
-    /// `entry` must be a function in `module` with the signature of [`Entry`].
+    /// For a unit, `entry` must have the signature of [`Entry`], and last as long as the run.
     pub(super) fn new(module: Module, entry: usize, body: Range<usize>) -> NativeCode {
         NativeCode { _module: module, entry, body }
     }
@@ -48,6 +49,11 @@ impl NativeCode {
     /// The addresses of the unit's machine code.
     pub fn body(&self) -> Range<usize> {
         self.body.clone()
+    }
+
+    /// About how much memory it takes: pages of its own, and Cranelift's records of them.
+    pub(super) fn footprint(&self) -> usize {
+        self.body.len().next_multiple_of(4096) + 2048
     }
 
     /// The function that enters the unit. It may be called only in the run that it was compiled

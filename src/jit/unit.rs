@@ -30,14 +30,9 @@ pub struct Unit {
 impl Unit {
     /// About how many bytes it keeps until the run ends.
     pub(super) fn footprint(&self) -> usize {
-        /// Each unit is mapped on pages of its own.
-        const PAGE_BYTES: usize = 4096;
-        /// What Cranelift's module and the monitor's records take.
-        const OVERHEAD_BYTES: usize = 2048;
         let activations = self.states.values().flatten();
         let saved: usize = activations.map(|each| size_of_val(each) + size_of_val(&each.registers[..])).sum();
-        self.code.body().len().next_multiple_of(PAGE_BYTES)
-            + OVERHEAD_BYTES
+        self.code.footprint()
             + saved
             + self.states.len() * size_of::<SavedState>()
             + self.exits.len() * size_of::<Exit>()

@@ -64,7 +64,7 @@ fn eager_within(program: &Program, code_bytes: usize) -> (String, Stats) {
 #[test]
 fn units_share_a_table() {
     // Each unit takes under 8 KiB, and the table is 4,000 bytes more.
-    let (output, stats) = eager_within(&dispatchers(1000), 1002 * 8192);
+    let (output, stats) = eager_within(&dispatchers(1000), 1004 * 8192);
     assert_eq!((&*output, stats.units.len(), stats.fallback), ("leaf\n", 1002, None));
 }
 

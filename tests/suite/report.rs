@@ -33,12 +33,12 @@ fn it_describes_a_known_run() {
         [[true, false, false], [true; 3], [true, false, false]]
     );
 
-    // 10 steps before the loops, 100 rounds of 17, one output, 2 rounds of 10, and the end.
+    // 10 steps before the loops, 100 iterations of 17, one output, 2 iterations of 10, and the end.
     assert!(page.contains("the 1,732 stack instructions"));
     assert!(page.contains("<b>5</b><em title=\"700 steps\">40.4%</em>"));
     assert!(page.contains("<title>jit: 1,000 steps in") && !page.contains("3,000 steps in"));
     let hot = between(&page, "<details>", "</details>");
-    assert!(hot.contains("98.2% of all steps · 100 rounds · cold: reached 100 times"), "{hot}");
+    assert!(hot.contains("98.2% of all steps · 100 iterations · cold: reached 100 times"), "{hot}");
     assert!(hot.contains("<i>100</i>  JMPGZ hot") && !hot.contains("OUTPUT"), "{hot}");
     assert!(between(hot, "Cranelift IR", "</pre>").contains("iadd"));
     assert!(between(hot, "Machine code", "</pre>").contains("ret"));
@@ -56,11 +56,11 @@ fn a_hot_loop_is_native_and_a_cold_one_is_not() {
 }
 
 #[test]
-fn calls_are_counted_apart_from_rounds() {
+fn calls_are_counted_apart_from_iterations() {
     let program = "CALL p CALL p CALL p\nPROC p\nLABEL again PUSHC 0 JMPGZ again\nENDPROC";
     let page = report(program, "", "");
     assert!(between(&page, "procedure `p`", "</summary>").contains("3 calls"));
-    assert!(between(&page, "loop in `p`", "</summary>").contains("3 rounds"));
+    assert!(between(&page, "loop in `p`", "</summary>").contains("3 iterations"));
 }
 
 #[test]

@@ -1,51 +1,16 @@
-//! Emits calls: of compiled procedures, of interpreted ones, and of the runtime's helpers.
+//! Emits calls: of procedures, and of the runtime's helpers.
 
-use cranelift_codegen::ir::{self as clif, BlockArg, Function, InstBuilder, MemFlagsData, types};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::JITModule;
-use cranelift_module::{FuncId, Module};
-use pila_runtime::layout::{HOST, ROOT_TOP, transfer};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use cranelift_module::Module;
+use pila_runtime::layout::{CALLEE, HOST, ROOT_TOP, transfer};
 
 use super::memory::CHECKED;
-use super::{Emitter, WORD, clif_type, entry_signature, finish, routine_signature, signature, start};
+use super::{Emitter, WORD, clif_type, procedure_signature, signature};
 use crate::code::InstrId;
 use crate::ir::{BlockRef, RoutineId};
 use crate::jit::addresses::{Helper, Symbol};
 use crate::jit::exit::ExitId;
 use crate::jit::ssa::{CallTarget, Node, Ty, Value};
-use crate::jit::{Job, Refusal};
-
-/// Fills `function` with the entry through which the interpreter calls the procedure `body`.
-pub fn trampoline(
-    job: Job,
-    body: FuncId,
-    module: &mut JITModule,
-    function: &mut Function,
-    context: &mut FunctionBuilderContext,
-) -> Result<FuncId, Refusal> {
-    let routine = &job.program().routines[job.request.entry.routine];
-    function.signature = entry_signature(module);
-    let id = module.declare_anonymous_function(&function.signature)?;
-    let body = module.declare_func_in_func(body, function);
-    // A large unit and its entry may be mapped apart.
-    function.dfg.ext_funcs[body].colocated = false;
-
-    let mut builder = FunctionBuilder::new(function, context);
-    let inputs = start(&mut builder);
-    let mut args = vec![builder.ins().iadd_imm_s(inputs[0], -(routine.step().0 as i64))];
-    for register in routine.registers.values().take(routine.arguments.len()) {
-        args.push(builder.ins().load(clif_type(register.ty.into()), CHECKED, inputs[1], 4 * register.offset));
-    }
-    let call = builder.ins().call(body, &args);
-    let (results, memory) =
-        (builder.inst_results(call).to_vec(), builder.ins().iconst(WORD, job.target.memory as i64));
-    for (slot, &result) in results[1..].iter().enumerate() {
-        builder.ins().store(CHECKED, result, memory, 4 * transfer(slot));
-    }
-    builder.ins().return_(&results[..1]);
-    finish(builder, module);
-    Ok(id)
-}
 
 impl Emitter<'_> {
     /// Calls `helper`, which returns 32 bits.
@@ -109,63 +74,47 @@ impl Emitter<'_> {
         unwind: ExitId,
     ) -> Vec<clif::Value> {
         let mut args: Vec<_> = args.iter().map(|&arg| self.value(arg)).collect();
-        let (number, model) = match target {
-            CallTarget::Direct(routine) => (self.int(routine.as_u32() as i32), routine),
-            CallTarget::Like(model) => (args.remove(1), model),
-        };
         let mut results = self.with_roots(roots, |this| {
-            if target == CallTarget::Direct(model) && BlockRef::entry_of(model) == this.job.request.entry {
-                let itself = this.module.declare_func_in_func(this.function, this.builder.func);
-                let call = this.builder.ins().call(itself, &args);
-                return this.builder.inst_results(call).to_vec();
-            }
-            let is_compiled = target == CallTarget::Direct(model) && this.job.target.calls.has(model);
-            this.call_through_table(number, model, &args, is_compiled)
+            let call = match target {
+                CallTarget::Direct(routine) if BlockRef::entry_of(routine) == this.job.request.entry => {
+                    let itself = this.module.declare_func_in_func(this.function, this.builder.func);
+                    this.builder.ins().call(itself, &args)
+                }
+                CallTarget::Direct(routine) => {
+                    if !this.job.target.calls.is_compiled(routine) {
+                        let number = this.int(routine.as_u32() as i32);
+                        this.store_cold(CALLEE, number);
+                    }
+                    let offset = this.word(8 * u64::from(routine.as_u32()));
+                    this.call_through_table(offset, routine, &args)
+                }
+                CallTarget::Like(model) => {
+                    let number = args.remove(1);
+                    this.store_cold(CALLEE, number);
+                    let index = this.widen(number, true);
+                    let offset = this.builder.ins().ishl_imm_u(index, 3);
+                    this.call_through_table(offset, model, &args)
+                }
+            };
+            this.builder.inst_results(call).to_vec()
         });
         self.exit_if(results.remove(0), unwind);
         results
     }
 
-    /// Calls the newest native code of routine `number`, or the interpreter while it has none.
+    /// Calls what the slot at `offset` holds: the newest code of its routine, or else an adapter.
     fn call_through_table(
         &mut self,
-        number: clif::Value,
+        offset: clif::Value,
         model: RoutineId,
         args: &[clif::Value],
-        is_compiled: bool,
-    ) -> Vec<clif::Value> {
-        let (table, index) = (self.address_of(Symbol::CallTable), self.builder.ins().uextend(WORD, number));
-        let offset = self.builder.ins().ishl_imm_u(index, 3);
+    ) -> clif::Inst {
+        let table = self.address_of(Symbol::CallTable);
         let slot = self.builder.ins().iadd(table, offset);
         let code = self.builder.ins().load(WORD, MemFlagsData::trusted(), slot, 0);
-        let signature = self.builder.import_signature(routine_signature(&self.job.program().routines[model]));
-        let call_native = |this: &mut Self| {
-            let call = this.builder.ins().call_indirect(signature, code, args);
-            this.builder.inst_results(call).to_vec()
-        };
-        if is_compiled {
-            return call_native(self);
-        }
-        let (native, interpreted, done) = (self.continuation(), self.cold_block(), self.continuation());
-        let finish = |this: &mut Self, results: &[clif::Value]| {
-            this.builder.ins().jump(done, &results.iter().copied().map(BlockArg::Value).collect::<Vec<_>>());
-        };
-        self.builder.ins().brif(code, native, &[], interpreted, &[]);
-
-        self.builder.switch_to_block(native);
-        let results = call_native(self);
-        finish(self, &results);
-
-        self.builder.switch_to_block(interpreted);
-        args[1..].iter().enumerate().for_each(|(slot, &arg)| self.store_cold(transfer(slot), arg));
-        let status = self.call_helper(Helper::Call, &[number, args[0]]);
-        let results = self.take_results(status, model);
-        finish(self, &results);
-
-        let types: Vec<_> = results.iter().map(|&result| self.builder.func.dfg.value_type(result)).collect();
-        let merged = types.into_iter().map(|ty| self.builder.append_block_param(done, ty)).collect();
-        self.builder.switch_to_block(done);
-        merged
+        let model = &self.job.program().routines[model];
+        let signature = self.builder.import_signature(procedure_signature(&model.arguments, &model.results));
+        self.builder.ins().call_indirect(signature, code, args)
     }
 
     pub fn service(&mut self, origin: InstrId, node: &Node, unwind: ExitId) -> Option<clif::Value> {

@@ -1,9 +1,9 @@
 //! Emits guards, and the cold code that hands a state back to the interpreter.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, types};
-use pila_runtime::Link;
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 use pila_runtime::layout::{STEPS_LEFT, transfer};
+use pila_runtime::{Address, Link};
 
 use super::memory::CHECKED;
 use super::{Emitter, WORD};
@@ -83,37 +83,45 @@ impl Emitter<'_> {
             self.builder.ins().store(CHECKED, detail, pointer, 0);
         }
         let state = self.graph.exits[exit].state;
-        let saver = self.savers.get(&state).copied().unwrap_or_else(|| self.cold_block());
-        self.savers.insert(state, saver);
+        let saver = if self.has_nothing_to_save(&self.graph.states[state]) {
+            self.way_out
+        } else {
+            let saver = self.savers.get(&state).copied().unwrap_or_else(|| self.cold_block());
+            *self.savers.entry(state).or_insert(saver)
+        };
         let number = self.int(exit.as_u32() as i32);
-        self.builder.ins().jump(saver, &[BlockArg::Value(number)]);
+        self.builder.ins().stack_store(WORD, number, self.exit_number, 0);
+        self.builder.ins().jump(saver, &[]);
     }
 
-    pub fn write_back(&mut self, state: &State) {
-        for &(address, value) in &state.cells {
-            let value = self.value(value);
-            self.store_cold(address, value);
-        }
+    fn has_nothing_to_save(&self, state: &State) -> bool {
+        state.cells.is_empty() && self.graph.saved(state).all(|saved| matches!(saved, Saved::Const(_)))
     }
 
     fn save(&mut self, state: &State) {
-        let graph = self.graph;
-        self.write_back(state);
-        for (value, saved) in state.registers().zip(graph.saved(state)) {
+        let mut cells = state.cells.clone();
+        for (value, saved) in state.registers().zip(self.graph.saved(state)) {
             if let Saved::Transfer(slot, _) | Saved::Link(slot) = saved {
-                let value = self.value(value);
-                self.store_cold(transfer(slot), value);
+                cells.push((transfer(slot), value));
             }
         }
+        self.store_all_cold(&cells);
     }
 
     /// Stores into a cell without keeping the base pointer alive for it.
-    pub fn store_cold(&mut self, address: pila_runtime::Address, value: clif::Value) {
-        let (pointer, bytes) = match address.checked_mul(4) {
-            Some(bytes) => (self.cell_pointer(0), bytes),
-            None => (self.cell_pointer(address), 0),
-        };
+    pub fn store_cold(&mut self, address: Address, value: clif::Value) {
+        let memory = self.cell_pointer(0);
+        let (pointer, bytes) = self.displaced(memory, address);
         self.builder.ins().store(CHECKED, value, pointer, bytes);
+    }
+
+    /// The same for several cells.
+    pub fn store_all_cold(&mut self, cells: &[(Address, Value)]) {
+        let memory = self.cell_pointer(0);
+        for &(address, value) in cells {
+            let (value, (pointer, bytes)) = (self.value(value), self.displaced(memory, address));
+            self.builder.ins().store(CHECKED, value, pointer, bytes);
+        }
     }
 
     /// Emits the cold end of the function: each stub, each state's saver, and the way out.
@@ -122,16 +130,15 @@ impl Emitter<'_> {
             self.builder.switch_to_block(stub);
             self.aside(|this| this.leave(exit, detail));
         }
-        let (graph, way_out) = (self.graph, self.cold_block());
+        let (graph, way_out) = (self.graph, self.way_out);
         for (state, saver) in std::mem::take(&mut self.savers) {
-            let (state, number) = (&graph.states[state], self.builder.append_block_param(saver, types::I32));
             self.builder.switch_to_block(saver);
-            self.aside(|this| this.save(state));
-            self.builder.ins().jump(way_out, &[BlockArg::Value(number)]);
+            self.aside(|this| this.save(&graph.states[state]));
+            self.builder.ins().jump(way_out, &[]);
             self.check_budget()?;
         }
-        let number = self.builder.append_block_param(way_out, types::I32);
         self.builder.switch_to_block(way_out);
+        let number = self.builder.ins().stack_load(WORD, types::I32, self.exit_number, 0);
         let entry = self.job.request.entry;
         // A procedure's caller may be native, so the rest of the call is interpreted from here.
         let results = if entry.is_called() {

@@ -50,7 +50,7 @@ impl Emitter<'_> {
         self.displaced(base, address - start)
     }
 
-    fn displaced(&mut self, pointer: clif::Value, cells: i32) -> (clif::Value, i32) {
+    pub fn displaced(&mut self, pointer: clif::Value, cells: i32) -> (clif::Value, i32) {
         match cells.checked_mul(4) {
             Some(bytes) => (pointer, bytes),
             None => (self.builder.ins().iadd_imm_s(pointer, 4 * i64::from(cells)), 0),
@@ -148,7 +148,7 @@ impl Emitter<'_> {
         self.builder.switch_to_block(slow);
         self.aside(|this| {
             let state = &this.graph.states[this.graph.exits[exit].state];
-            this.write_back(state);
+            this.store_all_cold(&state.cells);
             let object = this.with_roots(&state.roots, |this| {
                 let (class, link) = (this.int(class.as_u32() as i32), this.value(link));
                 this.call_helper(Helper::Allocate, &[class, link])

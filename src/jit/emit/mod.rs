@@ -1,5 +1,6 @@
 //! Translates the SSA form to Cranelift IR: one function for the unit, one block for each block.
 
+mod adapters;
 mod by_constants;
 mod calls;
 mod cold;
@@ -11,7 +12,8 @@ mod values;
 use std::collections::BTreeMap;
 
 use cranelift_codegen::ir::{
-    self as clif, AbiParam, BlockArg, Function, InstBuilder, Signature, TrapCode, types,
+    self as clif, AbiParam, BlockArg, Function, InstBuilder, Signature, StackSlotData, StackSlotKind,
+    TrapCode, types,
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_entity::packed_option::PackedOption;
@@ -19,15 +21,15 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
+use pila_runtime::Type;
 use rustc_hash::FxHashMap;
 
-pub(super) use calls::trampoline;
+pub(super) use adapters::adapter;
 
 use super::addresses::Addresses;
 use super::exit::{ExitId, StateId};
 use super::ssa::{BlockId, Cfg, End, Graph, Op, Ty, Value};
 use super::{Job, Refusal};
-use crate::ir::Routine;
 
 /// The type of a pointer and of a link.
 const WORD: clif::Type = types::I64;
@@ -49,16 +51,16 @@ fn signature(convention: CallConv, params: &[clif::Type], results: &[clif::Type]
 
 /// How the monitor enters a unit; see `native::Entry`.
 fn entry_signature(module: &JITModule) -> Signature {
-    signature(module.isa().default_call_conv(), &[WORD, WORD], &[types::I32])
+    signature(module.isa().default_call_conv(), &[WORD, WORD, WORD], &[types::I32])
 }
 
 /// How compiled procedures call each other: the caller's link and the arguments go in registers,
 /// and so do a status, 1 if the program has stopped, and the results.
-fn routine_signature(routine: &Routine) -> Signature {
-    let after = |first, rest: &[pila_runtime::Type]| -> Vec<_> {
+fn procedure_signature(arguments: &[Type], results: &[Type]) -> Signature {
+    let after = |first, rest: &[Type]| -> Vec<_> {
         [first].into_iter().chain(rest.iter().map(|&ty| clif_type(ty.into()))).collect()
     };
-    signature(CallConv::Tail, &after(WORD, &routine.arguments), &after(types::I32, &routine.results))
+    signature(CallConv::Tail, &after(WORD, arguments), &after(types::I32, results))
 }
 
 struct Emitter<'a> {
@@ -81,6 +83,11 @@ struct Emitter<'a> {
     bases: FxHashMap<pila_runtime::Address, clif::Value>,
     call_results: FxHashMap<Value, Vec<clif::Value>>,
     blocks: SecondaryMap<BlockId, PackedOption<clif::Block>>,
+    /// Where an exit leaves its number. As a parameter of the blocks below, it would take the register
+    /// allocator quadratic time.
+    exit_number: clif::StackSlot,
+    /// The block that returns that number, or has the rest of the call interpreted.
+    way_out: clif::Block,
     /// The block that saves each state; all exits with that state share it.
     savers: BTreeMap<StateId, clif::Block>,
     /// The cold block of each guard, with its exit and the value that it reports.
@@ -98,7 +105,11 @@ pub(super) fn unit(
 ) -> Result<FuncId, Refusal> {
     let entry = job.request.entry;
     let routine = &job.program().routines[entry.routine];
-    function.signature = if entry.is_called() { routine_signature(routine) } else { entry_signature(module) };
+    function.signature = if entry.is_called() {
+        procedure_signature(&routine.arguments, &routine.results)
+    } else {
+        entry_signature(module)
+    };
     let id = module.declare_anonymous_function(&function.signature)?;
 
     let mut builder = FunctionBuilder::new(function, context);
@@ -107,6 +118,9 @@ pub(super) fn unit(
         builder.set_srcloc(clif::SourceLoc::new(0));
     }
     let (inputs, cfg) = (start(&mut builder), Cfg::new(graph));
+    let exit_number = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 4, 2));
+    let way_out = builder.create_block();
+    builder.set_cold_block(way_out);
     let mut emitter = Emitter {
         job,
         graph,
@@ -124,6 +138,8 @@ pub(super) fn unit(
         bases: FxHashMap::default(),
         call_results: FxHashMap::default(),
         blocks: SecondaryMap::new(),
+        exit_number,
+        way_out,
         savers: BTreeMap::new(),
         stubs: Vec::new(),
     };

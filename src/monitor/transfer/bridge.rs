@@ -4,7 +4,7 @@
 //! the helpers, which are then the only users of the engine until they return.
 #![expect(unsafe_code, reason = "this file is the boundary with native code")]
 
-use pila_runtime::layout::{HOST, transfer};
+use pila_runtime::layout::{CALLEE, HOST, transfer};
 use pila_runtime::{Address, Link, Type, Value};
 
 use super::Engine;
@@ -31,14 +31,15 @@ pub fn address_of_helper(helper: Helper) -> usize {
 impl Engine<'_> {
     /// Runs `unit` for an activation that is at its entry, and whose first register is at `registers`.
     pub(super) fn call_native(&mut self, unit: UnitId, link: Link, registers: Address) -> u32 {
-        let entry = self.tiers.cache[unit].unit.code.entry();
+        let code = &self.tiers.cache[unit].unit.code;
+        let (entry, body) = (code.entry(), code.body().start);
         let (memory, outer_host) = (self.world.memory.base(), self.world.memory.word(HOST));
         let host = memory.wrapping_offset(HOST as isize).cast::<*mut Self>();
         // SAFETY: `HOST` is a mapped and aligned word. The unit was compiled for this run and this
         // entry, and lives as long as the engine. `self` is not used again until native code returns.
         let outcome = unsafe {
             host.write(self);
-            entry(link, memory.wrapping_offset(registers as isize))
+            entry(link, memory.wrapping_offset(registers as isize), body)
         };
         self.world.memory.set_word(HOST, outer_host);
         outcome
@@ -63,8 +64,9 @@ extern "C" fn side_exit(engine: &mut Engine, unit: i32, exit: i32, caller: Link)
     })
 }
 
-extern "C" fn call(engine: &mut Engine, routine: i32, caller: Link) -> u32 {
-    engine.interpret(|engine| engine.interpret_call(RoutineId::from_u32(routine as u32), caller))
+extern "C" fn call(engine: &mut Engine, caller: Link) -> u32 {
+    let routine = RoutineId::from_u32(engine.world.memory.get(CALLEE) as u32);
+    engine.interpret(|engine| engine.interpret_call(routine, caller))
 }
 
 /// Performs the service that the instruction `at` asks for, through the transfer cells.

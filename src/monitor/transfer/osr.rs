@@ -78,15 +78,15 @@ impl Engine<'_> {
         monitor.recorder.entered(&monitor.scheduler[id], monitor.cache[unit].record);
 
         // A procedure takes its arguments at once, so its registers are free to be used again.
-        let free = if entry.is_called() {
-            position.registers
+        let (free, link) = if entry.is_called() {
+            (position.registers, position.link.minus(self.program.routines[entry.routine].step()))
         } else {
-            self.callee_registers(entry.routine, position.registers)
+            (self.callee_registers(entry.routine, position.registers), position.link)
         };
         let outer_free = std::mem::replace(&mut self.tiers.crossing.free_registers, free);
         let lane = self.tiers.recorder.switch_to(Lane::Native);
         let registers = self.register_address(entry.routine, position.registers, None);
-        let outcome = self.call_native(unit, position.link, registers);
+        let outcome = self.call_native(unit, link, registers);
         self.tiers.recorder.switch_to(lane);
         self.tiers.crossing.free_registers = outer_free;
         outcome

@@ -43,8 +43,12 @@ impl Comparison {
         let fallbacks = self.rows().filter_map(|row| {
             Some(format!("{} stopped compiling: {}", row.label(), row.stats.fallback.as_ref()?))
         });
+        let failures = self.rows().filter_map(|row| {
+            let failed = row.stats.refused.iter().find(|refused| refused.is_failure)?;
+            Some(format!("{} left the {} interpreted: {}", row.label(), failed.name, failed.reason))
+        });
         let build =
             cfg!(debug_assertions).then_some("This build of pila is not optimised, so its times say little.");
-        differences.chain(fallbacks).chain(build.map(str::to_owned)).collect()
+        differences.chain(fallbacks).chain(failures).chain(build.map(str::to_owned)).collect()
     }
 }

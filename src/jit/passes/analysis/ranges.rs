@@ -39,18 +39,9 @@ pub fn walk(job: Job, graph: &mut Graph, cfg: &Cfg, mut visit: impl FnMut(&mut C
     let frame_cells = job.target.layout.frame_cells;
     let mut ranges =
         Ranges { facts: SecondaryMap::new(), undo: Vec::new(), params: SecondaryMap::new(), frame_cells };
-    for walks in 0.. {
-        if walks == MOST_WALKS {
-            ranges.params.values_mut().for_each(|range| *range = Some(Interval::FULL));
-            break;
-        }
-        job.budget.spend(graph.nodes.len());
-        let arriving = ranges.sweep(graph, cfg, &mut |_, _, _| {});
-        if !ranges.widen(graph, cfg, &arriving, walks < PATIENT_WALKS) {
-            // What the back edges really bring may be less than the widening allowed for.
-            arriving.iter().for_each(|(param, fact)| ranges.params[param] = fact.map(|fact| fact.range));
-            break;
-        }
+    ranges.facts.resize(graph.nodes.len());
+    if cfg.flow.order.iter().any(|&block| cfg.flow.is_loop_header(block)) {
+        ranges.solve_loops(job, graph, cfg);
     }
     ranges.sweep(graph, cfg, &mut visit);
 }
@@ -86,6 +77,20 @@ impl Ranges {
         } else {
             own
         }
+    }
+
+    /// Finds ranges for the parameters of loops that hold in every iteration.
+    fn solve_loops(&mut self, job: Job, graph: &mut Graph, cfg: &Cfg) {
+        for walks in 0..MOST_WALKS {
+            job.budget.spend(graph.nodes.len());
+            let arriving = self.sweep(graph, cfg, &mut |_, _, _| {});
+            if !self.widen(graph, cfg, &arriving, walks < PATIENT_WALKS) {
+                // What the back edges really bring may be less than the widening allowed for.
+                arriving.iter().for_each(|(param, fact)| self.params[param] = fact.map(|fact| fact.range));
+                return;
+            }
+        }
+        self.params.values_mut().for_each(|range| *range = Some(Interval::FULL));
     }
 
     /// One walk. Returns what the jumps bring to each parameter.
