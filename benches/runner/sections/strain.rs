@@ -28,8 +28,13 @@ pub fn run(bench: &Bench) -> Result {
     let (mut races, mut targets) = (Vec::new(), Targets::new());
     for (name, shape, size) in SHAPES {
         let race = |size| {
-            let program = Program::load(bench.generate(&format!("{size}-{name}"), |file| shape(file, size))?)?;
-            bench.race(&program.name(), &MODES.map(|mode| bench.pila(&program).args(["--mode", mode])), ROUNDS)
+            let program =
+                Program::load(bench.generate(&format!("{size}-{name}"), |file| shape(file, size))?)?;
+            bench.race(
+                &program.name(),
+                &MODES.map(|mode| bench.pila(&program).args(["--mode", mode])),
+                ROUNDS,
+            )
         };
         for (mode, (small, large)) in MODES.iter().zip(race(size / 10)?.into_iter().zip(race(size)?)) {
             let what = format!("{name}, {mode}");
