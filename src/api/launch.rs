@@ -150,7 +150,8 @@ impl<'a> Launch<'a> {
         if self.purpose == Purpose::Profile && engine.tiers.recorder.stats.units.is_empty() {
             engine.tiers.compile_everything(|| false);
         }
-        self.end(outcome, engine.world, engine.tiers.finish())
+        engine.tiers.finish();
+        self.end(outcome, engine.world, engine.tiers.recorder)
     }
 
     fn resumed_stack(self) -> Option<&'a [Value]> {
@@ -229,10 +230,8 @@ impl<'a> Launch<'a> {
             register_cells: peak(fast::frame_size) + fast::ARGUMENT_CELLS,
             root_cells: if code.classes.pool_sizes.is_empty() { 0 } else { peak(ir::Routine::root_cells) },
             operands: if lowered.is_some_and(|lowered| lowered.uses_stack) {
-                MAX_OPERANDS
-                    + unchecked
-                    + peak(held_by_calls)
-                    + self.resumed_stack().map_or(0, |stack| stack.len() as u32)
+                let resumed = self.resumed_stack().map_or(0, |stack| stack.len() as u32);
+                MAX_OPERANDS + unchecked + peak(held_by_calls) + resumed
             } else {
                 0
             },

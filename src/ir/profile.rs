@@ -39,7 +39,8 @@ const _: () =
 pub struct Observations {
     /// A branch: how often each target was taken. Else: the last value, and how often it changed.
     pair: [AtomicU32; 2],
-    /// A branch: how often its outcome changed. An access: the last address. A division: the bits of all dividends.
+    /// A branch: how often its outcome changed. An access: the last address. A division: the bits of
+    /// all dividends.
     extra: AtomicU32,
     /// A bit for each [`Speculation`] that failed here.
     failed: AtomicU32,

@@ -53,7 +53,7 @@ impl NativeCode {
 
     /// About how much memory it takes: pages of its own, and Cranelift's records of them.
     pub(super) fn footprint(&self) -> usize {
-        self.body.len().next_multiple_of(4096) + 2048
+        self.body.len().next_multiple_of(4096) + 4096
     }
 
     /// The function that enters the unit. It may be called only in the run that it was compiled

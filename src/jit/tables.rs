@@ -25,6 +25,8 @@ pub struct Lookup {
     pub keys: Range<i32>,
     /// What all those keys mean, if that is one thing.
     pub only: Option<i32>,
+    /// Whether some of those keys mean nothing.
+    pub has_gaps: bool,
     /// Of a table of routines, one whose signature stands for all.
     pub model: Option<RoutineId>,
     rows: ByClass<i32>,
@@ -71,8 +73,13 @@ impl Lookup {
         let is_uniform =
             rows.windows(2).all(|pair| pair[0].0.end == pair[1].0.start && pair[0].1 == pair[1].1);
         let only = is_uniform.then(|| rows.first().map_or(0, |&(_, meaning)| meaning));
+        let (mut has_gaps, mut end) = (false, rows.first().map_or(0, |(keys, _)| keys.start));
+        for (keys, _) in &rows {
+            has_gaps |= keys.start > end;
+            end = end.max(keys.end);
+        }
         let rows = ByClass(rows);
-        Lookup { keys: rows.keys(), only, model, rows, entries: OnceLock::new() }
+        Lookup { keys: rows.keys(), only, has_gaps, model, rows, entries: OnceLock::new() }
     }
 
     fn spell_out(&self) -> Box<[i32]> {

@@ -94,10 +94,9 @@ impl<'a> Monitor<'a> {
     }
 
     /// Completes the statistics, and says why each candidate that is still interpreted is so.
-    pub fn finish(mut self) -> Recorder<'a> {
+    pub fn finish(&mut self) {
         self.install_finished();
         self.recorder.account_for(self.scheduler.candidates(), &self.cache);
-        self.recorder
     }
 
     fn candidate_at(&mut self, entry: BlockRef) -> CandidateId {

@@ -63,8 +63,8 @@ fn eager_within(program: &Program, code_bytes: usize) -> (String, Stats) {
 
 #[test]
 fn units_share_a_table() {
-    // Each unit takes under 8 KiB, and the table is 4,000 bytes more.
-    let (output, stats) = eager_within(&dispatchers(1000), 1004 * 8192);
+    // Each unit takes under 10,000 bytes, and a table of its own would be 4,000 more.
+    let (output, stats) = eager_within(&dispatchers(1000), 1004 * 10_000);
     assert_eq!((&*output, stats.units.len(), stats.fallback), ("leaf\n", 1002, None));
 }
 

@@ -93,7 +93,10 @@ impl<'p> Builder<'_, 'p> {
             }
         };
 
-        let has_no_target = matches!(target, Target::Indirect(_, table) if self.shared.program.dispatches[table].0.is_empty());
+        let has_no_target = match target {
+            Target::Indirect(_, table) => self.shared.program.dispatches[table].0.is_empty(),
+            Target::Direct(_) | Target::Method(..) => false,
+        };
         let result_types = signature.map_or(Some(&[][..]), |signature| signature.results.as_deref());
         let mut call = Call { target, arguments, results: Vec::new(), roots, next: None };
         let Some(result_types) = result_types.filter(|_| !has_no_target) else {

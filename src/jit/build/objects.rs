@@ -28,6 +28,9 @@ impl Builder<'_> {
             return (self.graph.int(only), guard);
         }
         let entry = self.cursor().push(Op::Lookup(table), &[key, guard], Ty::Int);
+        if !lookup.has_gaps {
+            return (entry, guard);
+        }
         (entry, self.require(entry, Comparison::Ge, 0, Reason::Fault))
     }
 

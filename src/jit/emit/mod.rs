@@ -5,6 +5,7 @@ mod by_constants;
 mod calls;
 mod cold;
 mod exits;
+mod function;
 mod memory;
 mod schedule;
 mod values;
@@ -12,56 +13,22 @@ mod values;
 use std::collections::BTreeMap;
 
 use cranelift_codegen::ir::{
-    self as clif, AbiParam, BlockArg, Function, InstBuilder, Signature, StackSlotData, StackSlotKind,
-    TrapCode, types,
+    self as clif, BlockArg, Function, InstBuilder, StackSlotData, StackSlotKind, TrapCode,
 };
-use cranelift_codegen::isa::CallConv;
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
-use pila_runtime::Type;
 use rustc_hash::FxHashMap;
 
 pub(super) use adapters::adapter;
 
+use self::function::{WORD, clif_type, entry_signature, finish, procedure_signature, signature, start};
 use super::addresses::Addresses;
 use super::exit::{ExitId, StateId};
-use super::ssa::{BlockId, Cfg, End, Graph, Op, Ty, Value};
+use super::ssa::{BlockId, Cfg, End, Graph, Op, Value};
 use super::{Job, Refusal};
-
-/// The type of a pointer and of a link.
-const WORD: clif::Type = types::I64;
-
-fn clif_type(ty: Ty) -> clif::Type {
-    match ty {
-        Ty::Int => types::I32,
-        Ty::Float => types::F64,
-        Ty::Ints => types::I32X4,
-        Ty::Floats => types::F64X2,
-        Ty::Word | Ty::Nothing => WORD,
-    }
-}
-
-fn signature(convention: CallConv, params: &[clif::Type], results: &[clif::Type]) -> Signature {
-    let list = |types: &[clif::Type]| types.iter().map(|&ty| AbiParam::new(ty)).collect();
-    Signature { params: list(params), returns: list(results), call_conv: convention }
-}
-
-/// How the monitor enters a unit; see `native::Entry`.
-fn entry_signature(module: &JITModule) -> Signature {
-    signature(module.isa().default_call_conv(), &[WORD, WORD, WORD], &[types::I32])
-}
-
-/// How compiled procedures call each other: the caller's link and the arguments go in registers,
-/// and so do a status, 1 if the program has stopped, and the results.
-fn procedure_signature(arguments: &[Type], results: &[Type]) -> Signature {
-    let after = |first, rest: &[Type]| -> Vec<_> {
-        [first].into_iter().chain(rest.iter().map(|&ty| clif_type(ty.into()))).collect()
-    };
-    signature(CallConv::Tail, &after(WORD, arguments), &after(types::I32, results))
-}
 
 struct Emitter<'a> {
     job: Job<'a>,
@@ -147,19 +114,6 @@ pub(super) fn unit(
     emitter.all_exits()?;
     finish(emitter.builder, emitter.module);
     Ok(id)
-}
-
-/// Opens the entry block, and returns the function's parameters.
-fn start(builder: &mut FunctionBuilder) -> Vec<clif::Value> {
-    let entry = builder.create_block();
-    builder.append_block_params_for_function_params(entry);
-    builder.switch_to_block(entry);
-    builder.block_params(entry).to_vec()
-}
-
-fn finish(mut builder: FunctionBuilder, module: &JITModule) {
-    builder.seal_all_blocks();
-    builder.finalize(module.target_config());
 }
 
 impl Emitter<'_> {

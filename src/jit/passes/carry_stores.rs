@@ -5,16 +5,12 @@
 
 use super::analysis::available::{Available, Cells};
 use super::analysis::induction::Induction;
+use super::for_each_loop;
 use crate::jit::Job;
 use crate::jit::ssa::{Cfg, End, Graph, Loop, Op};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    let cfg = Cfg::new(graph);
-    let mut has_changed = false;
-    for natural_loop in cfg.loops(graph) {
-        has_changed |= carry(job, graph, &cfg, &natural_loop);
-    }
-    has_changed
+    for_each_loop(graph, |graph, cfg, natural_loop| carry(job, graph, cfg, natural_loop))
 }
 
 fn carry(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {

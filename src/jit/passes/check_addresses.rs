@@ -15,7 +15,11 @@ use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::ssa::{Area, Arith, Cfg, Cursor, Graph, Node, Op, Phase, Test, Ty, Value};
 
-pub fn run(job: Job, graph: &mut Graph) {
+pub fn run(job: Job, graph: &mut Graph) -> bool {
+    graph.phase = Phase::Guarded;
+    if !graph.nodes.values().any(|node| matches!(node.op, Op::CheckAddress(..))) {
+        return false;
+    }
     let spans = spans(job, graph);
     let mut areas: FxHashMap<Value, Area> = FxHashMap::default();
     ranges::walk(job, graph, &Cfg::new(graph), |at, ranges, value| {
@@ -39,7 +43,7 @@ pub fn run(job: Job, graph: &mut Graph) {
             *area = checked;
         }
     });
-    graph.phase = Phase::Guarded;
+    true
 }
 
 /// The span that holds all of `reach`, or else the one that `address` is speculated to stay in.

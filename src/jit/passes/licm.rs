@@ -6,18 +6,14 @@
 //! in place.
 
 use super::analysis::available::Cells;
+use super::for_each_loop;
 use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Cfg, Graph, Loop, Op};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    let cfg = Cfg::new(graph);
-    let mut has_changed = false;
-    for natural_loop in cfg.loops(graph) {
-        has_changed |= hoist(job, graph, &cfg, &natural_loop);
-    }
-    has_changed
+    for_each_loop(graph, |graph, cfg, natural_loop| hoist(job, graph, cfg, natural_loop))
 }
 
 fn hoist(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {

@@ -22,6 +22,9 @@ struct LoopTest {
 }
 
 pub fn run(job: Job, graph: &mut Graph) {
+    if !graph.may_have_loops() {
+        return;
+    }
     let cfg = Cfg::new(graph);
     let tests: Vec<_> = cfg.loops(graph).iter().filter_map(|each| LoopTest::of(graph, &cfg, each)).collect();
     if tests.is_empty() {

@@ -24,15 +24,14 @@ mod vectorize;
 
 pub use list::{Pass, Passes, Step};
 
-use super::ssa::{self, Graph, Phase};
+use super::ssa::{self, Cfg, Graph, Loop, Phase};
 use super::{Job, Listings, Refusal};
 
 pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> Result<(), Refusal> {
     let mut pipeline = Pipeline { job, graph, listings };
     pipeline.always(Step::Build, |_, _| {})?;
     pipeline.always(Step::Simplify, simplify::run)?;
-    pipeline.always(Step::CheckAddresses, check_addresses::run)?;
-    pipeline.always(Step::Simplify, simplify::run)?;
+    pipeline.tidied(Step::CheckAddresses, check_addresses::run)?;
 
     pipeline.run(Pass::ForwardLoads, forward_loads::run)?;
     pipeline.run(Pass::Remainders, remainders::recognize)?;
@@ -58,6 +57,19 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     pipeline.always(Step::DeadCode, |_, graph| dead_code::enter(graph, Phase::Final))
 }
 
+/// Lets `work` change each loop, inner ones first, and says whether it changed any.
+fn for_each_loop(graph: &mut Graph, mut work: impl FnMut(&mut Graph, &Cfg, &Loop) -> bool) -> bool {
+    if !graph.may_have_loops() {
+        return false;
+    }
+    let cfg = Cfg::new(graph);
+    let mut has_changed = false;
+    for natural_loop in cfg.loops(graph) {
+        has_changed |= work(graph, &cfg, &natural_loop);
+    }
+    has_changed
+}
+
 /// Runs each step within the budget, verifies what it leaves, and lists that.
 struct Pipeline<'a> {
     job: Job<'a>,
@@ -73,19 +85,28 @@ impl Pipeline<'_> {
         Ok(())
     }
 
-    /// Runs `pass` unless it is turned off, and tidies up if it says that it changed something.
+    /// Runs `pass` unless it is turned off, and says whether it changed something.
     fn run(&mut self, pass: Pass, work: fn(Job, &mut Graph) -> bool) -> Result<bool, Refusal> {
-        let has_changed = self.job.runs(pass) && work(self.job, self.graph);
+        let has_changed =
+            self.tidied(Step::Pass(pass), if self.job.runs(pass) { work } else { |_, _| false })?;
         if has_changed {
             self.graph.applied.insert(pass);
+        }
+        Ok(has_changed)
+    }
+
+    /// Runs `work`, and tidies up if it says that it changed something.
+    fn tidied(&mut self, step: Step, work: fn(Job, &mut Graph) -> bool) -> Result<bool, Refusal> {
+        let has_changed = work(self.job, self.graph);
+        if has_changed {
             self.graph.apply_replacements();
         }
-        self.check(Step::Pass(pass))?;
+        self.check(step)?;
         if has_changed {
             simplify::run(self.job, self.graph);
             self.check(Step::Simplify)?;
         }
-        self.listings.note(self.job, self.graph, Step::Pass(pass), has_changed);
+        self.listings.note(self.job, self.graph, step, has_changed);
         Ok(has_changed)
     }
 

@@ -9,7 +9,10 @@ pub fn run(graph: &mut Graph) {
     let cfg = Cfg::new(graph);
     for &block in &cfg.flow.order {
         let End::Branch { test, targets, counts, before } = graph.blocks[block].end else { continue };
-        let loops_back = targets.map(|target| matches!(graph.blocks[target].end, End::Jump(header, _) if cfg.flow.is_back_edge(target, header)));
+        let loops_back = targets.map(|target| match graph.blocks[target].end {
+            End::Jump(header, _) => cfg.flow.is_back_edge(target, header),
+            _ => false,
+        });
         // Turning a test of floats round would take further instructions.
         let is_cheap = matches!(graph[test].op, Op::Test(Test::Int(_) | Test::Unsigned(_)));
         if is_cheap && (loops_back[1], counts[1]) > (loops_back[0], counts[0]) {

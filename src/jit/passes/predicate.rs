@@ -5,6 +5,7 @@
 //! is in range all the way. If the check fails, the loop is compiled again with its guards in place.
 
 use super::analysis::induction::Induction;
+use super::for_each_loop;
 use crate::code::Comparison;
 use crate::ir::profile::Speculation;
 use crate::jit::Job;
@@ -13,14 +14,10 @@ use crate::jit::ssa::{Cfg, Graph, Loop, Op, Test, Ty, Value};
 use crate::jit::tuning::MIN_PREDICATED_ITERATIONS;
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    let cfg = Cfg::new(graph);
-    let mut has_changed = false;
-    for natural_loop in cfg.loops(graph) {
-        if job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck) {
-            has_changed |= predicate(graph, &cfg, &natural_loop).is_some();
-        }
-    }
-    has_changed
+    for_each_loop(graph, |graph, cfg, natural_loop| {
+        job.may_speculate(natural_loop.origin(), Speculation::HoistedCheck)
+            && predicate(graph, cfg, natural_loop).is_some()
+    })
 }
 
 /// `None` if nothing changed.

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::analysis::induction::Induction;
+use super::for_each_loop;
 use super::front_loop::FrontLoop;
 use crate::jit::Job;
 use crate::jit::exit::Exit;
@@ -14,12 +15,7 @@ use crate::jit::ssa::{BlockId, Cfg, End, Graph, Loop, Op, Value};
 use crate::jit::tuning::{MAX_UNROLLED_ITERATIONS, MAX_UNROLLED_SIZE, MIN_UNROLLED_ITERATIONS};
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
-    let cfg = Cfg::new(graph);
-    let mut has_changed = false;
-    for natural_loop in cfg.loops(graph) {
-        has_changed |= unroll(graph, &cfg, &natural_loop).is_some();
-    }
-    has_changed
+    for_each_loop(graph, |graph, cfg, natural_loop| unroll(graph, cfg, natural_loop).is_some())
 }
 
 /// `None` if nothing changed.

@@ -151,6 +151,11 @@ impl Loop {
 }
 
 impl Graph {
+    /// Whether it is worth looking for loops.
+    pub fn may_have_loops(&self) -> bool {
+        self.blocks.values().any(|block| block.start.is_some())
+    }
+
     /// What the jump that ends `block` passes.
     pub fn jump_args(&self, block: BlockId) -> &[Value] {
         if let End::Jump(_, args) = &self.blocks[block].end { args } else { &[] }

@@ -92,7 +92,10 @@ impl Writer<'_> {
             </summary><div class=\"listings\">",
             Text(site.name),
             percent(self.heat.share(site.instrs().map(|at| self.heat.runs[at]).sum())),
-            counted(site.reached, if site.candidate.kind == CandidateKind::Loop { "iteration" } else { "call" }),
+            counted(
+                site.reached,
+                if site.candidate.kind == CandidateKind::Loop { "iteration" } else { "call" }
+            ),
             Text(&detail),
         )?;
         self.stack_code(site)?;

@@ -10,18 +10,14 @@ mod widen;
 use self::shape::{Role, Shape};
 use self::widen::Widener;
 use super::analysis::induction::Induction;
+use super::for_each_loop;
 use super::front_loop::FrontLoop;
 use crate::jit::Job;
 use crate::jit::ssa::{Arith, BlockId, Cfg, End, Graph, Loop, Op, Ty, Unary, Value};
 use crate::jit::tuning::{MIN_VECTOR_ITERATIONS, VECTOR_UNROLL};
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
-    let cfg = Cfg::new(graph);
-    let mut has_changed = false;
-    for natural_loop in cfg.loops(graph) {
-        has_changed |= vectorize(graph, &cfg, &natural_loop).is_some();
-    }
-    has_changed
+    for_each_loop(graph, |graph, cfg, natural_loop| vectorize(graph, cfg, natural_loop).is_some())
 }
 
 /// `None` if nothing changed.
