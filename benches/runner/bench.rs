@@ -13,6 +13,9 @@ use crate::{Result, report};
 
 const BUILT_PILA: &str = env!("CARGO_BIN_EXE_pila");
 
+/// The name that chooses the generated programs of warm functions.
+pub const WARM: &str = "warm";
+
 /// A path from the root of the repository.
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -22,6 +25,8 @@ pub struct Bench {
     pub options: Options,
     /// The chosen kernels, each with only its chosen programs.
     pub kernels: Vec<Kernel>,
+    /// The same for the whole programs.
+    pub whole: Vec<Kernel>,
     /// Holds compiled twins and generated programs.
     pub products: PathBuf,
     pila: PathBuf,
@@ -30,21 +35,29 @@ pub struct Bench {
 impl Bench {
     pub fn new(options: Options) -> Result<Bench> {
         let mut kernels = Kernel::load_all(&in_repository("benches/kernels"))?;
+        let mut whole = Kernel::load_all(&in_repository("benches/whole"))?;
         let names = &options.kernels;
         for name in names {
-            if !kernels.iter().flat_map(|kernel| &kernel.programs).any(|program| program.answers_to(name)) {
+            if name != WARM
+                && !kernels
+                    .iter()
+                    .chain(&whole)
+                    .flat_map(|kernel| &kernel.programs)
+                    .any(|program| program.answers_to(name))
+            {
                 return Err(format!("no kernel, file, extension or tag is named `{name}`").into());
             }
         }
-        for kernel in &mut kernels {
+        for kernel in kernels.iter_mut().chain(&mut whole) {
             kernel.programs.retain(|program| names.is_empty() || names.iter().any(|n| program.answers_to(n)));
         }
         kernels.retain(|kernel| !kernel.programs.is_empty());
+        whole.retain(|kernel| !kernel.programs.is_empty());
 
         let products = Path::new(env!("CARGO_TARGET_TMPDIR")).join("benches");
         fs::create_dir_all(&products)?;
         let other_pila = options.pila.clone().or_else(|| std::env::var_os("PILA").map(PathBuf::from));
-        Ok(Bench { options, kernels, products, pila: other_pila.unwrap_or(BUILT_PILA.into()) })
+        Ok(Bench { options, kernels, whole, products, pila: other_pila.unwrap_or(BUILT_PILA.into()) })
     }
 
     pub fn is_debug_build(&self) -> bool {

@@ -37,7 +37,7 @@ pub fn draw(ratios: &Ratios) -> Result<String, fmt::Error> {
 fn color(contender: Contender) -> &'static str {
     match contender {
         Contender::Pila => "#d55e00",
-        Contender::Peer(Peer::Gcc) => "#57606a",
+        Contender::Peer(Peer::Gcc | Peer::GccNative | Peer::Clang) => "#57606a",
         Contender::Peer(Peer::Hotspot) => "#0072b2",
         Contender::Peer(Peer::V8) => "#009e73",
         Contender::Peer(Peer::Luajit | Peer::LuajitJoff) => "#cc79a7",

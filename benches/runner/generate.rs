@@ -54,6 +54,39 @@ pub fn long_loop(bench: &Bench, blocks: u32) -> Result<Program> {
     })?)
 }
 
+/// `count` functions with short loops, all called equally often, so that none is a hot spot.
+pub fn warm_functions(bench: &Bench, count: u32, calls: u32) -> Result<Kernel> {
+    let name = format!("warm_{count}");
+    std::fs::create_dir_all(bench.products.join(&name))?;
+    bench.generate(&format!("{name}/{name}.cuned"), |file| {
+        writeln!(file, "int table[16][16];")?;
+        for n in 0..count {
+            let (row, length, factor, bound) = (n % 16, 4 + n % 9, 3 + n % 17, 200 + n * 37 % 600);
+            let work = match n % 3 {
+                0 => format!("sum = sum + (x + i) * {factor} % {bound};"),
+                1 => format!("sum = sum + table[{row}][i] / {factor} + i;"),
+                _ => format!("table[{row}][i] = (sum + x * i) % {bound};"),
+            };
+            writeln!(
+                file,
+                "int f{n}(int x) {{
+  int i = 0, sum = {n};
+  for (i = 0; i < {length}; i = i + 1) {{
+    {work}
+    if (i % {factor} == 1) sum = sum + x / 7; else sum = sum + 1;
+  }}
+  return (sum + x) % 10007;
+}}"
+            )?;
+        }
+        writeln!(file, "void main() {{\n  int call = 0, x = 1;")?;
+        writeln!(file, "  for (call = 0; call < {calls}; call = call + 1) {{")?;
+        (0..count).try_for_each(|n| writeln!(file, "    x = f{n}(x);"))?;
+        writeln!(file, "  }}\n  printi(x);\n}}")
+    })?;
+    Kernel::load(bench.products.join(name))
+}
+
 /// The languages that [`many_functions`] writes.
 #[derive(Clone, Copy)]
 pub enum Dialect {

@@ -21,6 +21,7 @@ pub enum Tag {
     ComputedAddresses,
     Float,
     Objects,
+    HeldOut,
 }
 
 pub struct Kernel {

@@ -3,6 +3,7 @@
 mod answer;
 mod bench;
 mod chart;
+mod cpp_twin;
 mod generate;
 mod job;
 mod kernel;

@@ -63,8 +63,13 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
-    fn seconds(&self, contender: Contender) -> Option<f64> {
+    pub fn seconds(&self, contender: Contender) -> Option<f64> {
         self.times.iter().find(|&&(timed, _)| timed == contender).map(|&(_, seconds)| seconds)
+    }
+
+    /// The time of Pila over that of the fastest of `peers` that ran.
+    pub fn over_best(&self, peers: &[Peer]) -> Option<f64> {
+        peers.iter().filter_map(|&peer| self.ratio(Contender::Pila, peer)).reduce(f64::max)
     }
 
     /// The time of `contender` over that of `baseline`, if both ran.

@@ -8,6 +8,7 @@ mod languages;
 mod memory;
 mod output;
 mod passes;
+mod programs;
 mod scaling;
 mod startup;
 mod strain;
@@ -27,6 +28,8 @@ use crate::report::{self, Limit, Table, Targets};
 pub enum Section {
     /// The default mode against gcc -O2, HotSpot, V8 and LuaJIT
     Kernels,
+    /// Whole programs against gcc -O2, and against gcc and clang at their best
+    Programs,
     /// The interpreter against luajit -joff
     Interp,
     /// The same kernel in cUNED or Imp and in stack code
@@ -57,6 +60,7 @@ impl Section {
     pub fn run(self, bench: &Bench) -> Result {
         match self {
             Section::Kernels => kernels::run(bench),
+            Section::Programs => programs::run(bench),
             Section::Interp => interp::run(bench),
             Section::Languages => languages::run(bench),
             Section::Startup => startup::run(bench),

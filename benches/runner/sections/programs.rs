@@ -1,0 +1,59 @@
+//! Whole programs of several functions, against `gcc -O2` and against the best native compiler.
+
+use crate::bench::{Bench, WARM};
+use crate::kernel::Tag;
+use crate::peer::Peer;
+use crate::race::Rounds;
+use crate::ratios::{Ratios, Row, geometric_mean};
+use crate::report::{self, Limit, Table, Targets};
+use crate::{Result, generate};
+
+const ROUNDS: Rounds = Rounds::BestOf(3);
+const PEERS: [Peer; 3] = [Peer::Gcc, Peer::GccNative, Peer::Clang];
+const BASELINES: [&[Peer]; 2] = [&[Peer::Gcc], &PEERS];
+
+/// How many warm functions, how often each is called, and the most that Pila's time may be over gcc's.
+const WARM_SIZES: [(u32, u32, f64); 2] = [(100, 50_000, 1.5), (500, 6000, 4.0)];
+
+pub fn run(bench: &Bench) -> Result {
+    report::heading("Programs", bench.rounds(ROUNDS));
+    let (names, mut warm) = (&bench.options.kernels, Vec::new());
+    if names.is_empty() || names.iter().any(|name| name == WARM) {
+        for (count, calls, _) in WARM_SIZES {
+            warm.push(generate::warm_functions(bench, count, calls)?);
+        }
+    }
+    let ratios = Ratios::measure(bench, bench.whole.iter().chain(&warm), &[], &PEERS, ROUNDS)?;
+    print_rows(&ratios);
+
+    let (whole, warm) = ratios.rows.split_at(ratios.rows.len() - warm.len());
+    let (held_out, studied): (Vec<_>, Vec<_>) = whole.iter().partition(|row| row.program.has(Tag::HeldOut));
+    let mut targets = Targets::new();
+    for (group, rows) in [("all", whole.iter().collect()), ("studied", studied), ("held out", held_out)] {
+        let [over_gcc, over_best] =
+            BASELINES.map(|peers| geometric_mean(rows.iter().filter_map(|row: &&Row| row.over_best(peers))));
+        targets.check(&format!("Over gcc -O2: {group} ({})", rows.len()), over_gcc, Limit::RatioAtMost(0.9));
+        targets.check(&format!("Over the best: {group}"), over_best, Limit::RatioAtMost(1.3));
+    }
+    let worst = whole.iter().filter_map(|row| row.over_best(&[Peer::Gcc])).reduce(f64::max);
+    targets.check("Over gcc -O2: worst program", worst, Limit::RatioAtMost(1.3));
+    for (row, (count, _, limit)) in warm.iter().zip(WARM_SIZES) {
+        let what = format!("Over gcc -O2: {count} warm functions");
+        targets.check(&what, row.over_best(&[Peer::Gcc]), Limit::RatioAtMost(limit));
+    }
+    targets.print();
+    Ok(())
+}
+
+fn print_rows(ratios: &Ratios) {
+    let contenders = ratios.contenders();
+    let headings = contenders.iter().map(|contender| contender.name());
+    let mut table =
+        Table::new("Program", headings.chain(["Over gcc -O2", "Over the best"].map(String::from)));
+    for row in &ratios.rows {
+        let times = contenders.iter().filter_map(|&contender| row.seconds(contender)).map(report::time);
+        let over = BASELINES.map(|peers| row.over_best(peers).map(report::ratio).unwrap_or_default());
+        table.row(row.program.name(), times.chain(over));
+    }
+    table.print();
+}
