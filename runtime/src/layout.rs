@@ -24,7 +24,7 @@ pub const ROOT_TOP: Address = -2;
 pub const CALLEE: Address = -3;
 /// How many cells the heap has grown to.
 pub const HEAP_CELLS: Address = -4;
-/// A word: the steps that the program may still take.
+/// A word: the steps that the program may still take, beyond its [`FUEL`].
 pub const STEPS_LEFT: Address = -6;
 /// A word: the pointer that native code hands back to its helpers.
 pub const HOST: Address = -8;
@@ -32,10 +32,12 @@ pub const HOST: Address = -8;
 pub const BASE: Address = -10;
 /// A word: the pointer to the first cell of the frames.
 pub const FRAMES_BASE: Address = -12;
+/// The steps that it may take before it must refuel. They fit a register, and are never negative.
+pub const FUEL: Address = -14;
 
 /// How many values can pass between the tiers at once.
 pub const TRANSFER_SLOTS: usize = 1024;
-const TRANSFER: Address = FRAMES_BASE - 2 * TRANSFER_SLOTS as Address;
+const TRANSFER: Address = FUEL - 2 * TRANSFER_SLOTS as Address;
 
 /// The interpreter's registers for the top-level code, whose frame pointer is cell 0.
 pub const TOP_REGISTERS: Address = TRANSFER - TOP_REGISTER_CELLS as Address;

@@ -191,6 +191,7 @@ impl<'a> Launch<'a> {
         }
         let heap = Heap::new(&code.classes.pool_sizes, config.collection);
         let mut world = World { code, memory, heap, console, interrupt: self.interrupt };
+        world.refuel();
         if let Some(resume) = self.resume {
             resume.restore(&mut world).map_err(|fault| RunError::new(self.program, &fault, &[]))?;
         }

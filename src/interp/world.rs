@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pila_runtime::layout::STEPS_LEFT;
+use pila_runtime::layout::{FUEL, STEPS_LEFT};
 use pila_runtime::{Address, Cell, Console, Fault, Format, Heap, Link, Memory, Value};
 
 use crate::code::{ClassId, Code, HostId, MemberId, Service, Shape};
@@ -76,9 +76,27 @@ impl World<'_> {
     /// Charges a basic block's steps, unless they are more than are left.
     #[inline]
     pub fn spend(&mut self, steps: u32) -> Result<(), Fault> {
-        let left = self.memory.word(STEPS_LEFT).checked_sub(steps.into()).ok_or(Fault::StepLimit)?;
-        self.memory.set_word(STEPS_LEFT, left);
+        if self.memory.get(FUEL) < steps as i32 {
+            self.refuel();
+        }
+        let left = self.memory.get(FUEL) - steps as i32;
+        if left < 0 {
+            return Err(Fault::StepLimit);
+        }
+        self.memory.set(FUEL, left);
         Ok(())
+    }
+
+    /// Fills up the fuel if it is low and there are more steps to be had, and says whether it did.
+    pub fn refuel(&mut self) -> bool {
+        let (fuel, reserve) = (self.memory.get(FUEL), self.memory.word(STEPS_LEFT));
+        if fuel > i32::MAX / 2 || reserve == 0 {
+            return false;
+        }
+        let more = reserve.min((i32::MAX - fuel) as u64);
+        self.memory.set(FUEL, fuel + more as i32);
+        self.memory.set_word(STEPS_LEFT, reserve - more);
+        true
     }
 
     #[inline]

@@ -19,7 +19,7 @@ use pila_runtime::{Link, Type};
 pub use inst::{Call, Inst, Op, Operand, Sum, Target, Terminator, Var};
 pub use lower::{Checks, lower};
 pub use roots::{Root, Roots};
-pub use side_effects::{StackUse, Writes};
+pub use side_effects::{CountUse, Writes};
 
 use self::liveness::RegSet;
 use crate::code::{ByClass, InstrId, ProcId, VarId, ids};
@@ -143,6 +143,8 @@ impl Routine {
 pub struct Program {
     pub routines: PrimaryMap<RoutineId, Routine>,
     pub dispatches: PrimaryMap<DispatchId, ByClass<RoutineId>>,
+    /// How many direct calls of each routine the text has.
+    pub callers: SecondaryMap<RoutineId, u32>,
     /// The variables whose address is used as a number.
     pub escaped: EntitySet<VarId>,
     /// Whether anything is ever put on the real operand stack.

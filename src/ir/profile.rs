@@ -27,6 +27,10 @@ pub enum Speculation {
     Settled,
     /// A check inside a loop can be made once, before it.
     HoistedCheck,
+    /// An address leaves room for all the offsets that a unit adds to it.
+    WidenedCheck,
+    /// A loop ends before a limit on time or steps could be passed by much.
+    BriefLoop,
     /// A check in one arm of a branch also passes when the other arm is taken.
     EarlyCheck,
 }

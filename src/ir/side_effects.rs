@@ -8,48 +8,50 @@ use super::Op;
 pub struct SideEffects {
     pub may_fault: bool,
     pub writes: Writes,
-    pub stack: StackUse,
+    pub counts: CountUse,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Writes {
     Nothing,
-    /// Cells that no scalar global is among, the count of steps, or the world outside.
+    /// Cells that no scalar global is among, or the world outside.
     Elsewhere,
     /// Any cell that a program can name.
     AnyCell,
 }
 
-/// What an instruction does with the depth of the real operand stack.
+/// What an instruction does with the machine's own counts, which native code keeps in registers.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum StackUse {
+pub enum CountUse {
     Ignores,
-    Reads,
-    Changes,
+    ReadsDepth,
+    ChangesDepth,
+    ChangesFuel,
 }
 
 impl Op {
     pub fn side_effects(&self) -> SideEffects {
-        use StackUse::{Changes, Ignores, Reads};
+        use CountUse::{ChangesDepth, ChangesFuel, Ignores, ReadsDepth};
         use Writes::{AnyCell, Elsewhere, Nothing};
-        let (may_fault, writes, stack) = match self {
+        let (may_fault, writes, counts) = match self {
             Op::Copy(_) | Op::Unary(..) | Op::Reinterpret(_) | Op::Frame => (false, Nothing, Ignores),
             Op::Binary(op, ..) => (op.can_fault(), Nothing, Ignores),
             Op::Load(_) | Op::Bound(..) | Op::Field(..) | Op::Poll => (true, Nothing, Ignores),
             Op::Store(address, _) if address.is_trusted => (false, Elsewhere, Ignores),
             Op::Store(..) => (true, AnyCell, Ignores),
             Op::Fill(..) => (false, Elsewhere, Ignores),
-            Op::New(..) | Op::Service(..) | Op::Spend(_) => (true, Elsewhere, Ignores),
-            Op::Push(_) => (true, Elsewhere, Changes),
-            Op::Pop => (true, Nothing, Changes),
-            Op::CheckStack(_) => (true, Nothing, Reads),
+            Op::New(..) | Op::Service(..) => (true, Elsewhere, Ignores),
+            Op::Spend(_) => (true, Nothing, ChangesFuel),
+            Op::Push(_) => (true, Elsewhere, ChangesDepth),
+            Op::Pop => (true, Nothing, ChangesDepth),
+            Op::CheckStack(_) => (true, Nothing, ReadsDepth),
         };
-        SideEffects { may_fault, writes, stack }
+        SideEffects { may_fault, writes, counts }
     }
 
     /// Whether it can neither fault nor change anything but its result.
     pub fn is_pure(&self) -> bool {
         self.side_effects()
-            == SideEffects { may_fault: false, writes: Writes::Nothing, stack: StackUse::Ignores }
+            == SideEffects { may_fault: false, writes: Writes::Nothing, counts: CountUse::Ignores }
     }
 }

@@ -24,8 +24,10 @@ pub enum Reason {
     Cut,
     /// The routine returns or the program ends.
     Finished,
-    /// The instruction is about to fault, or to reach a limit.
+    /// The instruction is about to fault.
     Fault,
+    /// An interrupt is pending, or the fuel has run out.
+    Limit,
     /// Calls nest too deep for native code.
     Depth,
     /// A speculation has turned out wrong.
@@ -42,6 +44,7 @@ impl Reason {
             Reason::Cut => "cut",
             Reason::Finished => "finished",
             Reason::Fault => "fault",
+            Reason::Limit => "limit",
             Reason::Depth => "depth",
             Reason::Unwind => "unwind",
             Reason::Misspeculated(Speculation::ColdBranch) => "cold-branch",
@@ -50,13 +53,15 @@ impl Reason {
             Reason::Misspeculated(Speculation::NonNegative) => "non-negative",
             Reason::Misspeculated(Speculation::Settled) => "settled",
             Reason::Misspeculated(Speculation::HoistedCheck) => "hoisted-check",
+            Reason::Misspeculated(Speculation::WidenedCheck) => "widened-check",
+            Reason::Misspeculated(Speculation::BriefLoop) => "brief-loop",
             Reason::Misspeculated(Speculation::EarlyCheck) => "early-check",
         }
     }
 
     /// Whether the unit is deoptimised: left in the middle, rather than at its natural end.
     pub fn is_side_exit(self) -> bool {
-        matches!(self, Reason::Fault | Reason::Depth | Reason::Misspeculated(_))
+        matches!(self, Reason::Fault | Reason::Limit | Reason::Depth | Reason::Misspeculated(_))
     }
 }
 
@@ -66,9 +71,16 @@ impl fmt::Display for Reason {
             Reason::Left(_) => "the loop ended",
             Reason::Cut => "the code goes on outside this unit",
             Reason::Finished => "the code ended",
-            Reason::Fault => "the program is about to fault, or to be stopped",
+            Reason::Fault => "the program is about to fault",
             Reason::Depth => "calls nest too deep for native code",
             Reason::Unwind => "the program stopped",
+            Reason::Limit => "a limit on time or steps must be looked at",
+            Reason::Misspeculated(Speculation::WidenedCheck) => {
+                "a check that stood for several accesses failed"
+            }
+            Reason::Misspeculated(Speculation::BriefLoop) => {
+                "a loop is too long to check its limits only before it"
+            }
             Reason::Misspeculated(Speculation::ColdBranch) => {
                 "a branch went a way that it had not gone before"
             }

@@ -76,7 +76,7 @@ pub fn clif_text(function: &Function) -> String {
 pub fn disassemble(code: &CompiledCode) -> String {
     use std::fmt::Write;
 
-    use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter};
+    use iced_x86::{Code, Decoder, DecoderOptions, Formatter, IntelFormatter};
 
     let mut formatter = IntelFormatter::new();
     let options = formatter.options_mut();
@@ -92,10 +92,28 @@ pub fn disassemble(code: &CompiledCode) -> String {
     // Constants follow the instructions.
     let end = code.buffer.get_srclocs_sorted().last().map_or(0, |last| last.end as usize);
     let mut text = String::new();
-    for instruction in Decoder::new(64, &code.code_buffer()[..end], DecoderOptions::NONE) {
+    let bytes = &code.code_buffer()[..end];
+    let mut decoder = Decoder::new(64, bytes, DecoderOptions::NONE);
+    while decoder.can_decode() {
+        let instruction = decoder.decode();
         _ = write!(text, "{:>#6x}  ", instruction.ip());
         formatter.format(&instruction, &mut text);
         text.push('\n');
+        if instruction.code() == Code::Jmp_rm64 {
+            // Its table follows, up to the next block, with each target counted from the table's start.
+            let start = decoder.position();
+            let blocks = code.bb_starts.iter().map(|&block| block as usize);
+            let next = blocks.filter(|&block| block >= start).min().unwrap_or(end);
+            for (entry, at) in bytes[start..next].as_chunks().0.iter().zip((start..).step_by(4)) {
+                _ = writeln!(
+                    text,
+                    "{at:>#6x}  .case   {:#x}",
+                    start as i64 + i64::from(i32::from_le_bytes(*entry))
+                );
+            }
+            decoder.set_ip(next as u64);
+            _ = decoder.set_position(next);
+        }
     }
     text
 }

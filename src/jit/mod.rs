@@ -81,6 +81,8 @@ pub struct Request {
     pub entry: BlockRef,
     /// How many times this entry has been compiled before.
     pub attempt: u32,
+    /// Whether compile time matters more than the last bit of speed, because much else is waiting.
+    pub is_hurried: bool,
     /// What some integer variables held.
     pub values: FxHashMap<Var, i32>,
     /// The globals that a computed address has been seen to reach.
@@ -101,7 +103,7 @@ impl<'a> Job<'a> {
     }
 
     fn runs(self, pass: Pass) -> bool {
-        self.target.passes.contains(pass)
+        self.target.passes.contains(pass) && !(self.request.is_hurried && pass.copies_code())
     }
 
     /// A unit that was wrong too often speculates no more, so that recompiling always comes to an end.

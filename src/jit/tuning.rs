@@ -6,6 +6,14 @@ pub const DEFAULT_THRESHOLD: u32 = 1000;
 pub const POLL_INTERVAL: u32 = 128;
 /// How often a further way into a compiled piece of a large routine is taken before it gets a unit.
 pub const SECOND_WAY_THRESHOLD: u32 = 200;
+/// A loop is short if it averages fewer iterations than this, over at least so many calls of its procedure.
+pub const MAX_SHORT_LOOP_ITERATIONS: u64 = 64;
+pub const MIN_SHORT_LOOP_CALLS: u64 = 32;
+/// How many of the oldest requests the compiler thread compares, to find the hottest.
+pub const MAX_COMPARED_REQUESTS: usize = 512;
+/// With this many hot requests waiting, one that has less than this share of their heat is hurried.
+pub const MIN_BACKLOG: usize = 16;
+pub const HOT_SPOT_SHARE: u64 = 8;
 /// How often a candidate that is most of a refused unit is reached before it is tried too.
 pub const NEAR_REFUSAL_THRESHOLD: u32 = 100_000;
 /// How many failed speculations make a unit be compiled again.
@@ -49,10 +57,23 @@ pub const MAX_DISPATCH_END_SIZE: usize = 3;
 /// The longest loop test that is copied to the end of its loop.
 pub const MAX_ROTATED_SIZE: usize = 24;
 
+/// A loop is unrolled whole up to this many iterations, into at most this size.
+pub const MAX_FULLY_UNROLLED_ITERATIONS: usize = 10;
+pub const MAX_FULLY_UNROLLED_SIZE: usize = 240;
+/// That stops after this many levels of a nest, and when a unit has grown by this much.
+pub const MAX_FULLY_UNROLLED_LEVELS: usize = 3;
+pub const FULL_UNROLL_BUDGET: usize = 900;
+
 /// A procedure up to this size is inlined wherever it is called.
 pub const INLINE_ANYWHERE_SIZE: usize = 40;
 /// A procedure up to this size is inlined where a loop calls it.
 pub const INLINE_IN_LOOP_SIZE: usize = 200;
+/// The same, if that is its only call.
+pub const INLINE_ONLY_CALL_SIZE: usize = 600;
+/// The largest base case of a recursion that is run in its caller, and the least share of the calls that
+/// must be such.
+pub const MAX_BASE_CASE_SIZE: usize = 40;
+pub const MIN_BASE_CASE_SHARE: f32 = 0.2;
 /// Inlining stops when a unit has grown by this much.
 pub const INLINE_BUDGET: usize = 600;
 /// Inlining a procedure into itself stops when a unit has grown by this much.
@@ -66,6 +87,13 @@ pub const MAX_INLINE_DEPTH: usize = 6;
 pub const MAX_INLINE_FILL: u32 = 16;
 /// An object of up to this many cells is initialised by plain stores.
 pub const MAX_INLINE_OBJECT: u32 = 64;
+
+/// A chain of tests becomes a jump table if a value meets this many of them on average.
+pub const MIN_JUMP_TABLE_TESTS: f32 = 4.0;
+/// The most entries of a jump table for each case that it has.
+pub const MAX_JUMP_TABLE_SPREAD: i64 = 8;
+/// About how many instructions a loop may run without looking for an interrupt.
+pub const MAX_UNPOLLED_WORK: usize = 1 << 28;
 
 /// A branch is replaced by straight code of at most about this many instructions.
 pub const MAX_SELECT_COST: u32 = 20;
@@ -81,6 +109,8 @@ pub const MIN_VECTOR_ITERATIONS: u32 = 16;
 pub const MAX_VECTOR_SIZE: usize = 120;
 /// The most pairs of accesses that are tested for overlap before a vector loop.
 pub const MAX_OVERLAP_CHECKS: usize = 12;
+/// A vector loop does not load what it has stored fewer than this many cells before.
+pub const MIN_STORE_DISTANCE: u32 = 32;
 /// How many vectors each trip of a vector loop handles.
 pub const VECTOR_UNROLL: i32 = 2;
 /// A loop must average this many iterations to be unrolled.

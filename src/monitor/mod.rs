@@ -109,13 +109,29 @@ impl<'a> Monitor<'a> {
         if self.scheduler.count_arrival(id) {
             self.install_finished();
             if let Some(threshold) = self.scheduler.threshold_passed(id, &self.cache) {
-                let reached = self.scheduler[id].reached;
-                self.scheduler.sample(id, running);
-                self.request(id, Awaited::Hot, || record::describe_heat(reached, threshold));
+                self.request_hot(id, threshold, running);
             }
             self.scheduler.arm(id);
         }
         self.scheduler[id].unit
+    }
+
+    fn request_hot(&mut self, id: CandidateId, threshold: u32, running: Running) {
+        let (line, reached) = (self.scheduler[id].description.line, self.scheduler[id].reached);
+        let heat = || record::describe_heat(reached, threshold);
+        match self.scheduler.leave_to_procedure(id) {
+            Some(procedure) if self.scheduler[procedure].wants_code() => {
+                self.scheduler.sample(procedure, running);
+                self.request(procedure, Awaited::Hot, || {
+                    format!("its short loop at line {line} was {}", heat())
+                });
+            }
+            Some(_) => {}
+            None => {
+                self.scheduler.sample(id, running);
+                self.request(id, Awaited::Hot, heat);
+            }
+        }
     }
 
     /// Learns from an exit that native code has taken. `detail` is the value that its guard reported.

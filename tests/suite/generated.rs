@@ -5,6 +5,7 @@
 
 use std::collections::HashSet;
 use std::ops::Range;
+use std::time::Duration;
 
 use pila::tools::testing::{self, Limits};
 use pila::{Config, Pass, Program, Stats};
@@ -27,6 +28,8 @@ struct Reach {
 /// The most bytes of one unit for each word of its program, and the most for an empty one.
 const MAX_BYTES_PER_WORD: usize = 40;
 const MAX_FIXED_BYTES: usize = 1000;
+/// Full unrolling adds up to a fixed number of operations to a unit, however short its program is.
+const MAX_UNROLLED_BYTES: usize = 18_000;
 
 fn seeds() -> Range<u64> {
     seeds_or(0..150)
@@ -60,6 +63,9 @@ fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
         let steps = random.u64(4000..40_000);
         (config, options) = (config.max_steps(steps), format!("{options} --max-steps {steps}"));
     }
+    if random.u8(0..8) == 0 {
+        (config, options) = (config.timeout(Duration::from_secs(3600)), options + " --timeout 3600");
+    }
     // Most programs are over before a thread that runs freely has compiled anything.
     if random.u8(0..8) > 0 {
         let lag = random.choice([0, 1, 3, 20]).unwrap();
@@ -75,14 +81,17 @@ fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
 
 fn check_code_size(text: &str, stats: &Stats) -> Result<(), String> {
     let most = MAX_FIXED_BYTES + MAX_BYTES_PER_WORD * text.split_whitespace().count();
-    match stats.units.iter().find(|unit| unit.code.len() > most) {
-        Some(unit) => Err(format!("{} takes {} bytes, and {most} should do", unit.name, unit.code.len())),
-        None => Ok(()),
+    for unit in &stats.units {
+        let most = if unit.passes.contains(&Pass::FullUnroll) { most + MAX_UNROLLED_BYTES } else { most };
+        if unit.code.len() > most {
+            return Err(format!("{} takes {} bytes, and {most} should do", unit.name, unit.code.len()));
+        }
     }
+    Ok(())
 }
 
 fn try_seeds(dialect: Dialect) -> Reach {
-    let mut reach = Reach::default();
+    let (mut reach, mut failed) = (Reach::default(), Vec::new());
     for seed in seeds() {
         let (text, (config, options)) = (generator::program(seed, dialect), settings(seed, dialect));
         let program =
@@ -92,12 +101,17 @@ fn try_seeds(dialect: Dialect) -> Reach {
             runs.iter().try_for_each(|stats| check_code_size(&text, stats))?;
             Ok((observed, runs))
         }));
-        let (observed, runs) =
-            outcome.unwrap_or_else(|_| Err("a panic".to_owned())).unwrap_or_else(|difference| {
+        let (observed, runs) = match outcome.unwrap_or_else(|_| Err("a panic".to_owned())) {
+            Ok(agreed) => agreed,
+            Err(difference) => {
+                // A long run goes on, so that it finds more than one fault.
                 let kept = format!("{}/{dialect:?}-{seed}.pila", env!("CARGO_TARGET_TMPDIR"));
                 std::fs::write(&kept, &text).unwrap();
-                panic!("pila run {kept} {options}\n{difference}")
-            });
+                println!("pila run {kept} {options}\n{difference}");
+                failed.push(seed);
+                continue;
+            }
+        };
         reach.faults += usize::from(observed.error.is_some());
         for stats in runs {
             reach.passes.extend(stats.units.iter().flat_map(|unit| &unit.passes));
@@ -108,6 +122,7 @@ fn try_seeds(dialect: Dialect) -> Reach {
             reach.refusals += testing::refused(&stats).len();
         }
     }
+    assert!(failed.is_empty(), "these seeds failed: {failed:?}");
     assert!((1..seeds().count() / 2).contains(&reach.faults), "{} programs faulted", reach.faults);
     assert!(reach.loop_entries > 100 && reach.side_exits > 20 && reach.refusals > 0);
     reach
@@ -119,7 +134,7 @@ fn missed(reach: &Reach) -> Vec<Pass> {
 
 #[test]
 fn base_programs_agree() {
-    assert_eq!(missed(&try_seeds(Dialect::Base)), [Pass::Inline, Pass::TailCalls]);
+    assert_eq!(missed(&try_seeds(Dialect::Base)), [Pass::Inline, Pass::TailCalls, Pass::PeelBaseCases]);
 }
 
 #[test]

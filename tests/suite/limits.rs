@@ -52,6 +52,11 @@ fn what_is_too_large_is_refused() {
 fn a_timeout_stops_every_mode() {
     for text in [
         "ECHO start LABEL a GOTO a",
+        // The only backward jumps go to a loop that is unrolled whole.
+        "ECHO start INT i GOTO b LABEL a PUSHA i DUP LOAD PUSHC 1 ADD STORE PUSHA i LOAD PUSHC -3 ADD JMPLZ a LABEL b ZERO i GOTO a",
+        // Counted loops, which look for the interrupt only before they start unless they are long.
+        "write \"start\"; while true do for i := 1 to 2000000000 do x := x * x + i",
+        "write \"start\"; while true do for i := 1 to 20000 do x := x * x + i",
         "ECHO start PUSHC 60 CALL f PROC f DUP JMPZ end PUSHC -1 ADD DUP CALL f POP CALL f LABEL end ENDPROC",
     ] {
         for mode in MODES {

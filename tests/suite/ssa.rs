@@ -66,6 +66,16 @@ fn the_text_is_the_same_on_every_run() {
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
+fn a_jump_table_is_listed_as_data() {
+    let listing = crate::support::pila("show asm tests/passes/jump-tables.imp", "").stdout;
+    let cases: Vec<_> = listing.lines().filter_map(|line| line.split_once(".case")).collect();
+    let is_instruction =
+        |target: &str| listing.lines().any(|line| line.split_whitespace().next() == Some(target));
+    assert!(cases.len() >= 8 && cases.iter().all(|(_, target)| is_instruction(target.trim())), "{listing}");
+}
+
+#[test]
 fn a_fault_in_the_run_is_reported_after_the_listing() {
     let outcome = Folder::with(LATE_FAULT).pila("show ssa --profile --threshold 10 p.pila", "");
     assert_eq!((outcome.status, titles(&outcome.stdout).len()), (Some(1), 1));

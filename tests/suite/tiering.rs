@@ -77,6 +77,45 @@ fn an_arrival_from_native_code_counts_once() {
 }
 
 #[test]
+fn a_short_loop_is_compiled_with_its_procedure() {
+    let procedure =
+        "PROC p PARAM n\nLABEL again PUSHA n DUP LOAD PUSHC -1 ADD STORE PUSHA n LOAD JMPGZ again ENDPROC";
+    let kinds = |iterations: i32| {
+        let (_, stats) =
+            run(&counting_down("", 900, &format!("PUSHC {iterations} CALL p"), procedure), jit(1000));
+        stats.units.iter().map(|unit| unit.candidate.kind).collect::<Vec<_>>()
+    };
+    assert_eq!(kinds(5), [CandidateKind::Procedure]);
+    assert_eq!(kinds(500), [CandidateKind::Loop]);
+}
+
+#[test]
+fn a_postponed_loop_is_compiled_once_it_turns_out_long() {
+    // Only the last call has many iterations, and its first ones take a side exit.
+    let procedure = "PROC p PARAM n PUSHA n LOAD PUSHC -99 ADD JMPLZ again ECHO long
+        LABEL again PUSHA n DUP LOAD PUSHC -1 ADD STORE PUSHA n LOAD JMPGZ again ENDPROC";
+    let text = counting_down("", 900, "PUSHC 5 CALL p", &format!("PUSHC 9000000 CALL p {procedure}"));
+    let (_, stats) = run(&text, jit(1000));
+    assert_eq!((stats.side_exits, stats.loop_entries), (1, 1));
+}
+
+#[test]
+fn limits_do_not_keep_a_loop_from_being_vectorised() {
+    let text = counting_down("ARRAY a 9000", 8000, "PUSHA a PUSHA i LOAD ADD PUSHC 7 STORE", "");
+    let (_, stats) = run(&text, jit(100).max_steps(1 << 40).timeout(Duration::from_secs(3600)));
+    assert!(stats.units[0].passes.contains(&Pass::Vectorize) && stats.side_exits == 0, "{stats:#?}");
+}
+
+#[test]
+fn a_step_limit_beyond_one_load_of_fuel_is_exact() {
+    // Two steps before the loop, and eight in each iteration.
+    let text = "INT i ZERO i LABEL top PUSHA i PUSHA i LOAD PUSHC 1 ADD STORE GOTO top";
+    let config = Config::new().mode(Mode::Jit).max_steps(2 + 8 * 700_000_000 + 7);
+    let (observed, stats) = observe(&Program::compile("test.pila", text).unwrap(), &config);
+    assert_eq!((&*observed.state, stats.units.len()), ("i = 700000000\n", 2));
+}
+
+#[test]
 fn cold_code_stays_interpreted() {
     let (_, stats) = run(&counting_down("", 99, ADD_I, ""), jit(100));
     assert!(stats.units.is_empty());

@@ -5,6 +5,7 @@ mod frontend;
 mod interp;
 mod kernels;
 mod languages;
+mod limits;
 mod memory;
 mod output;
 mod passes;
@@ -50,6 +51,8 @@ pub enum Section {
     Scaling,
     /// The slowdown without each optimisation
     Passes,
+    /// What --timeout and --max-steps cost
+    Limits,
     /// Programs that are made to strain the compiler
     Strain,
     /// The kernels beside the build that --baseline names
@@ -71,6 +74,7 @@ impl Section {
             Section::Frontend => frontend::run(bench),
             Section::Scaling => scaling::run(bench),
             Section::Passes => passes::run(bench),
+            Section::Limits => limits::run(bench),
             Section::Strain => strain::run(bench),
             Section::Baseline => baseline::run(bench),
         }

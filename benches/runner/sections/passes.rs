@@ -4,7 +4,7 @@ use pila::Pass;
 
 use crate::Result;
 use crate::bench::Bench;
-use crate::kernel::Program;
+use crate::kernel::{Program, Tag};
 use crate::race::{self, Rounds};
 use crate::ratios::geometric_mean;
 use crate::report::{self, Table};
@@ -20,12 +20,15 @@ pub fn run(bench: &Bench) -> Result {
     let chosen = &bench.options.passes;
     let names = Pass::ALL.iter().map(|pass| pass.name());
     let passes: Vec<_> = names.filter(|name| chosen.is_empty() || chosen.iter().any(|c| c == name)).collect();
+    let whole =
+        bench.whole.iter().flat_map(|whole| &whole.programs).filter(|program| !program.has(Tag::HeldOut));
+    let programs: Vec<_> = bench.programs().chain(whole).collect();
     let rows =
-        bench.programs().map(|program| slowdowns(bench, program, &passes)).collect::<Result<Vec<_>>>()?;
+        programs.iter().map(|program| slowdowns(bench, program, &passes)).collect::<Result<Vec<_>>>()?;
 
     let mut table = Table::new("Pass", ["Geometric mean", "Programs slowed", "Loses most", "Gains most"]);
     for (column, &pass) in passes.iter().enumerate() {
-        let mut ratios: Vec<_> = bench.programs().zip(rows.iter().map(|row| row[column])).collect();
+        let mut ratios: Vec<_> = programs.iter().copied().zip(rows.iter().map(|row| row[column])).collect();
         ratios.sort_by(|a, b| a.1.total_cmp(&b.1));
         let mean = geometric_mean(ratios.iter().map(|&(_, ratio)| ratio)).unwrap_or(1.0);
         let slowed = ratios.iter().filter(|&&(_, ratio)| ratio >= NOTICEABLE).count();

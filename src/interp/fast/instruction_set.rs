@@ -7,7 +7,7 @@
 
 use std::sync::atomic::Ordering;
 
-use pila_runtime::layout::{OPERAND_DEPTH, STEPS_LEFT};
+use pila_runtime::layout::{FUEL, OPERAND_DEPTH};
 use pila_runtime::limits::MAX_OPERANDS;
 use pila_runtime::{Address, Type};
 
@@ -148,7 +148,7 @@ bytecodes! { cpu, memory, W;
     alone  CheckStack { held: u32 }
         => require(memory.get::<i32>(OPERAND_DEPTH) as u32 + held <= MAX_OPERANDS)?,
     alone  Spend { steps: u32 }
-        => memory.set(STEPS_LEFT, memory.get::<u64>(STEPS_LEFT).checked_sub(steps.into())?),
+        => memory.set(FUEL, memory.get::<u32>(FUEL).checked_sub(steps)?),
     alone  Poll {} => require(!cpu.context.world.interrupt.load(Ordering::Relaxed))?,
     alone  Slow { slow: Slow } => require(false)?,
 }

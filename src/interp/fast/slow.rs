@@ -51,7 +51,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             Kind::Div { .. } | Kind::Mod { .. } => Err(Fault::DivisionByZero),
             Kind::Push { .. } | Kind::CheckStack { .. } => Err(Fault::OperandOverflow),
             Kind::Pop { .. } => Err(Fault::StackUnderflow),
-            Kind::Spend { .. } => Err(Fault::StepLimit),
+            Kind::Spend { steps } => self.world.spend(steps).map(|()| past),
             Kind::Poll {} => Err(Fault::Interrupted),
             _ => unreachable!("{kind:?} is stuck for no reason"),
         };

@@ -14,7 +14,7 @@ mod variables;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{DispatchId, Program, Routine, RoutineId};
+use super::{DispatchId, Program, Routine, RoutineId, Target, Terminator};
 use crate::code::effects::Effects;
 use crate::code::{ByClass, Code, InstrId, MemberId, ProcId};
 
@@ -81,6 +81,13 @@ fn lower_all(code: &Code, effects: &Effects, checks: Checks, clears_frames: bool
     lowering.routine(ProcId::TOP, if is_even { Convention::Registers } else { Convention::Stack });
     while let Some(&(proc, convention)) = lowering.wanted.get(lowering.program.routines.len()) {
         let routine = routine::lower(&mut lowering, proc, convention);
+        for &block in &routine.layout {
+            if let Terminator::Call(call) = &routine.blocks[block].terminator
+                && let Target::Direct(callee) = call.target
+            {
+                lowering.program.callers[callee] += 1;
+            }
+        }
         lowering.program.routines.push(routine);
     }
     lowering.program

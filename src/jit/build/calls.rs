@@ -30,7 +30,7 @@ impl Builder<'_> {
                 self.cursor().push(Op::NoteTailCall(node.block), &[link], Ty::Nothing);
                 return self.enter_callee(node.edges[0], &args);
             }
-            CallPlan::Real => {}
+            CallPlan::Real | CallPlan::AfterBaseCase => {}
         }
 
         self.write_back_globals();

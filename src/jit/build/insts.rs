@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Builder;
-use super::promote::DEPTH;
+use super::promote::{DEPTH, STEPS};
+use crate::code::Comparison;
 use crate::ir::profile::Speculation;
 use crate::ir::{self, Inst, Operand, Point, Sum, Writes};
 use crate::jit::exit::Reason;
@@ -80,8 +81,10 @@ impl Builder<'_> {
             }
             ir::Op::Push(value) => return self.push(value),
             ir::Op::Spend(steps) => {
-                let spend = Op::Spend(steps, self.exit(Reason::Fault));
-                self.cursor().push(spend, &[], Ty::Nothing);
+                let fuel = self.operand(Operand::Var(STEPS));
+                let left = self.cursor().offset(fuel, -(steps as i32));
+                self.require(left, Comparison::Ge, 0, Reason::Limit);
+                self.assign(STEPS, left);
                 return;
             }
             ir::Op::Bound(index, length) => {
@@ -92,7 +95,11 @@ impl Builder<'_> {
                 let depth = self.operand(Operand::Var(DEPTH));
                 self.cursor().within(depth, 0, MAX_OPERANDS - held + 1)
             }
-            ir::Op::Poll => self.cursor().push(Op::MayGoOn, &[], Ty::Int),
+            ir::Op::Poll => {
+                let may_go_on = self.cursor().push(Op::MayGoOn, &[], Ty::Int);
+                self.guard(may_go_on, Reason::Limit);
+                return;
+            }
             _ => unreachable!("{op:?} has a result"),
         };
         self.guard(holds, Reason::Fault);

@@ -135,13 +135,16 @@ impl<'a> Builder<'a> {
         if !self.merge_arrivals(id, place) {
             return;
         }
-        self.set_resume(place.point(0));
+        self.set_resume(place.point(node.start));
         if self.flow.is_loop_header(id) {
             self.origin = block.start;
             self.graph.blocks[self.block].start = Some(self.checkpoint());
         }
-        for (index, inst) in block.insts.iter().enumerate() {
+        for (index, inst) in block.insts.iter().enumerate().skip(node.start) {
             self.origin = inst.origin;
+            if matches!(inst.op, ir::Op::Poll) && !node.polls {
+                continue;
+            }
             if self.inst(inst, place.point(index)) {
                 self.set_resume(place.point(index + 1));
             }
@@ -196,7 +199,7 @@ impl<'a> Builder<'a> {
                 self.set_resume(place.point(0));
                 self.leave(reason);
             }
-            Edge::Cold => self.leave(Reason::Misspeculated(Speculation::ColdBranch)),
+            Edge::Cold => self.follow(Edge::Leave(Reason::Misspeculated(Speculation::ColdBranch)), place),
         }
     }
 

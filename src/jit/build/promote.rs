@@ -4,7 +4,7 @@
 //! A computed address can reach any global, but almost never does. So the globals that a unit names
 //! are kept in registers, and the check of each computed address also proves that it misses them.
 
-use pila_runtime::layout::OPERAND_DEPTH;
+use pila_runtime::layout::{FUEL, OPERAND_DEPTH};
 use pila_runtime::{Address, Type};
 use rustc_hash::FxHashMap;
 
@@ -12,14 +12,16 @@ use super::Builder;
 use crate::code::Comparison;
 use crate::ir::liveness::RegSet;
 use crate::ir::profile::Speculation;
-use crate::ir::{BlockRef, Operand, StackUse, Terminator, Var};
+use crate::ir::{BlockRef, CountUse, Operand, Terminator, Var};
 use crate::jit::exit::Reason;
-use crate::jit::plan::{CallPlan, FrameId, Plan};
+use crate::jit::plan::{FrameId, Plan};
 use crate::jit::tuning::MAX_PROMOTED;
 use crate::jit::{Job, Pass};
 
-/// The depth of the real stack. No address reaches it, so it is always safe in a register.
+/// The depth of the real stack, and the steps left before refuelling. No address reaches the machine's
+/// own cells, so they are always safe in registers.
 pub const DEPTH: Var = Var::Global(OPERAND_DEPTH, Type::Int);
+pub const STEPS: Var = Var::Global(FUEL, Type::Int);
 
 const _: () = assert!(MAX_PROMOTED <= u64::BITS as usize, "each promoted cell has a bit in a `u64`");
 
@@ -57,16 +59,17 @@ impl Promotion {
             for inst in &block.insts {
                 inst.op.reads().into_iter().for_each(|var| note(var, false));
                 inst.result.into_iter().for_each(|var| note(var, true));
-                match inst.op.side_effects().stack {
-                    StackUse::Ignores => {}
-                    StackUse::Reads => note(DEPTH, false),
-                    StackUse::Changes => note(DEPTH, true),
+                match inst.op.side_effects().counts {
+                    CountUse::Ignores => {}
+                    CountUse::ReadsDepth => note(DEPTH, false),
+                    CountUse::ChangesDepth => note(DEPTH, true),
+                    CountUse::ChangesFuel => note(STEPS, true),
                 }
             }
             block.terminator.reads().into_iter().for_each(|var| note(var, false));
             if let Terminator::Call(call) = &block.terminator {
                 call.results.iter().for_each(|&result| note(Var::Reg(result, Type::Int), true));
-                has_calls |= node.call == CallPlan::Real;
+                has_calls |= node.call.is_real();
             }
         }
         // A called unit has no interpreted activation behind it.
@@ -82,13 +85,9 @@ impl Promotion {
                 && is_named_only
                 && !job.request.aliased.contains(&address)
         };
-        let mut chosen: Vec<_> = globals
-            .into_iter()
-            .filter(|&((address, _), _)| address == OPERAND_DEPTH || is_safe(address))
-            .collect();
-        chosen.sort_by_key(|((address, _), usage)| {
-            (*address != OPERAND_DEPTH, std::cmp::Reverse(usage.count), *address)
-        });
+        let mut chosen: Vec<_> =
+            globals.into_iter().filter(|&((address, _), _)| address < 0 || is_safe(address)).collect();
+        chosen.sort_by_key(|((address, _), usage)| (*address >= 0, std::cmp::Reverse(usage.count), *address));
         chosen.truncate(MAX_PROMOTED);
         chosen.sort_by_key(|&((address, _), _)| address);
         let written =

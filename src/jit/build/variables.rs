@@ -158,7 +158,10 @@ impl Builder<'_> {
         let Some((first_block, first)) = arrivals.first() else { return false };
         (self.frame, self.block, self.variables) = (self.plan.nodes[node].frame, *first_block, first.clone());
         let live = || {
-            let registers = self.live_variables(place, self.routine(self.frame).live_in[place.block]);
+            let registers = self.live_variables(
+                place,
+                self.routine(self.frame).live_before(place.block, self.plan.nodes[node].start),
+            );
             (0..self.promotion.cells.len()).chain(registers).collect()
         };
         let live: Vec<usize> =

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
-use pila_runtime::layout::{STEPS_LEFT, transfer};
+use pila_runtime::layout::transfer;
 use pila_runtime::{Address, Link};
 
 use super::memory::CHECKED;
@@ -44,15 +44,6 @@ impl Emitter<'_> {
         let depth = self.builder.ins().band_imm_u(link, Link::TOO_DEEP as i64 - 1);
         let (note, block) = (self.indexed(notes, depth), self.int(block.as_u32() as i32));
         self.builder.ins().store(CHECKED, block, note, bytes);
-        None
-    }
-
-    pub fn spend(&mut self, steps: u32, exit: ExitId) -> Option<clif::Value> {
-        let left = self.load_cell(STEPS_LEFT, WORD);
-        let has_run_out = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, left, i64::from(steps));
-        self.exit_if(has_run_out, exit);
-        let rest = self.builder.ins().iadd_imm_s(left, -i64::from(steps));
-        self.store_cell(STEPS_LEFT, rest);
         None
     }
 

@@ -30,10 +30,7 @@ impl Emitter<'_> {
                 (Op::Load(_) | Op::Store(_), Some(Op::Int(address) | Op::Pointer(address))) => {
                     Op::base_of(address)
                 }
-                (
-                    Op::Load(_) | Op::Store(_) | Op::Allocate { .. } | Op::Spend(..) | Op::NoteTailCall(_),
-                    _,
-                ) => 0,
+                (Op::Load(_) | Op::Store(_) | Op::Allocate { .. } | Op::NoteTailCall(_), _) => 0,
                 _ => continue,
             };
             if !self.bases.contains_key(&start) {

@@ -13,7 +13,7 @@ mod values;
 use std::collections::BTreeMap;
 
 use cranelift_codegen::ir::{
-    self as clif, BlockArg, Function, InstBuilder, StackSlotData, StackSlotKind, TrapCode,
+    self as clif, BlockArg, Function, InstBuilder, JumpTableData, StackSlotData, StackSlotKind, TrapCode,
 };
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntitySet, SecondaryMap};
@@ -208,6 +208,7 @@ impl Emitter<'_> {
                     });
                 self.builder.ins().brif(test, yes, &yes_args, no, &no_args);
             }
+            End::Switch { value, ref cases, otherwise } => self.switch(value, cases, otherwise),
             End::Return(ref results) => {
                 let status = self.int(0);
                 let results: Vec<_> =
@@ -217,6 +218,26 @@ impl Emitter<'_> {
             End::Exit(exit) => self.leave(exit, None),
             End::Unreachable => _ = self.builder.ins().trap(TrapCode::unwrap_user(1)),
         }
+    }
+
+    fn switch(&mut self, value: Value, cases: &[(i32, BlockId)], otherwise: BlockId) {
+        let call = |this: &mut Self, target| {
+            let block = this.block(target);
+            this.builder.func.dfg.block_call(block, &[])
+        };
+        let (first, mut entries) = (cases[0].0, Vec::new());
+        for &(key, case) in cases {
+            entries.resize_with(key.abs_diff(first) as usize, || call(self, otherwise));
+            entries.push(call(self, case));
+        }
+        let table = JumpTableData::new(call(self, otherwise), &entries);
+        let (table, value) = (self.builder.create_jump_table(table), self.value(value));
+        let index = if first == 0 {
+            value
+        } else {
+            self.builder.ins().iadd_imm_s(value, i64::from(first.wrapping_neg()))
+        };
+        self.builder.ins().br_table(index, table);
     }
 
     fn operation(&mut self, value: Value) -> Result<(), Refusal> {
@@ -233,7 +254,6 @@ impl Emitter<'_> {
             Op::Store(_) => self.store(node.args[0], node.args[1]),
             Op::Fill(_, count) => self.fill(node.args[0], node.args[1], count),
             Op::Guard { exit, .. } => self.guard(&node.args, exit),
-            Op::Spend(steps, exit) => self.spend(steps, exit),
             Op::Call { target, arity, unwind } => {
                 let results = self.call(target, node.args.split_at(arity), unwind);
                 self.call_results.insert(value, results);

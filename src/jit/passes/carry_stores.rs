@@ -54,8 +54,7 @@ fn carry(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
 /// What the stores that every iteration makes have left in memory when the iteration ends.
 fn stored_at_latch(graph: &Graph, cfg: &Cfg, natural_loop: &Loop, induction: &Induction) -> Available {
     let mut stored = Available::default();
-    let has_inner_loop = natural_loop.blocks[1..].iter().any(|&block| cfg.flow.is_loop_header(block));
-    if has_inner_loop {
+    if natural_loop.has_inner_loop(cfg) {
         return stored;
     }
     for &block in &natural_loop.blocks {

@@ -17,7 +17,7 @@ use crate::jit::ssa::{Area, Arith, Cfg, Cursor, Graph, Node, Op, Phase, Test, Ty
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     graph.phase = Phase::Guarded;
-    if !graph.nodes.values().any(|node| matches!(node.op, Op::CheckAddress(..))) {
+    if !graph.has_address_checks() {
         return false;
     }
     let spans = spans(job, graph);
@@ -47,7 +47,7 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
 }
 
 /// The span that holds all of `reach`, or else the one that `address` is speculated to stay in.
-fn expected_span(
+pub fn expected_span(
     job: Job,
     graph: &Graph,
     spans: &[Area],
@@ -71,7 +71,7 @@ fn expected_span(
 
 /// The stretches of cells that an address may reach: memory between the promoted cells, the frames
 /// and the heap.
-fn spans(job: Job, graph: &Graph) -> Vec<Area> {
+pub fn spans(job: Job, graph: &Graph) -> Vec<Area> {
     let layout = job.target.layout;
     let starts = [0].into_iter().chain(graph.promoted.iter().map(|cell| cell + 1));
     let ends = graph.promoted.iter().copied().chain([layout.memory_cells as Address]);
@@ -84,7 +84,7 @@ fn spans(job: Job, graph: &Graph) -> Vec<Area> {
         .collect()
 }
 
-fn extent(span: Area) -> Interval {
+pub fn extent(span: Area) -> Interval {
     Interval::new(span.first.into(), span.last.into())
 }
 

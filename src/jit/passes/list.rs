@@ -69,6 +69,21 @@ passes! {
     Unroll = "unroll",
     /// Folds offsets and rows into the machine's addressing modes.
     AddressModes = "address-modes",
+    /// Replaces a loop of a few iterations, known in advance, by that many copies of its body.
+    FullUnroll = "full-unroll",
+    /// Checks once for all the accesses that start from one address.
+    WidenChecks = "widen-checks",
+    /// Turns a chain of tests of one value into a jump through a table.
+    JumpTables = "jump-tables",
+    /// Runs the base case of a recursion in its caller, without a call.
+    PeelBaseCases = "peel-base-cases",
+}
+
+impl Pass {
+    /// Whether it makes a unit several times larger, and so slower to compile.
+    pub(crate) fn copies_code(self) -> bool {
+        matches!(self, Pass::FullUnroll | Pass::Unroll | Pass::Vectorize)
+    }
 }
 
 /// A set of optimisations.
@@ -148,9 +163,9 @@ impl Step {
         let Step::Pass(pass) = self else { return self == step };
         match pass {
             PruneCold | Inline | TailCalls | ThreadJumps | RotateLoops | PromoteGlobals | SettleVariables
-            | SteadyDivisors | UnsignedDivision => step == Step::Build,
+            | SteadyDivisors | UnsignedDivision | FullUnroll | PeelBaseCases => step == Step::Build,
             ForwardLoads | Remainders | SelectBranches | HoistInvariants | DropChecks | PredicateChecks
-            | Vectorize | CarryStores | Unroll | AddressModes => step == self,
+            | Vectorize | CarryStores | Unroll | AddressModes | WidenChecks | JumpTables => step == self,
         }
     }
 }

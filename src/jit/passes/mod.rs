@@ -12,6 +12,7 @@ mod drop_checks;
 mod forward_loads;
 mod front_loop;
 mod if_convert;
+mod jump_tables;
 mod licm;
 mod list;
 mod loop_tests;
@@ -21,6 +22,7 @@ mod remainders;
 mod simplify;
 mod unroll;
 mod vectorize;
+mod widen_checks;
 
 pub use list::{Pass, Passes, Step};
 
@@ -31,6 +33,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     let mut pipeline = Pipeline { job, graph, listings };
     pipeline.always(Step::Build, |_, _| {})?;
     pipeline.always(Step::Simplify, simplify::run)?;
+    pipeline.run(Pass::WidenChecks, widen_checks::run)?;
     pipeline.tidied(Step::CheckAddresses, check_addresses::run)?;
 
     pipeline.run(Pass::ForwardLoads, forward_loads::run)?;
@@ -50,6 +53,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     pipeline.run(Pass::AddressModes, address_modes::run)?;
     pipeline.run(Pass::Remainders, remainders::share_quotients)?;
     pipeline.run(Pass::HoistInvariants, licm::run)?;
+    pipeline.run(Pass::JumpTables, jump_tables::run)?;
 
     // Last, because simplifying would undo them.
     pipeline.always(Step::LoopTests, loop_tests::run)?;

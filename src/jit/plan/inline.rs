@@ -6,16 +6,18 @@
 use cranelift_entity::{EntityRef, EntitySet};
 use pila_runtime::layout::TRANSFER_SLOTS;
 
-use super::{CallPlan, Edge, Frame, NodeId, Plan, region, tail_calls};
+use super::base_cases::BaseCase;
+use super::{CallPlan, Edge, Frame, FrameId, NodeId, Plan, region, tail_calls};
 use crate::ir::{BlockId, RoutineId, Target, Terminator};
 use crate::jit::tuning::{
-    INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_IN_LOOP_SIZE, MAX_INLINE_DEPTH, MAX_INLINED_METHODS,
-    RECURSIVE_INLINE_BUDGET,
+    INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_IN_LOOP_SIZE, INLINE_ONLY_CALL_SIZE, MAX_INLINE_DEPTH,
+    MAX_INLINED_METHODS, RECURSIVE_INLINE_BUDGET,
 };
 use crate::jit::{Job, Pass};
 
 pub fn run(job: Job, plan: &mut Plan) {
-    let mut growth = 0;
+    // What the unit has gained by copies, by bodies that no other call needs, and by base cases.
+    let (mut growth, mut moved, mut peeled) = (0, 0, 0);
     let mut first = 0;
     // Each level looks at the calls in what the level before added.
     for _ in 0..MAX_INLINE_DEPTH {
@@ -25,12 +27,31 @@ pub fn run(job: Job, plan: &mut Plan) {
         first = plan.nodes.len();
         for node in level {
             let Some((callees, key)) = callees(job, plan, node) else { continue };
-            let largest = if looping.contains(node) { INLINE_IN_LOOP_SIZE } else { INLINE_ANYWHERE_SIZE };
-            let sizes =
-                callees.iter().map(|&callee| size_if_inlined(job, plan, node, callee, largest, growth));
-            if let Some(size) = sizes.sum::<Option<usize>>().filter(|&size| size <= largest) {
+            let is_looping = looping.contains(node);
+            let size_within = |largest: usize, growth| {
+                let sizes =
+                    callees.iter().map(|&callee| size_if_inlined(job, plan, node, callee, largest, growth));
+                sizes.sum::<Option<usize>>().filter(|&size| size <= largest)
+            };
+            if let Some(size) =
+                size_within(if is_looping { INLINE_IN_LOOP_SIZE } else { INLINE_ANYWHERE_SIZE }, growth)
+            {
                 inline(job, plan, node, &callees, key);
                 growth += size;
+            } else if is_looping
+                && is_only_call(job, &callees)
+                && let Some(size) = size_within(INLINE_ONLY_CALL_SIZE, moved)
+            {
+                inline(job, plan, node, &callees, key);
+                moved += size;
+            } else if job.runs(Pass::PeelBaseCases)
+                && let Some(callee) = direct_callee(job, plan, node)
+                && fits_an_exit(job, plan, node, callee)
+                && let Some(base_case) = BaseCase::of(job, &job.program().routines[callee])
+                && growth + peeled + base_case.size <= INLINE_BUDGET
+            {
+                base_case.peel(job, plan, node, callee);
+                peeled += base_case.size;
             }
         }
         if first == plan.nodes.len() {
@@ -85,37 +106,59 @@ fn size_if_inlined(
     let is_recursive = plan.chain(frame).any(|frame| frame.routine == callee);
     // Loops inside loops around real calls leave too few registers, and gain little.
     let is_refused = routine.is_recursive && routine.has_loop;
-    // A side exit saves every activation through the transfer cells.
-    let fits_an_exit =
-        plan.frames[frame].end_of_variables(job) + routine.registers.len() + 2 < TRANSFER_SLOTS;
     let budget = if is_recursive { RECURSIVE_INLINE_BUDGET } else { INLINE_BUDGET };
-    if is_refused || !fits_an_exit {
+    if is_refused || !fits_an_exit(job, plan, call, callee) {
         return None;
     }
     region::size(job, routine, BlockId::ENTRY, |_| None, largest.min(budget.saturating_sub(growth)))
 }
 
+/// Whether one call in the whole program is all that can reach `callees`.
+fn is_only_call(job: Job, callees: &[RoutineId]) -> bool {
+    !job.request.is_hurried && matches!(callees, &[callee] if job.program().callers[callee] == 1)
+}
+
+fn direct_callee(job: Job, plan: &Plan, node: NodeId) -> Option<RoutineId> {
+    let Terminator::Call(call) = &plan.block(job, &plan.nodes[node]).terminator else { return None };
+    if let Target::Direct(callee) = call.target { Some(callee) } else { None }
+}
+
+/// A side exit saves every activation through the transfer cells.
+fn fits_an_exit(job: Job, plan: &Plan, call: NodeId, callee: RoutineId) -> bool {
+    let around = plan.frames[plan.nodes[call].frame].end_of_variables(job);
+    around + job.program().routines[callee].registers.len() + 2 < TRANSFER_SLOTS
+}
+
 fn inline(job: Job, plan: &mut Plan, call: NodeId, callees: &[RoutineId], key: Option<i32>) {
-    let (after, caller) =
-        (std::mem::take(&mut plan.nodes[call].edges), (plan.nodes[call].frame, plan.nodes[call].block));
+    let after = std::mem::take(&mut plan.nodes[call].edges);
     for &callee in callees {
-        let (routine, outer) = (&job.program().routines[callee], &plan.frames[caller.0]);
-        let frame = plan.frames.push(Frame {
-            routine: callee,
-            caller: Some(caller),
-            first_variable: outer.end_of_variables(job),
-            link_offset: outer.link_offset.plus(routine.step()),
-            has_tail_calls: false,
-        });
+        let frame = add_frame(job, plan, call, callee);
         let entry = region::add(job, plan, frame, BlockId::ENTRY, |_| None);
         tail_calls::run(job, plan, frame, entry);
-        for node in plan.nodes.values_mut().skip(entry.index()) {
-            if let Terminator::Return(_) = routine.blocks[node.block].terminator {
-                node.edges = after.clone();
-            }
-        }
+        plan.nodes[entry].polls = plan.frames[frame].has_tail_calls;
+        connect_returns(job, plan, entry, &after);
         plan.nodes[call].edges.push(Edge::Node(entry));
     }
     plan.nodes[call].call = CallPlan::Inlined { key };
     plan.applied.insert(Pass::Inline);
+}
+
+pub fn add_frame(job: Job, plan: &mut Plan, call: NodeId, callee: RoutineId) -> FrameId {
+    let (caller, outer) = (&plan.nodes[call], &plan.frames[plan.nodes[call].frame]);
+    plan.frames.push(Frame {
+        routine: callee,
+        caller: Some((caller.frame, caller.block)),
+        first_variable: outer.end_of_variables(job),
+        link_offset: outer.link_offset.plus(job.program().routines[callee].step()),
+        has_tail_calls: false,
+    })
+}
+
+/// Makes each return among the nodes from `first` on lead to `after`.
+pub fn connect_returns(job: Job, plan: &mut Plan, first: NodeId, after: &[Edge]) {
+    for node in (first.index()..plan.nodes.len()).map(NodeId::new) {
+        if let Terminator::Return(_) = plan.block(job, &plan.nodes[node]).terminator {
+            plan.nodes[node].edges = after.into();
+        }
+    }
 }

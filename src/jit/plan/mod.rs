@@ -3,6 +3,8 @@
 //! The result is one flat graph of nodes. A node is a block of some activation, so inlining a call
 //! or copying a loop's test is only a matter of adding nodes.
 
+mod base_cases;
+mod full_unroll;
 mod inline;
 mod region;
 mod rotate;
@@ -61,13 +63,22 @@ pub enum Edge {
 pub struct Node {
     pub frame: FrameId,
     pub block: BlockId,
+    /// The first of its instructions that is still to be done.
+    pub start: usize,
     /// One for each successor of the block. An inlined call leads to each callee's entry, and an
     /// inlined return to where the call would have led.
     pub edges: SmallVec<[Edge; 2]>,
     pub call: CallPlan,
+    /// Whether its polls are needed. Not where the loop or the call that they were for has gone.
+    pub polls: bool,
 }
 
 impl Node {
+    /// One that leads nowhere yet.
+    fn new(frame: FrameId, block: BlockId) -> Node {
+        Node { frame, block, start: 0, edges: SmallVec::new(), call: CallPlan::Real, polls: true }
+    }
+
     fn successors(&self) -> impl Iterator<Item = NodeId> {
         self.edges.iter().filter_map(|edge| if let Edge::Node(next) = edge { Some(*next) } else { None })
     }
@@ -85,12 +96,20 @@ impl Node {
 #[derive(Clone, Copy, PartialEq)]
 pub enum CallPlan {
     Real,
+    /// A real call too, whose base case has been ruled out.
+    AfterBaseCase,
     /// The key is the class tag or procedure value that a dynamic call is speculated to meet.
     Inlined {
         key: Option<i32>,
     },
     /// A jump to the entry of the same frame.
     Tail,
+}
+
+impl CallPlan {
+    pub fn is_real(self) -> bool {
+        matches!(self, CallPlan::Real | CallPlan::AfterBaseCase)
+    }
 }
 
 #[derive(Default)]
@@ -117,6 +136,9 @@ pub(super) fn plan(job: Job) -> Plan {
     }
     if job.runs(Pass::Inline) {
         inline::run(job, &mut plan);
+    }
+    if job.runs(Pass::FullUnroll) {
+        full_unroll::run(job, &mut plan);
     }
     if job.runs(Pass::RotateLoops) {
         rotate::run(job, &mut plan);
@@ -165,7 +187,7 @@ impl Plan {
     /// The targets of the calls that were not inlined.
     pub fn real_calls(&self, job: Job) -> Vec<Target> {
         let mut targets = Vec::new();
-        for node in self.nodes.values().filter(|node| node.call == CallPlan::Real) {
+        for node in self.nodes.values().filter(|node| node.call.is_real()) {
             if let Terminator::Call(call) = &self.block(job, node).terminator {
                 targets.push(call.target);
             }

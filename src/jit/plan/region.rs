@@ -4,9 +4,8 @@
 //! were never taken. What is too large is cut at fixed places, so that all pieces agree on the cuts.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
-use super::{CallPlan, Edge, FrameId, Node, NodeId, Plan};
+use super::{Edge, FrameId, Node, NodeId, Plan};
 use crate::ir::{Block, BlockId, Routine, Terminator};
 use crate::jit::exit::Reason;
 use crate::jit::tuning::{MAX_REGION_SIZE, MIN_BRANCH_SAMPLES, PRUNING_ATTEMPTS};
@@ -54,6 +53,17 @@ pub fn size(
     outside: impl Fn(BlockId) -> Option<Reason>,
     most: usize,
 ) -> Option<usize> {
+    Some(blocks(job, routine, first, outside, most)?.iter().map(|&block| routine.blocks[block].size()).sum())
+}
+
+/// Its blocks, if their size is at most `most`.
+pub fn blocks(
+    job: Job,
+    routine: &Routine,
+    first: BlockId,
+    outside: impl Fn(BlockId) -> Option<Reason>,
+    most: usize,
+) -> Option<FxHashSet<BlockId>> {
     let (mut seen, mut pending, mut total) = (FxHashSet::from_iter([first]), vec![first], 0);
     while let Some(block) = pending.pop().map(|block| &routine.blocks[block]) {
         total += block.size();
@@ -66,7 +76,7 @@ pub fn size(
         pending
             .extend(warm.map(|(_, next)| next).filter(|&next| outside(next).is_none() && seen.insert(next)));
     }
-    Some(total)
+    Some(seen)
 }
 
 /// Adds nodes for `first` and for the blocks that it leads to, up to those that are `outside`.
@@ -79,8 +89,7 @@ pub fn add(
     outside: impl Fn(BlockId) -> Option<Reason>,
 ) -> NodeId {
     let routine = &job.program().routines[plan.frames[frame].routine];
-    let unlinked = |block| Node { frame, block, edges: SmallVec::new(), call: CallPlan::Real };
-    let entry = plan.nodes.push(unlinked(first));
+    let entry = plan.nodes.push(Node::new(frame, first));
     let (mut nodes, mut pending) = (FxHashMap::from_iter([(first, entry)]), vec![entry]);
     while let Some(node) = pending.pop() {
         let block = &routine.blocks[plan.nodes[node].block];
@@ -94,7 +103,9 @@ pub fn add(
                     Edge::Cold
                 }
                 None => Edge::Node(
-                    *nodes.entry(next).or_insert_with(|| *pending.push_mut(plan.nodes.push(unlinked(next)))),
+                    *nodes
+                        .entry(next)
+                        .or_insert_with(|| *pending.push_mut(plan.nodes.push(Node::new(frame, next)))),
                 ),
             };
             plan.nodes[node].edges.push(edge);

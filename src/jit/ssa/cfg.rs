@@ -126,6 +126,10 @@ impl Loop {
         defined
     }
 
+    pub fn has_inner_loop(&self, cfg: &Cfg) -> bool {
+        self.blocks[1..].iter().any(|&block| cfg.flow.is_loop_header(block))
+    }
+
     /// Whether `block` runs in every iteration that goes on to another.
     pub fn always_runs(&self, cfg: &Cfg, block: BlockId) -> bool {
         self.latches.iter().all(|&latch| cfg.dominates(block, latch))

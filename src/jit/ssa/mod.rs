@@ -2,7 +2,7 @@
 //!
 //! Invariants that every pass keeps, and that [`verify`] checks:
 //! - Each value is defined once, above all its uses, and has the type that they need.
-//! - Only a `Jump` passes arguments. The targets of a `Branch` have it as their one predecessor.
+//! - Only a `Jump` passes arguments. The targets of a `Branch` or a `Switch` have no other predecessor.
 //! - A load or a store that needs a guard has it as an argument, and so never moves above it.
 //! - A guard leaves with a state from before it, with no effect in between: the interpreter simply
 //!   does the rest again.
@@ -79,6 +79,12 @@ pub enum End {
         counts: [u32; 2],
         before: Checkpoint,
     },
+    /// Goes to the case whose key is `value`. The keys rise, and lie close together.
+    Switch {
+        value: Value,
+        cases: Vec<(i32, BlockId)>,
+        otherwise: BlockId,
+    },
     Return(Vec<Value>),
     Exit(ExitId),
     /// After a call that never returns.
@@ -91,6 +97,9 @@ impl End {
         match self {
             End::Jump(target, _) => smallvec![*target],
             End::Branch { targets, .. } => SmallVec::from(*targets),
+            End::Switch { cases, otherwise, .. } => {
+                cases.iter().map(|&(_, case)| case).chain([*otherwise]).collect()
+            }
             End::Return(_) | End::Exit(_) | End::Unreachable => SmallVec::new(),
         }
     }
@@ -98,7 +107,7 @@ impl End {
     pub fn args(&self) -> &[Value] {
         match self {
             End::Jump(_, args) | End::Return(args) => args,
-            End::Branch { test, .. } => std::slice::from_ref(test),
+            End::Branch { test, .. } | End::Switch { value: test, .. } => std::slice::from_ref(test),
             End::Exit(_) | End::Unreachable => &[],
         }
     }
@@ -106,7 +115,7 @@ impl End {
     pub fn args_mut(&mut self) -> &mut [Value] {
         match self {
             End::Jump(_, args) | End::Return(args) => args,
-            End::Branch { test, .. } => std::slice::from_mut(test),
+            End::Branch { test, .. } | End::Switch { value: test, .. } => std::slice::from_mut(test),
             End::Exit(_) | End::Unreachable => &mut [],
         }
     }
@@ -268,6 +277,11 @@ impl Graph {
             block.end.args_mut().iter_mut().for_each(update);
         }
         self.states.values_mut().flat_map(State::values_mut).for_each(update);
+    }
+
+    /// Whether any address is still to get its guard.
+    pub fn has_address_checks(&self) -> bool {
+        self.nodes.values().any(|node| matches!(node.op, Op::CheckAddress(..)))
     }
 
     /// About how much a pass has to look at.

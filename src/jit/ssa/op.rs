@@ -203,8 +203,6 @@ pub enum Op {
     NoteTailCall(BlockId),
     /// Whether no interrupt is pending.
     MayGoOn,
-    /// Charges steps, or leaves if they have run out.
-    Spend(u32, ExitId),
 
     /// The call's `arity` arguments, the first of them the caller's link; then the roots.
     Call {

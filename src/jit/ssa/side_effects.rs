@@ -60,7 +60,6 @@ impl Op {
             Op::Initialize(_) => (Arguments, Writes::Cells(Area::HEAP), None),
             Op::Guard { exit, .. } | Op::CheckAddress(exit, _) => (Arguments, Writes::Nothing, Some(exit)),
             Op::NoteTailCall(_) => (Arguments, Writes::Bookkeeping, None),
-            Op::Spend(_, exit) => (Context, Writes::Bookkeeping, Some(exit)),
             Op::Call { unwind, .. } => (Reads::Cells(EVERYTHING), Writes::Cells(EVERYTHING), Some(unwind)),
             Op::Service(_, unwind) => (Reads::Cells(Area::HEAP), Writes::Cells(Area::HEAP), Some(unwind)),
             Op::Allocate { exit, .. } => (Reads::Cells(EVERYTHING), Writes::DirtyGlobals(exit), Some(exit)),

@@ -58,7 +58,9 @@ impl Graph {
         match block.end {
             End::Exit(exit) => Some(self.exits[exit].state),
             End::Branch { before, .. } if self.phase.has_checkpoints() => Some(before.state),
-            End::Branch { .. } | End::Jump(..) | End::Return(_) | End::Unreachable => None,
+            End::Branch { .. } | End::Switch { .. } | End::Jump(..) | End::Return(_) | End::Unreachable => {
+                None
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! Gets a request compiled, now or on the other thread. Nothing is set up before the first one.
 
 mod placement;
+mod queue;
 mod worker;
 
 use std::collections::VecDeque;
@@ -8,11 +9,12 @@ use std::sync::Arc;
 use std::sync::mpsc::TryRecvError;
 use std::time::Duration;
 
-pub use worker::{Finished, Urgency, is_compiling};
+pub use queue::{Heat, Order, Urgency};
+pub use worker::{Finished, is_compiling};
 
 use self::worker::{COMPILER_STACK_BYTES, Worker};
 use crate::jit::tuning::POLL_INTERVAL;
-use crate::jit::{Backend, Refusal, Request, Target};
+use crate::jit::{Backend, Refusal, Target};
 
 /// How native code arrives.
 #[derive(Clone, Copy)]
@@ -73,7 +75,7 @@ impl Compiler {
         self.ready.clear();
     }
 
-    pub fn submit(&mut self, request: Request, urgency: Urgency) -> Result<(), Refusal> {
+    pub fn submit(&mut self, order: Order) -> Result<(), Refusal> {
         let Delivery { timing, delay } = self.delivery;
         if let State::Unused = self.state {
             self.state = if timing == Timing::AtOnce {
@@ -86,12 +88,12 @@ impl Compiler {
         match &mut self.state {
             State::Here(backend) => {
                 // The program may be deep in its own recursion.
-                let compile = || worker::compile(backend, &self.target, request, delay);
+                let compile = || worker::compile(backend, &self.target, order.request, delay);
                 let finished = stacker::maybe_grow(COMPILER_STACK_BYTES / 8, COMPILER_STACK_BYTES, compile);
                 self.ready.push_back((self.ticks, finished));
             }
             State::Thread(worker) => {
-                worker.requests.send((urgency, request)).map_err(|_| thread_ended())?;
+                worker.requests.send(order).map_err(|_| thread_ended())?;
                 if let Timing::Lockstep { lag } = timing
                     && let Some(finished) = worker.results.recv().map_err(|_| thread_ended())?
                 {

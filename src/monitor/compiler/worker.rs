@@ -1,8 +1,6 @@
 //! The compiler thread: takes the most urgent request, compiles it, and sends the result back.
 
 use std::cell::Cell;
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::io;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,18 +11,12 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::placement::Elsewhere;
+use super::queue::{Order, Queue};
 use crate::ir::BlockRef;
 use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
 
 /// Ample for Cranelift, which recurses over expressions.
 pub const COMPILER_STACK_BYTES: usize = 16 << 20;
-
-/// How soon a request is wanted. The greatest goes first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Urgency {
-    pub is_hot: bool,
-    pub priority: i64,
-}
 
 pub struct Finished {
     pub request: Request,
@@ -63,7 +55,7 @@ pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: 
 /// The two channels to the thread. No one joins it: once these are dropped, it ends by itself after
 /// the unit that it is working on.
 pub struct Worker {
-    pub requests: Sender<(Urgency, Request)>,
+    pub requests: Sender<Order>,
     /// An answer to each request; `None` to one that repeats an earlier one.
     pub results: Receiver<Option<Finished>>,
     /// Whether it can only run while the program does not.
@@ -86,22 +78,15 @@ impl Worker {
     }
 }
 
-fn work(
-    target: &Target,
-    delay: Duration,
-    inbox: &Receiver<(Urgency, Request)>,
-    outbox: &Sender<Option<Finished>>,
-) {
+fn work(target: &Target, delay: Duration, inbox: &Receiver<Order>, outbox: &Sender<Option<Finished>>) {
     let mut backend = Backend::default();
-    let mut waiting = BTreeMap::new();
+    let mut waiting = Queue::default();
     // A candidate that is asked for ahead and again when it is hot is compiled only once.
     let mut done: FxHashSet<(BlockRef, u32)> = FxHashSet::default();
     loop {
         let awaited = if waiting.is_empty() { inbox.recv().ok() } else { None };
-        for (urgency, request) in awaited.into_iter().chain(inbox.try_iter()) {
-            waiting.insert((urgency, Reverse(request.id)), request);
-        }
-        let Some((_, request)) = waiting.pop_last() else { return };
+        awaited.into_iter().chain(inbox.try_iter()).for_each(|order| waiting.push(order));
+        let Some(request) = waiting.pop() else { return };
         let is_new = done.insert((request.entry, request.attempt));
         if outbox.send(is_new.then(|| compile(&mut backend, target, request, delay))).is_err() {
             return;

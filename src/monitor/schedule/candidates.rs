@@ -7,6 +7,7 @@ use super::Candidate;
 use crate::code::{ProcId, ids};
 use crate::ir::{BlockRef, Var};
 use crate::jit::UnitId;
+use crate::monitor::compiler::Heat;
 
 ids! {
     /// The first ones have the interpreter's hotness counters, in the same order.
@@ -28,12 +29,25 @@ pub struct CandidateState {
     /// How many compilations have been asked for.
     pub attempts: u32,
     pub awaited: Option<Awaited>,
+    /// What the compiler thread orders its request by, while that waits.
+    pub heat: Option<Heat>,
+    /// About how many instructions an arrival leads to.
+    pub work: u64,
+    /// A loop that is left to its procedure's unit is not looked at again until it is reached this often.
+    pub postponed_until: u64,
     /// Whether the compiler has refused it. It is then never asked for again.
     pub is_refused: bool,
     /// What the variables that look constant held when it became hot.
     pub values: FxHashMap<Var, i32>,
     /// Its newest code.
     pub unit: Option<UnitId>,
+}
+
+impl CandidateState {
+    /// Whether it would be asked for if it were hot.
+    pub fn wants_code(&self) -> bool {
+        self.unit.is_none() && self.awaited != Some(Awaited::Hot) && !self.is_refused
+    }
 }
 
 /// A compilation that has been asked for.
@@ -72,6 +86,9 @@ impl Candidates {
             armed: 0,
             attempts: 0,
             awaited: None,
+            heat: None,
+            work: description.size.into(),
+            postponed_until: 0,
             is_refused: false,
             values: FxHashMap::default(),
             unit: None,
@@ -89,7 +106,11 @@ impl Candidates {
     #[inline]
     pub fn count_arrival(&mut self, id: CandidateId) {
         self.set_countdown(id, 0);
-        self.states[id].reached += 1;
+        let state = &mut self.states[id];
+        state.reached += 1;
+        if let Some(heat) = &state.heat {
+            heat.set(state.reached.saturating_mul(state.work));
+        }
     }
 
     /// Lets the interpreter pass `id` this many times without telling. A candidate that has no

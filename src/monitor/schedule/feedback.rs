@@ -33,6 +33,7 @@ pub fn learn(
         | Reason::Cut
         | Reason::Finished
         | Reason::Fault
+        | Reason::Limit
         | Reason::Depth
         | Reason::Unwind => {}
     }

@@ -17,13 +17,14 @@ pub use sample::Running;
 
 use self::sample::Sampler;
 use super::cache::{CodeCache, Installed};
-use super::compiler::{Compiler, Delivery, Finished, Timing, Urgency};
+use super::compiler::{Compiler, Delivery, Finished, Heat, Order, Timing, Urgency};
 use super::record::{EventKind, Lane, Recorder};
 use crate::code::VarId;
 use crate::ir::{BlockId, BlockRef, Routine};
 use crate::jit::exit::Exit;
 use crate::jit::tuning::{
-    FAILURES_BEFORE_RECOMPILING, MAX_REGION_SIZE, NEAR_REFUSAL_THRESHOLD, SECOND_WAY_THRESHOLD,
+    FAILURES_BEFORE_RECOMPILING, MAX_REGION_SIZE, MAX_SHORT_LOOP_ITERATIONS, MIN_SHORT_LOOP_CALLS,
+    NEAR_REFUSAL_THRESHOLD, SECOND_WAY_THRESHOLD,
 };
 use crate::jit::{Refusal, Request, Target, UnitId};
 
@@ -109,14 +110,35 @@ impl<'a> Scheduler<'a> {
     /// The threshold of `id`, if it has become hot and is still to be asked for.
     pub fn threshold_passed(&self, id: CandidateId, cache: &CodeCache) -> Option<u32> {
         let state = &self[id];
-        if state.unit.is_some() || state.awaited == Some(Awaited::Hot) || state.is_refused {
+        if !state.wants_code() {
             return None;
         }
         let mut needed = state.threshold?;
         if self.is_second_way_in(state.entry, cache) {
             needed = needed.max(SECOND_WAY_THRESHOLD);
         }
-        if state.reached >= needed.into() { state.threshold } else { None }
+        if state.reached >= state.postponed_until.max(needed.into()) { state.threshold } else { None }
+    }
+
+    /// If the hot `id` is a short loop, postpones it and returns its procedure. Entering a unit for a few
+    /// iterations costs more than it gains, and the procedure would soon be compiled anyway.
+    pub fn leave_to_procedure(&mut self, id: CandidateId) -> Option<CandidateId> {
+        let CandidateState { entry, description, reached, threshold, .. } = self[id];
+        let start = BlockRef::entry_of(entry.routine);
+        if description.kind != CandidateKind::Loop || !start.is_called() {
+            return None;
+        }
+        let procedure = self.candidates.find(start)?;
+        let (whole, calls) = (&self[procedure], self.candidates.times_reached(procedure));
+        let is_short = calls >= MIN_SHORT_LOOP_CALLS && reached / calls < MAX_SHORT_LOOP_ITERATIONS;
+        let is_one_unit = whole.description.size as usize <= MAX_REGION_SIZE && !whole.is_refused;
+        if !is_short || !is_one_unit || whole.threshold? > threshold? {
+            return None;
+        }
+        let work = &mut self.candidates.states[procedure].work;
+        *work = (*work).max(reached / calls * u64::from(description.size));
+        self.candidates.states[id].postponed_until = 2 * reached;
+        Some(procedure)
     }
 
     /// Whether `entry` leads into a piece that has been compiled from elsewhere. Tangled code can have
@@ -131,9 +153,10 @@ impl<'a> Scheduler<'a> {
     /// Sets how long the interpreter goes before it next tells of reaching `id`.
     pub fn arm(&mut self, id: CandidateId) {
         let (state, reached) = (&self[id], self.candidates.times_reached(id));
-        let until_hot = state
-            .threshold
-            .map_or(u32::MAX, |threshold| u64::from(threshold).saturating_sub(reached + 1) as u32);
+        let until_hot = state.threshold.map_or(u32::MAX, |threshold| {
+            state.postponed_until.max(threshold.into()).saturating_sub(reached + 1).min(u32::MAX.into())
+                as u32
+        });
         let poll_interval = self.compiler.poll_interval();
         let countdown = match state.awaited {
             _ if state.unit.is_some() => 0,
@@ -145,7 +168,7 @@ impl<'a> Scheduler<'a> {
         self.candidates.set_countdown(id, countdown);
     }
 
-    /// Notes what the variables of `running`, which is at the entry of `id`, hold.
+    /// Notes what the variables of `running` hold. It is at the entry of `id` or, for a procedure, in it.
     pub fn sample(&mut self, id: CandidateId, running: Running) {
         let entry = self[id].entry;
         let start = self.candidates.find(BlockRef::entry_of(entry.routine));
@@ -190,16 +213,23 @@ impl<'a> Scheduler<'a> {
             id: UnitId::new(self.requests),
             entry: state.entry,
             attempt: state.attempts - 1,
+            is_hurried: false,
             values: state.values.clone(),
             aliased: self.aliased.clone(),
         };
+        let heat = Heat::default();
+        if awaited == Awaited::Hot {
+            state.heat = Some(heat.clone());
+            heat.set(state.reached.saturating_mul(state.work));
+        }
+        let order = Order { request, urgency, heat };
         self.requests += 1;
         self.arm(id);
         if self.compiler.timing() != Timing::AtOnce {
-            return self.compiler.submit(request, urgency);
+            return self.compiler.submit(order);
         }
         let lane = recorder.switch_to(Lane::Compiler);
-        let outcome = self.compiler.submit(request, urgency);
+        let outcome = self.compiler.submit(order);
         recorder.switch_to(lane);
         outcome
     }
@@ -212,7 +242,7 @@ impl<'a> Scheduler<'a> {
     /// Notes that `unit` is now the code of `id`.
     pub fn accept(&mut self, id: CandidateId, unit: UnitId) {
         let state = &mut self.candidates.states[id];
-        (state.unit, state.awaited) = (Some(unit), None);
+        (state.unit, state.awaited, state.heat) = (Some(unit), None, None);
         self.arm(id);
     }
 

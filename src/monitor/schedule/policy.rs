@@ -44,7 +44,8 @@ pub struct Candidate {
 ///
 /// `jit` and `continuous` ask it about each candidate; `eager` compiles everything anyway.
 pub trait Policy: Send + Sync {
-    /// How often `candidate` must be reached before it is compiled, or `None` for never.
+    /// How often `candidate` must be reached before it is compiled, or `None` for never. A short loop
+    /// in a procedure that is called often is compiled with it, unless that has a higher threshold.
     fn threshold(&self, candidate: &Candidate) -> Option<u32>;
 
     /// Whether the compiler thread, when it is idle, should compile `candidate` before it is hot.
@@ -52,8 +53,8 @@ pub trait Policy: Send + Sync {
         false
     }
 
-    /// Among waiting candidates the highest goes first, and among equals the oldest. Hot ones always
-    /// go before those that are compiled ahead.
+    /// Among waiting candidates the highest goes first, and among equals the one that has kept the
+    /// interpreter busiest. Hot ones always go before those that are compiled ahead.
     fn priority(&self, _candidate: &Candidate) -> i64 {
         0
     }

@@ -31,7 +31,10 @@ impl Engine<'_> {
             stop.called_from([origin]);
             return Err(self.unwind(stop, floor));
         }
-        self.tiers.note_exit(id, exit, self.world.memory.get(transfer(DETAIL_SLOT)));
+        // Low fuel fails any check of it that was moved, through no fault of that speculation.
+        if !(self.world.refuel() && reason.is_side_exit()) {
+            self.tiers.note_exit(id, exit, self.world.memory.get(transfer(DETAIL_SLOT)));
+        }
         // After a side exit the interpreter must do at least the instruction that failed.
         if let Reason::Left(_) = reason {
             position.pc = self.bytecode.entry(place);

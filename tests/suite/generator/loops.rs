@@ -12,8 +12,8 @@ impl Generator {
 
     pub fn any_loop(&mut self) -> String {
         self.loop_around(|generator| match generator.random.u8(0..20) {
-            0 => generator.dispatch(),
-            1..8 => generator.array_statement(),
+            0 | 1 => generator.dispatch(),
+            2..9 => generator.array_statement(),
             _ => generator.statements(),
         })
     }
@@ -23,7 +23,8 @@ impl Generator {
         if self.depth == COUNTERS || self.budget < 2 {
             return self.assignment();
         }
-        let most = self.budget.min(MAX_ITERATIONS);
+        // The shortest loops are unrolled whole.
+        let most = self.budget.min(if self.depth > 0 && self.one_in(4) { 6 } else { MAX_ITERATIONS });
         let iterations =
             if self.one_in(4) { self.random.i32(0..=most) } else { self.random.i32(most / 2..=most) };
         let (bound, iterations) = match self.random.u8(0..5) {

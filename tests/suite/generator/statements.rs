@@ -36,6 +36,7 @@ impl Generator {
                 assign(&self.variable(), &self.call(&first, &second))
             }
             17..22 if self.dialect == Dialect::Objects => self.object_statement(),
+            21 if self.one_in(2) => self.record_access(),
             22 if self.one_in(3) => self.chain(),
             23 if self.one_in(4) => self.deep_nest(),
             _ => self.assignment(),
@@ -62,12 +63,23 @@ impl Generator {
     /// A choice between many cases, as in a bytecode interpreter.
     pub fn dispatch(&mut self) -> String {
         let (end, key) = (self.label(), self.variable());
-        let cases = (0..7).map(|case| {
-            let (next, test) = (self.label(), apply(&load(&key), "SUB", &constant(case)));
-            format!("{test} JMPGZ {next} {}GOTO {end} LABEL {next}\n", self.assignment())
+        let (first, is_ordered) = (self.pick(&[0, 0, -3, i32::MIN, i32::MAX - 8]), self.one_in(3));
+        let cases = (0..self.random.i32(6..14)).map(|case| {
+            // Some keys are left out, some come twice, and some never occur.
+            let case = if self.one_in(5) { self.random.i32(0..20) } else { case };
+            let (next, test) = (self.label(), apply(&load(&key), "SUB", &constant(first.wrapping_add(case))));
+            let skip = if is_ordered {
+                format!("JMPGZ {next}")
+            } else {
+                format!("JMPZ {next}_is GOTO {next} LABEL {next}_is")
+            };
+            format!("{test} {skip} {}GOTO {end} LABEL {next}\n", self.assignment())
         });
         let cases: String = cases.collect();
-        format!("{}{cases}LABEL {end}\n", assign(&key, &apply(&self.counter(), "DIV", &constant(5))))
+        format!(
+            "{}{cases}LABEL {end}\n",
+            assign(&key, &plus(&apply(&self.counter(), "DIV", &constant(5)), first))
+        )
     }
 
     /// Two elements change places if they are out of order, as in a sort.
@@ -93,6 +105,25 @@ impl Generator {
             }
             _ => format!("{address} {} STORE\n", self.integer(1)),
         }
+    }
+
+    /// Several cells at small offsets from one address that the compiler cannot know. Those that are
+    /// out of reach are only read if a test allows it.
+    fn record_access(&mut self) -> String {
+        let (skip, variable, counter) = (self.label(), self.variable(), self.counter());
+        let base = format!(
+            "PUSHA a0 {} ADD {counter} ADD",
+            apply(&load("size"), "DIV", &constant(self.pick(&[1, 3])))
+        );
+        let field = |offset: i32| plus(&base, offset);
+        let far = self.pick(&[5, 5, 800, 900]);
+        let stored =
+            format!("{} {} LOAD STORE\n", field(self.random.i32(0..4)), field(self.random.i32(0..9)));
+        let test = apply(&field(far), "SUB", &constant(999));
+        format!(
+            "{stored}{test} JMPGZ {skip} {}LABEL {skip}\n",
+            assign(&variable, &format!("{} LOAD", field(far)))
+        )
     }
 
     /// Values stay on the stack while branches are taken.

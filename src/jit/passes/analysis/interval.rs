@@ -40,6 +40,11 @@ impl Interval {
         Interval::FULL.contains(self)
     }
 
+    /// How many integers it holds.
+    pub fn width(self) -> i64 {
+        self.high - self.low + 1
+    }
+
     pub fn is_natural(self) -> bool {
         self.low >= 0
     }

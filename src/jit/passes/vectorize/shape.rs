@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::jit::passes::analysis::available::Cells;
 use crate::jit::passes::analysis::induction::Induction;
 use crate::jit::ssa::{Arith, Graph, Op, Test, Ty, Unary, Value};
-use crate::jit::tuning::{MAX_OVERLAP_CHECKS, MAX_VECTOR_SIZE};
+use crate::jit::tuning::{MAX_OVERLAP_CHECKS, MAX_VECTOR_SIZE, MIN_STORE_DISTANCE};
 
 /// The cells in one vector.
 const WIDTH: i32 = 4;
@@ -116,7 +116,17 @@ impl Shape {
                 let mut at = graph.at(induction.natural_loop.preheader);
                 let ahead = at.arith_by(Arith::Mul, distance, self.direction);
                 let overlaps = if earlier_moves && later_moves {
-                    at.within(ahead, 1, WIDTH as u32 - 1)
+                    // A load that overlaps a recent store must wait for it, which is slower than scalar code.
+                    match (is_store(at.graph, earlier), is_store(at.graph, later)) {
+                        (false, true) => at.within(ahead, 1, MIN_STORE_DISTANCE - 1),
+                        (true, false) => {
+                            let is_behind =
+                                at.within(ahead, 1 - MIN_STORE_DISTANCE as i32, MIN_STORE_DISTANCE - 1);
+                            let is_ahead = at.within(ahead, 1, WIDTH as u32 - 1);
+                            at.arith(Arith::BitOr, is_behind, is_ahead)
+                        }
+                        _ => at.within(ahead, 1, WIDTH as u32 - 1),
+                    }
                 } else {
                     let (walked, ahead) =
                         (at.arith_by(Arith::Mul, repeats, self.element.cells()), at.offset(ahead, 1));
@@ -132,6 +142,10 @@ impl Shape {
         }
         (tests.len() <= MAX_OVERLAP_CHECKS).then_some(tests)
     }
+}
+
+fn is_store(graph: &Graph, access: Value) -> bool {
+    matches!(graph[access].op, Op::Store(_))
 }
 
 /// The operation that leads from `param` to `last`, if each step is of that kind and has no other use.

@@ -60,6 +60,8 @@ impl<'a, 'l> Widener<'a, 'l> {
                     let content = self.vector(graph, node.args[1]);
                     graph.at_like(self.body, access).push(node.op, &[address, content], Ty::Nothing)
                 }
+                // Nothing that is widened can use it.
+                _ if node.ty != self.shape.element => continue,
                 _ if moves => graph.at_like(self.body, access).push(node.op, &[address], self.ty()),
                 _ => {
                     let element = graph.at_like(self.body, access).push(node.op, &[address], node.ty);

@@ -6,7 +6,7 @@ use std::fmt::Write;
 
 use cranelift_entity::{EntityRef, EntitySet};
 use pila_runtime::Address;
-use pila_runtime::layout::OPERAND_DEPTH;
+use pila_runtime::layout::{FUEL, OPERAND_DEPTH};
 use pila_runtime::text::printable;
 
 use super::{BlockId, Cfg, End, Graph, Op, Ty, Value};
@@ -65,6 +65,10 @@ impl Printer<'_> {
                     .state_at_end(block)
                     .map(|state| format!(", checkpoint {state}"))
                     .unwrap_or_default()
+            }
+            End::Switch { value, cases, otherwise } => {
+                let cases: Vec<_> = cases.iter().map(|(key, case)| format!("{key}: {case}")).collect();
+                format!("switch {} to {} else {otherwise}", self.value(*value), cases.join(", "))
             }
             End::Return(results) => format!("return {}", self.list(results)).trim_end().to_owned(),
             End::Exit(exit) => self.exit(*exit),
@@ -169,6 +173,7 @@ impl Printer<'_> {
     fn global(&self, address: Address) -> String {
         match self.job.target.code.global_at(address) {
             _ if address == OPERAND_DEPTH => "%depth".to_owned(),
+            _ if address == FUEL => "%fuel".to_owned(),
             Some(global) => self.job.target.code.variables[global].name.clone(),
             None => format!("cell {address}"),
         }

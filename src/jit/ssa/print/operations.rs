@@ -73,7 +73,6 @@ impl Printer<'_> {
             Op::HasStack => "has-stack".to_owned(),
             Op::NoteTailCall(block) => format!("note-tail-call {all} in {block}"),
             Op::MayGoOn => "not-interrupted".to_owned(),
-            Op::Spend(steps, exit) => format!("spend {steps} else {}", self.exit(exit)),
             Op::Call { target, arity, unwind } => {
                 let callee = match target {
                     CallTarget::Direct(routine) => self.routine(routine),
@@ -110,6 +109,7 @@ impl Printer<'_> {
             Some(0) => "tag".to_owned(),
             Some(offset) => format!("field {offset}"),
             None if area == Area::ANY => "any".to_owned(),
+            None if area.first == area.last => self.global(area.first),
             None if area.first < 0 => "stack".to_owned(),
             None if area.first >= HEAP => "heap".to_owned(),
             None if area.first >= FRAMES => "frames".to_owned(),

@@ -161,9 +161,13 @@ impl Verifier<'_> {
                     "the arguments do not fit {target}"
                 );
             }
-            End::Branch { test, targets, .. } => {
+            End::Branch { test, .. } | End::Switch { value: test, .. } => {
+                if let End::Switch { cases, .. } = end {
+                    ensure!(cases.is_sorted_by(|a, b| a.0 < b.0), "the keys do not rise");
+                    ensure!(graph.phase >= Phase::Pinned, "a switch has no checkpoint");
+                }
                 ensure!(graph[*test].ty == Ty::Int, "the test is no integer");
-                for &target in targets {
+                for target in end.successors() {
                     let is_private = self.cfg.flow.predecessors[target].len() == 1;
                     ensure!(
                         is_private && graph.blocks[target].params.is_empty(),

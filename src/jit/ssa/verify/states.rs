@@ -1,6 +1,6 @@
 //! Checks that the interpreter can take over from a saved state.
 
-use pila_runtime::layout::{OPERAND_DEPTH, TRANSFER_SLOTS};
+use pila_runtime::layout::{FUEL, OPERAND_DEPTH, TRANSFER_SLOTS};
 
 use super::{Verdict, ensure};
 use crate::ir::Terminator;
@@ -25,7 +25,8 @@ pub(super) fn check_shape(job: Job, graph: &Graph, state: &State) -> Verdict {
         ensure!(activation.link.is_none_or(|link| graph[link].ty == Ty::Word), "a link is no word");
     }
     for &(address, value) in &state.cells {
-        let is_promoted = |cell| cell == OPERAND_DEPTH || graph.promoted.binary_search(&cell).is_ok();
+        let is_promoted =
+            |cell| [OPERAND_DEPTH, FUEL].contains(&cell) || graph.promoted.binary_search(&cell).is_ok();
         ensure!(
             (address..address + graph[value].ty.cells()).all(is_promoted),
             "cell {address} is not promoted"

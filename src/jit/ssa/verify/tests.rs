@@ -47,6 +47,7 @@ fn verdict(damage: impl FnOnce(&mut Graph)) -> String {
         id: UnitId::from_u32(0),
         entry,
         attempt: 0,
+        is_hurried: false,
         values: Default::default(),
         aliased: Vec::new(),
     };

@@ -57,7 +57,6 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
         Op::CheckAddress(..) | Op::Initialize(_) => is(&[Int], Nothing),
         Op::HasStack | Op::MayGoOn => is(&[], Int),
         Op::NoteTailCall(_) => is(&[Word], Nothing),
-        Op::Spend(..) => is(&[], Nothing),
         Op::Call { target, arity, .. } => {
             let number = matches!(target, CallTarget::Like(_)).then_some(Int);
             let arguments = routines[model(target)].arguments.iter().map(|&ty| ty.into());
