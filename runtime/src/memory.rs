@@ -27,6 +27,11 @@ unsafe impl Send for Memory {}
 impl Memory {
     /// Maps the spaces of `layout`, with every cell of memory unset.
     pub fn new(layout: Layout) -> Result<Memory, Fault> {
+        Memory::with_unset(layout, layout.memory_cells)
+    }
+
+    /// The same for a program that can reach only the first `cells`. The pages of the rest stay untouched.
+    pub fn with_unset(layout: Layout, cells: u32) -> Result<Memory, Fault> {
         let below = layout.registers.unsigned_abs() as usize * size_of::<Cell>();
         let bytes = below + layout.end() * size_of::<Cell>() + 2 * HUGE_PAGE;
         let mut reservation =
@@ -37,8 +42,8 @@ impl Memory {
 
         memory.commit(layout.registers, layout.registers.unsigned_abs() + layout.memory_cells)?;
         memory.commit(FRAMES, layout.frame_cells)?;
-        memory.expect_use(0, layout.memory_cells);
-        memory.cells_mut(0, layout.memory_cells).fill(UNSET);
+        memory.expect_use(0, cells);
+        memory.cells_mut(0, cells).fill(UNSET);
         memory.set(ROOT_TOP, layout.roots);
         memory.set_word(BASE, base.expose_provenance() as u64);
         memory.set_word(FRAMES_BASE, base.wrapping_offset(FRAMES as isize).addr() as u64);

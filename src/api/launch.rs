@@ -123,6 +123,7 @@ impl<'a> Launch<'a> {
             helpers: monitor::address_of_helper,
             memory: world.memory.base().expose_provenance(),
             interrupt: self.interrupt.as_ptr().expose_provenance(),
+            is_review_due: AtomicBool::new(false),
             stack_limit: if lowered.routines.len() > 1 { stack_limit() } else { 0 },
             passes: config.passes,
             limits: config.limits,
@@ -175,7 +176,11 @@ impl<'a> Launch<'a> {
     {
         let (config, code) = (self.config, &*self.program.code);
         let layout = Layout::new(&self.demand(lowered)?);
-        let mut memory = Memory::new(layout).map_err(|fault| RunError::new(self.program, &fault, &[]))?;
+        let names_all_it_uses =
+            self.resume.is_none() && lowered.is_some_and(|lowered| !lowered.computes_addresses());
+        let reachable = if names_all_it_uses { code.top().cells } else { layout.memory_cells };
+        let mut memory = Memory::with_unset(layout, reachable)
+            .map_err(|fault| RunError::new(self.program, &fault, &[]))?;
         for global in code.top().variables.iter().map(|&global| &code.variables[global]) {
             if global.shape.ty() == Type::Float {
                 memory.fill(global.offset, global.shape.length(), global.shape.unset());

@@ -156,6 +156,13 @@ impl Program {
         &self.routines[place.routine].blocks[place.block]
     }
 
+    /// Whether any load or store may reach a cell that no variable has.
+    pub fn computes_addresses(&self) -> bool {
+        let mut insts =
+            self.routines.values().flat_map(|routine| routine.blocks.values()).flat_map(|block| &block.insts);
+        insts.any(|inst| matches!(inst.op, Op::Load(address) | Op::Store(address, _) if !address.is_trusted))
+    }
+
     /// The blocks that have a hotness counter: each procedure's entry and each loop's header.
     pub fn counted_blocks(&self) -> impl Iterator<Item = BlockRef> {
         self.routines.iter().flat_map(|(routine, body)| {

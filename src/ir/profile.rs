@@ -73,6 +73,17 @@ impl Observations {
         (total > 0.0).then(|| first.min(second).min(changes).min(total - changes).max(0.0) / total)
     }
 
+    /// Scales the counts of a branch down to about `most`, so that new ones carry weight.
+    pub fn fade_branch(&self, most: u32) {
+        let total: u64 = self.branch_counts().into_iter().map(u64::from).sum();
+        if total > most.into() {
+            let faded = |count: u32| (u64::from(count) * u64::from(most) / total) as u32;
+            // A side that was ever taken must not come to look cold.
+            self.pair.iter().for_each(|word| update(word, |count| faded(count).max(count.min(1))));
+            update(&self.extra, |changes| faded(changes) & !1 | changes & 1);
+        }
+    }
+
     /// Notes that native code took `target`, without skewing the interpreter's counts.
     pub fn mark_branch(&self, target: usize) {
         update(&self.pair[target], |count| count.max(1));

@@ -16,6 +16,13 @@ pub enum Helper {
     Power,
 }
 
+/// A byte that another thread sets, to have native code leave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Flag {
+    Interrupt,
+    Review,
+}
+
 #[derive(Clone, Copy)]
 pub enum Symbol {
     Cell(Address),
@@ -23,7 +30,7 @@ pub enum Symbol {
     CallTable,
     /// The lookup table at this address.
     Table(usize),
-    Interrupt,
+    Flag(Flag),
     StackLimit,
 }
 
@@ -50,7 +57,8 @@ fn real(symbol: Symbol, target: &Target) -> usize {
         Symbol::Helper(helper) => (target.helpers)(helper),
         Symbol::CallTable => target.calls.address(),
         Symbol::Table(address) => address,
-        Symbol::Interrupt => target.interrupt,
+        Symbol::Flag(Flag::Interrupt) => target.interrupt,
+        Symbol::Flag(Flag::Review) => target.is_review_due.as_ptr().expose_provenance(),
         Symbol::StackLimit => target.stack_limit,
     }
 }
@@ -62,7 +70,7 @@ fn stand_in(symbol: Symbol) -> u64 {
         Symbol::Helper(helper) => 0x2000_0000_0000 + helper as u64,
         Symbol::CallTable => 0x3000_0000_0000,
         Symbol::Table(_) => 0x4000_0000_0000,
-        Symbol::Interrupt => 0x5000_0000_0000,
+        Symbol::Flag(flag) => 0x5000_0000_0000 + flag as u64,
         Symbol::StackLimit => 0x6000_0000_0000,
     }
 }

@@ -28,6 +28,8 @@ pub enum Reason {
     Fault,
     /// An interrupt is pending, or the fuel has run out.
     Limit,
+    /// The interpreter is to sample the branches again.
+    Review,
     /// Calls nest too deep for native code.
     Depth,
     /// A speculation has turned out wrong.
@@ -45,6 +47,7 @@ impl Reason {
             Reason::Finished => "finished",
             Reason::Fault => "fault",
             Reason::Limit => "limit",
+            Reason::Review => "review",
             Reason::Depth => "depth",
             Reason::Unwind => "unwind",
             Reason::Misspeculated(Speculation::ColdBranch) => "cold-branch",
@@ -73,6 +76,7 @@ impl fmt::Display for Reason {
             Reason::Finished => "the code ended",
             Reason::Fault => "the program is about to fault",
             Reason::Depth => "calls nest too deep for native code",
+            Reason::Review => "the interpreter samples the branches again",
             Reason::Unwind => "the program stopped",
             Reason::Limit => "a limit on time or steps must be looked at",
             Reason::Misspeculated(Speculation::WidenedCheck) => {

@@ -30,6 +30,7 @@ pub mod tuning;
 mod unit;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use pila_runtime::{Address, Layout};
 use rustc_hash::FxHashMap;
@@ -40,7 +41,7 @@ pub use budget::{CodeSpace, Limits};
 pub use linkage::CallTable;
 pub use listing::{Listing, Listings, Stage, Stages};
 pub use native::NativeCode;
-pub use passes::{Pass, Passes, Step};
+pub use passes::{Bet, Pass, Passes, Step};
 pub use tables::Tables;
 pub use unit::{Refusal, Unit, UnitId};
 
@@ -66,6 +67,8 @@ pub struct Target {
     pub memory: usize,
     /// The address of the byte that an interrupt sets.
     pub interrupt: usize,
+    /// The idle compiler thread sets it now and then.
+    pub is_review_due: AtomicBool,
     /// Below this stack pointer, calls are left to the interpreter, which needs no host stack for them.
     pub stack_limit: usize,
     pub passes: Passes,
@@ -79,8 +82,10 @@ pub struct Target {
 pub struct Request {
     pub id: UnitId,
     pub entry: BlockRef,
-    /// How many times this entry has been compiled before.
+    /// How many times this entry has been compiled again because speculations failed.
     pub attempt: u32,
+    /// How many times because of a review.
+    pub revision: u32,
     /// Whether compile time matters more than the last bit of speed, because much else is waiting.
     pub is_hurried: bool,
     /// What some integer variables held.
@@ -130,6 +135,7 @@ pub fn compile(backend: &mut Backend, target: &Target, request: &Request) -> Res
         blocks: plan.blocks(),
         calls: plan.real_calls(job),
         applied: graph.applied,
+        bets: graph.bets,
         exits: graph.exits,
         listings,
     };

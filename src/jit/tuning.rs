@@ -1,5 +1,7 @@
 //! Every tuning constant of the compiler and the monitor. Sizes count three-address instructions.
 
+use std::time::Duration;
+
 /// How often a loop or a procedure is reached before `continuous` compiles it.
 pub const DEFAULT_THRESHOLD: u32 = 1000;
 /// How often the interpreter passes a counter between two looks for its native code.
@@ -22,6 +24,18 @@ pub const FAILURES_BEFORE_RECOMPILING: u32 = 2;
 pub const PRUNING_ATTEMPTS: u32 = 4;
 /// After this many compilations of a unit, it does not speculate at all.
 pub const SPECULATIVE_ATTEMPTS: u32 = 12;
+/// How long the compiler thread is idle before a review: at first, and at most.
+pub const REVIEW_INTERVALS: (Duration, Duration) = (Duration::from_millis(2), Duration::from_millis(8));
+/// The same in lockstep, as a number of arrivals.
+pub const LOCKSTEP_REVIEW_INTERVAL: u64 = 13;
+/// A review interprets about this many instructions, and each candidate at most this many times.
+pub const REVIEW_WORK: u64 = 20_000;
+pub const REVIEW_SAMPLES: u32 = 256;
+/// It ends early once the interpreter has entered native code this often.
+pub const MAX_REVIEW_CROSSINGS: u32 = 256;
+/// The most times that reviews have one candidate compiled again, and the most units for one review.
+pub const MAX_REVISIONS: u32 = 6;
+pub const MAX_REVISED_UNITS: usize = 3;
 /// The most native code in one run, with the data beside it. Past it, the rest stays interpreted.
 pub const MAX_CODE_BYTES: usize = 256 << 20;
 /// The host stack on which a recursive program runs. Only the part that is used takes memory.
@@ -101,6 +115,8 @@ pub const MAX_SELECT_COST: u32 = 20;
 pub const ALWAYS_SELECT_COST: u32 = 3;
 /// How many instructions a mispredicted branch is worth.
 pub const MISPREDICTION_COST: f32 = 40.0;
+/// A review undoes straight code below the first of these odds, and a branch above the second.
+pub const LOST_BET_ODDS: (f32, f32) = (0.25, 2.0);
 /// A loop must average this many iterations for checks before it to be cheaper than checks in it.
 pub const MIN_PREDICATED_ITERATIONS: u32 = 5;
 /// A loop must average this many iterations to be vectorised.
@@ -118,3 +134,11 @@ pub const MIN_UNROLLED_ITERATIONS: u32 = 24;
 /// The most iterations in one trip of an unrolled loop, and about the most instructions.
 pub const MAX_UNROLLED_ITERATIONS: usize = 4;
 pub const MAX_UNROLLED_SIZE: usize = 40;
+/// The most operations in a nest that is jammed, and how many iterations its inner loop must average.
+pub const MAX_JAMMED_SIZE: usize = 120;
+pub const MIN_JAMMED_ITERATIONS: u32 = 8;
+/// How many outer iterations run side by side in vectors.
+pub const VECTOR_JAM_LANES: i32 = 8;
+/// The same as scalars, and the most values of the inner loop that each then needs for itself.
+pub const SCALAR_JAM_LANES: i32 = 4;
+pub const MAX_SCALAR_JAM_SIZE: usize = 10;

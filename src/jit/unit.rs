@@ -3,7 +3,7 @@
 use cranelift_entity::PrimaryMap;
 
 use super::exit::{Exit, ExitId, SavedState, StateId};
-use super::{Listings, NativeCode, Passes};
+use super::{Bet, Listings, NativeCode, Passes};
 use crate::code::ids;
 use crate::ir::{BlockRef, Target};
 
@@ -24,6 +24,8 @@ pub struct Unit {
     pub calls: Vec<Target>,
     /// The passes that changed something.
     pub applied: Passes,
+    /// What a review looks at.
+    pub bets: Vec<Bet>,
     pub listings: Listings,
 }
 
@@ -38,6 +40,7 @@ impl Unit {
             + self.exits.len() * size_of::<Exit>()
             + size_of_val(&self.blocks[..])
             + size_of_val(&self.calls[..])
+            + size_of_val(&self.bets[..])
     }
 }
 

@@ -15,8 +15,9 @@ use crate::jit::{Request, Target, Unit, UnitId};
 pub struct Installed {
     pub unit: Unit,
     pub candidate: CandidateId,
-    /// How many compilations of its candidate came before it.
+    /// How many compilations of its candidate have failed their speculations before it.
     pub attempt: u32,
+    pub was_hurried: bool,
     /// How often one of its speculations has failed.
     pub failures: u32,
     /// Its place in the statistics.
@@ -66,6 +67,7 @@ impl CodeCache {
             unit,
             candidate,
             attempt,
+            was_hurried: request.is_hurried,
             failures: 0,
             record,
             was_taken,
@@ -78,8 +80,8 @@ impl CodeCache {
     }
 
     /// The units, in the order in which they were asked for.
-    pub fn units(&self) -> impl Iterator<Item = &Installed> {
-        self.units.iter().flatten()
+    pub fn units(&self) -> impl Iterator<Item = (UnitId, &Installed)> {
+        self.units.iter().enumerate().filter_map(|(id, unit)| Some((UnitId::new(id), unit.as_ref()?)))
     }
 }
 

@@ -113,7 +113,19 @@ impl<'a> Monitor<'a> {
             }
             self.scheduler.arm(id);
         }
+        if self.scheduler.is_review_due() {
+            self.review();
+            return None;
+        }
         self.scheduler[id].unit
+    }
+
+    #[cold]
+    fn review(&mut self) {
+        self.install_finished();
+        for (id, why) in self.scheduler.review(&self.cache) {
+            self.request(id, Awaited::Revision, || why.to_owned());
+        }
     }
 
     fn request_hot(&mut self, id: CandidateId, threshold: u32, running: Running) {
@@ -143,6 +155,8 @@ impl<'a> Monitor<'a> {
         self.recorder.exited(&self.scheduler[id], installed.record, exit, is_first, aliased);
         if matches!(exit.reason, Reason::Misspeculated(_)) && self.scheduler.is_outdated(unit, installed) {
             self.request(id, Awaited::Hot, || "its speculations keep failing".to_owned());
+        } else if exit.reason == Reason::Review {
+            self.review();
         }
     }
 

@@ -11,8 +11,8 @@ use crate::support::project;
 
 const THRESHOLD: u32 = 100;
 
-/// The graphs of the first unit that `text` makes hot.
-fn stages(text: &str, without: Option<Pass>, wanted: Stages) -> Vec<Stage> {
+/// The graphs of each unit that `text` makes hot.
+fn stages(text: &str, without: Option<Pass>, wanted: Stages) -> Vec<Vec<Stage>> {
     let line = text.lines().find_map(|line| line.strip_prefix("// without:")).unwrap_or_default();
     let hiding = line.split(',').filter_map(|name| Pass::ALL.iter().find(|pass| pass.name() == name.trim()));
     let config = hiding.copied().chain(without).fold(Config::new(), Config::disable_pass);
@@ -20,22 +20,22 @@ fn stages(text: &str, without: Option<Pass>, wanted: Stages) -> Vec<Stage> {
     let config = config.threshold(THRESHOLD).verify(true);
     let units = Units::profiled(&program, &config, Form::Ssa(wanted), &mut "7".as_bytes());
     assert!(units.outcome.is_ok(), "{:?}", units.outcome);
-    units.stages().next().expect("nothing is compiled").to_vec()
+    units.stages().map(<[Stage]>::to_vec).collect()
 }
 
 fn before_and_after(step: Step, text: &str) -> String {
     let ([first, second], before, after) = match step {
-        Step::Build => return stages(text, None, Stages::After(step)).remove(0).text,
+        Step::Build => return stages(text, None, Stages::After(step))[0][0].text.clone(),
         // It works before there is a graph, so it is shown by the graph that is built without it.
         Step::Pass(pass) if step.is_part_of(Step::Build) => {
-            let tidied = |without| stages(text, without, Stages::After(Step::Simplify)).remove(0).text;
+            let tidied = |without| stages(text, without, Stages::After(Step::Simplify))[0][0].text.clone();
             (["without", "with"], tidied(Some(pass)), tidied(None))
         }
         _ => {
-            let all = stages(text, None, Stages::Each);
-            let position = all.iter().position(|stage| stage.step == step);
-            let position = position.unwrap_or_else(|| panic!("{} changes nothing", step.name()));
-            (["before", "after"], all[position - 1].text.clone(), all[position].text.clone())
+            let units = stages(text, None, Stages::Each);
+            let pair = units.iter().flat_map(|unit| unit.windows(2)).find(|pair| pair[1].step == step);
+            let pair = pair.unwrap_or_else(|| panic!("{} changes nothing", step.name()));
+            (["before", "after"], pair[0].text.clone(), pair[1].text.clone())
         }
     };
     assert_ne!(before, after, "{} changes nothing", step.name());

@@ -236,3 +236,32 @@ fn the_log_and_the_statistics_go_to_standard_error() {
         assert!(rows.contains(&row.to_vec()), "{}", outcome.stderr);
     }
 }
+
+/// Whether each compilation of an inner loop has turned its branch into straight code. The branch is taken
+/// for about `first` in a thousand, and from the tenth of 200 runs on for `later`.
+fn conversions(first: i32, later: i32, config: Config) -> Vec<bool> {
+    let text = format!(
+        "var i, k, r, s, cut : int;
+         cut := {first};
+         for k := 1 to 200 do begin
+           if k = 10 then cut := {later};
+           for i := 1 to 300 do begin
+             r := (r * 1103 + 12345) mod 1000003;
+             if r mod 1000 < cut then s := s * 3 + 1
+           end
+         end;
+         write s"
+    );
+    let program = Program::compile("test.imp", &text).unwrap();
+    let (observed, stats) = observe(&program, &lockstep(config.threshold(1000), 0));
+    assert_eq!(observed, observe(&program, &Config::new().mode(Mode::Pure)).0);
+    stats.units.iter().map(|unit| unit.passes.contains(&Pass::SelectBranches)).collect()
+}
+
+#[test]
+fn a_review_follows_a_branch_that_changes_its_ways() {
+    assert_eq!(conversions(10, 500, Config::new()), [false, true]);
+    assert_eq!(conversions(500, 1000, Config::new()), [true, false]);
+    assert_eq!(conversions(500, 400, Config::new()), [true]);
+    assert_eq!(conversions(10, 500, Config::new().disable_pass(Pass::Reprofile)), [false]);
+}

@@ -11,6 +11,7 @@ use super::promote::{DEPTH, STEPS};
 use crate::code::Comparison;
 use crate::ir::profile::Speculation;
 use crate::ir::{self, Inst, Operand, Point, Sum, Writes};
+use crate::jit::addresses::Flag;
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Ty, Unary, Value};
 use crate::jit::tuning::MAX_INLINE_FILL;
@@ -96,7 +97,7 @@ impl Builder<'_> {
                 self.cursor().within(depth, 0, MAX_OPERANDS - held + 1)
             }
             ir::Op::Poll => {
-                let may_go_on = self.cursor().push(Op::MayGoOn, &[], Ty::Int);
+                let may_go_on = self.cursor().push(Op::MayGoOn(Flag::Interrupt), &[], Ty::Int);
                 self.guard(may_go_on, Reason::Limit);
                 return;
             }

@@ -1,6 +1,6 @@
 //! Multiplies and divides by constants with shifts, additions and one wide multiplication.
 
-use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::Emitter;
 use crate::divisor::Divisor;
@@ -18,7 +18,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// `a / divisor`, where the divisor is not 0. A vector needs a positive power of two.
+    /// `a / divisor`, where the divisor is not 0.
     pub fn divide_by(&mut self, a: clif::Value, divisor: i32, is_natural: bool) -> clif::Value {
         let (size, ty) = (divisor.unsigned_abs(), self.builder.func.dfg.value_type(a));
         let bits = i64::from(size.ilog2());
@@ -31,6 +31,13 @@ impl Emitter<'_> {
                 let raise = self.builder.ins().ushr_imm_u(sign, 32 - bits);
                 let raised = self.builder.ins().iadd(a, raise);
                 self.builder.ins().sshr_imm_u(raised, bits)
+            }
+            (false, true) if ty.is_vector() => self.divide_lanes(a, Divisor::new(size as i32)),
+            (false, false) if ty.is_vector() => {
+                let (sign, magnitude) = (self.builder.ins().sshr_imm_u(a, 31), self.builder.ins().iabs(a));
+                let quotient = self.divide_lanes(magnitude, Divisor::new(size as i32));
+                let flipped = self.builder.ins().bxor(quotient, sign);
+                self.builder.ins().isub(flipped, sign)
             }
             (false, _) => {
                 let Divisor { multiplier, shift, .. } = Divisor::new(size as i32);
@@ -47,6 +54,31 @@ impl Emitter<'_> {
             }
         };
         if divisor < 0 { self.builder.ins().ineg(quotient) } else { quotient }
+    }
+
+    /// Divides four unsigned lanes of at most 2³¹, as two pairs of wide products.
+    fn divide_lanes(
+        &mut self,
+        lanes: clif::Value,
+        Divisor { multiplier, shift, .. }: Divisor,
+    ) -> clif::Value {
+        /// The upper half of each wide lane of two vectors.
+        const UPPER_HALVES: [u8; 16] = [4, 5, 6, 7, 12, 13, 14, 15, 20, 21, 22, 23, 28, 29, 30, 31];
+        let same_bits = MemFlagsData::new().with_endianness(clif::Endianness::Little);
+        let dfg = &mut self.builder.func.dfg;
+        let factors = dfg.constants.insert(multiplier.to_le_bytes().repeat(4).into());
+        let upper_halves = dfg.immediates.push(UPPER_HALVES[..].into());
+
+        let factors = self.builder.ins().vconst(types::I32X4, factors);
+        let low = [lanes, factors].map(|vector| self.builder.ins().uwiden_low(vector));
+        let high = [lanes, factors].map(|vector| self.builder.ins().uwiden_high(vector));
+        let [low, high] = [low, high].map(|[a, b]| {
+            let products = self.builder.ins().imul(a, b);
+            self.builder.ins().bitcast(types::I8X16, same_bits, products)
+        });
+        let bytes = self.builder.ins().shuffle(low, high, upper_halves);
+        let upper = self.builder.ins().bitcast(types::I32X4, same_bits, bytes);
+        self.builder.ins().ushr_imm_u(upper, i64::from(shift) - 32)
     }
 
     pub fn remainder_by(&mut self, a: clif::Value, divisor: i32, is_natural: bool) -> clif::Value {

@@ -265,12 +265,13 @@ impl Emitter<'_> {
             Op::Initialize(class) => self.initialize(node.args[0], class),
             Op::NoteTailCall(block) => self.note_tail_call(node.args[0], block),
             // These are written out by their guard.
-            Op::HasRoom | Op::HasStack | Op::MayGoOn => None,
+            Op::HasRoom | Op::HasStack | Op::MayGoOn(_) => None,
             Op::Argument(_) | Op::Register(_) | Op::EntryLink => Some(self.compute(value)),
             Op::Arith(_)
             | Op::Test(_)
             | Op::Unary(_)
             | Op::Select
+            | Op::Pack
             | Op::Deeper(_)
             | Op::Frame(_)
             | Op::Widen { .. }

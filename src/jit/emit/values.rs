@@ -58,8 +58,8 @@ impl Emitter<'_> {
                     self.addresses.of(Symbol::StackLimit, self.job.target) as i64,
                 )
             }
-            Op::MayGoOn => {
-                let flag = self.address_of(Symbol::Interrupt);
+            Op::MayGoOn(flag) => {
+                let flag = self.address_of(Symbol::Flag(flag));
                 let pending = self.builder.ins().atomic_load(types::I8, MemFlagsData::trusted(), flag);
                 self.builder.ins().icmp_imm_u(IntCC::Equal, pending, 0)
             }
@@ -132,6 +132,13 @@ impl Emitter<'_> {
             }
             Op::Arith(arith) => self.arith(arith, node),
             Op::Unary(unary) => self.unary(unary, node),
+            Op::Pack => {
+                let lanes: Vec<_> = node.args.iter().map(|&lane| self.value(lane)).collect();
+                let first = self.builder.ins().splat(ty, lanes[0]);
+                (1..)
+                    .zip(&lanes[1..])
+                    .fold(first, |all, (index, &lane)| self.builder.ins().insertlane(all, lane, index))
+            }
             Op::Select => {
                 let (test, yes, no) =
                     (self.condition(node.args[0]), self.value(node.args[1]), self.value(node.args[2]));

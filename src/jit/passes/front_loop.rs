@@ -1,4 +1,4 @@
-//! Puts a faster loop in front of a counted one, for the vectoriser and the unroller.
+//! Puts a faster loop in front of a counted one, for the passes that vectorise and unroll.
 //!
 //! The new loop does many iterations at each *trip*. The original then does the last few, so nothing
 //! after it needs to know. It is tested at its end, so at least one iteration is always left to it.
@@ -21,7 +21,7 @@ pub struct FrontLoop {
     pub entering: Vec<Value>,
     /// The parameter that the new loop counts by, and its value after the last trip.
     counter: (usize, Value),
-    before: Checkpoint,
+    pub before: Checkpoint,
 }
 
 impl FrontLoop {

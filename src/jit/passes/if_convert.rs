@@ -5,11 +5,12 @@
 //! arms' guards run either way, which is a speculation.
 
 use super::analysis::available::Cells;
-use crate::ir::profile::Speculation;
+use crate::code::InstrId;
+use crate::ir::profile::{Profile, Speculation};
 use crate::jit::Job;
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Arith, BlockId, Cfg, Checkpoint, End, Graph, Op, Ty, Value};
-use crate::jit::tuning::{ALWAYS_SELECT_COST, MAX_SELECT_COST, MISPREDICTION_COST};
+use crate::jit::tuning::{ALWAYS_SELECT_COST, LOST_BET_ODDS, MAX_SELECT_COST, MISPREDICTION_COST};
 
 /// A branch whose arms are single blocks that meet again.
 struct Diamond {
@@ -20,10 +21,34 @@ struct Diamond {
     bottom: BlockId,
 }
 
+/// A choice between a branch and straight code that the profile has decided.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Bet {
+    pub branch: InstrId,
+    cost: u32,
+    is_converted: bool,
+}
+
+impl Bet {
+    /// What the branch loses by mispredictions, over what the straight code costs.
+    fn odds(self, profile: &Profile) -> Option<f32> {
+        Some(profile[self.branch].misprediction_rate()? * MISPREDICTION_COST / self.cost as f32)
+    }
+
+    /// Whether `profile` now clearly favours the other choice.
+    pub fn is_lost(self, profile: &Profile) -> bool {
+        self.odds(profile).is_some_and(|odds| {
+            if self.is_converted { odds < LOST_BET_ODDS.0 } else { odds > LOST_BET_ODDS.1 }
+        })
+    }
+}
+
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let mut has_changed = false;
     for block in Cfg::new(graph).flow.order {
-        if let Some(diamond) = Diamond::at(graph, block).filter(|diamond| diamond.pays(job, graph)) {
+        if let Some(diamond) = Diamond::at(graph, block)
+            && diamond.pays(job, graph)
+        {
             diamond.flatten(graph);
             has_changed = true;
         }
@@ -110,18 +135,21 @@ impl Diamond {
         Some(cost)
     }
 
-    fn pays(&self, job: Job, graph: &Graph) -> bool {
+    fn pays(&self, job: Job, graph: &mut Graph) -> bool {
         let Some(cost) = self.cost(job, graph).filter(|&cost| cost <= MAX_SELECT_COST) else { return false };
-        let misses = job.target.profile[self.before.origin].misprediction_rate();
-        let has_guard = self
-            .arms
-            .iter()
-            .flat_map(|&arm| &graph.blocks[arm].body)
-            .any(|&value| graph[value].op.exit().is_some());
-        cost <= ALWAYS_SELECT_COST && !has_guard && self.picks_extreme(graph)
-            || misses.map_or(cost <= ALWAYS_SELECT_COST && !has_guard, |misses| {
-                misses * MISPREDICTION_COST >= cost.max(1) as f32
-            })
+        let mut operations = self.arms.iter().flat_map(|&arm| &graph.blocks[arm].body);
+        let is_short =
+            cost <= ALWAYS_SELECT_COST && operations.all(|&value| graph[value].op.exit().is_none());
+        if is_short && self.picks_extreme(graph) {
+            return true;
+        }
+        let mut bet = Bet { branch: self.before.origin, cost: cost.max(1), is_converted: false };
+        let Some(odds) = bet.odds(&job.target.profile) else { return is_short };
+        bet.is_converted = odds >= 1.0;
+        if !graph.bets.contains(&bet) {
+            graph.bets.push(bet);
+        }
+        bet.is_converted
     }
 
     /// Whether an arm only takes over one of the compared values: a minimum or a maximum. As straight

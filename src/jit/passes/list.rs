@@ -77,12 +77,16 @@ passes! {
     JumpTables = "jump-tables",
     /// Runs the base case of a recursion in its caller, without a call.
     PeelBaseCases = "peel-base-cases",
+    /// Runs several iterations of an outer loop side by side, in vector registers if it can.
+    UnrollAndJam = "unroll-and-jam",
+    /// Samples the branches again while native code runs, and compiles anew if they have changed their ways.
+    Reprofile = "reprofile",
 }
 
 impl Pass {
     /// Whether it makes a unit several times larger, and so slower to compile.
     pub(crate) fn copies_code(self) -> bool {
-        matches!(self, Pass::FullUnroll | Pass::Unroll | Pass::Vectorize)
+        matches!(self, Pass::FullUnroll | Pass::Unroll | Pass::Vectorize | Pass::UnrollAndJam)
     }
 }
 
@@ -165,7 +169,8 @@ impl Step {
             PruneCold | Inline | TailCalls | ThreadJumps | RotateLoops | PromoteGlobals | SettleVariables
             | SteadyDivisors | UnsignedDivision | FullUnroll | PeelBaseCases => step == Step::Build,
             ForwardLoads | Remainders | SelectBranches | HoistInvariants | DropChecks | PredicateChecks
-            | Vectorize | CarryStores | Unroll | AddressModes | WidenChecks | JumpTables => step == self,
+            | Vectorize | CarryStores | Unroll | AddressModes | WidenChecks | JumpTables | UnrollAndJam
+            | Reprofile => step == self,
         }
     }
 }

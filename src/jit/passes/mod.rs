@@ -12,18 +12,22 @@ mod drop_checks;
 mod forward_loads;
 mod front_loop;
 mod if_convert;
+mod jam;
 mod jump_tables;
+mod lanewise;
 mod licm;
 mod list;
 mod loop_tests;
 mod orient;
 mod predicate;
 mod remainders;
+mod reprofile;
 mod simplify;
 mod unroll;
 mod vectorize;
 mod widen_checks;
 
+pub use if_convert::Bet;
 pub use list::{Pass, Passes, Step};
 
 use super::ssa::{self, Cfg, Graph, Loop, Phase};
@@ -45,8 +49,10 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     pipeline.run(Pass::HoistInvariants, licm::run)?;
     pipeline.run(Pass::DropChecks, drop_checks::run)?;
     pipeline.run(Pass::PredicateChecks, predicate::run)?;
+    pipeline.run(Pass::Reprofile, reprofile::run)?;
 
     pipeline.always(Step::PinGuards, |_, graph| dead_code::enter(graph, Phase::Pinned))?;
+    pipeline.run(Pass::UnrollAndJam, jam::run)?;
     pipeline.run(Pass::Vectorize, vectorize::run)?;
     pipeline.run(Pass::CarryStores, carry_stores::run)?;
     pipeline.run(Pass::Unroll, unroll::run)?;

@@ -12,6 +12,7 @@ use super::for_each_loop;
 use crate::code::Comparison;
 use crate::ir::profile::Speculation;
 use crate::jit::Job;
+use crate::jit::addresses::Flag;
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Cfg, Graph, Loop, Op, Test, Ty, Value};
 use crate::jit::tuning::{MAX_UNPOLLED_WORK, MIN_PREDICATED_ITERATIONS};
@@ -43,7 +44,7 @@ fn predicate(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Opt
         if reason == Reason::Misspeculated(Speculation::ColdBranch) || reason == Reason::Limit && !is_brief {
             continue;
         }
-        if graph[test].op == Op::MayGoOn {
+        if graph[test].op == Op::MayGoOn(Flag::Interrupt) {
             let Some(most) = most_unpolled_iterations(graph, cfg, natural_loop) else { continue };
             limits.push(graph.at_like(natural_loop.preheader, guard).within(repeats.count, 0, most));
             graph.nodes[guard].args[0] = graph.int(1);
@@ -72,7 +73,7 @@ fn predicate(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Opt
     let mut guards: Vec<_> = repeats.provided.into_iter().chain(tests).map(|test| (test, hoisted)).collect();
     guards.extend(limits.into_iter().map(|test| (test, too_long)));
     if let Some(poll) = poll {
-        let may_go_on = graph.at(natural_loop.preheader).push(Op::MayGoOn, &[], Ty::Int);
+        let may_go_on = graph.at(natural_loop.preheader).push(Op::MayGoOn(Flag::Interrupt), &[], Ty::Int);
         guards.push((may_go_on, graph.exits.push(Exit { state: before.state, ..poll })));
     }
     for (test, exit) in guards {

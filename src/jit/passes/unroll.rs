@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::analysis::induction::Induction;
 use super::for_each_loop;
 use super::front_loop::FrontLoop;
+use super::reprofile::is_poll;
 use crate::jit::Job;
 use crate::jit::exit::Exit;
 use crate::jit::ssa::{BlockId, Cfg, End, Graph, Loop, Op, Value};
@@ -36,8 +37,8 @@ fn unroll(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
     }
     let front = FrontLoop::open(graph, cfg, &mut induction, repeats, copies)?;
     let (mut block, mut carried) = (front.header, front.enter(graph, front.entering.clone()));
-    for _ in 0..copies {
-        (block, carried) = copy_iteration(graph, natural_loop, &front, block, carried);
+    for copy in 0..copies {
+        (block, carried) = copy_iteration(graph, natural_loop, &front, block, carried, copy == 0);
     }
     let done = front.close(graph, block, &carried);
     graph.blocks[done].end = End::Jump(front.join, carried);
@@ -50,6 +51,7 @@ fn size_of_line(graph: &Graph, natural_loop: &Loop) -> Option<usize> {
     for (position, &id) in natural_loop.blocks.iter().enumerate() {
         for &value in &graph.blocks[id].body {
             size += match graph[value].op {
+                _ if is_poll(graph, value) => 0,
                 Op::Guard { proven: true, .. } | Op::Test(_) => 0,
                 Op::Arith(_) if graph.split_offset(value).0 != value => 0,
                 Op::Guard { .. } | Op::Load(_) | Op::Store(_) => 1,
@@ -78,12 +80,16 @@ fn copy_iteration(
     front: &FrontLoop,
     mut block: BlockId,
     carried: Vec<Value>,
+    polls: bool,
 ) -> (BlockId, Vec<Value>) {
     let mut copies: FxHashMap<Value, Value> =
         graph.blocks[natural_loop.header].params.iter().copied().zip(carried.iter().copied()).collect();
     let copy_of = |copies: &FxHashMap<Value, Value>, value: &Value| *copies.get(value).unwrap_or(value);
     for (position, &original) in natural_loop.blocks.iter().enumerate() {
         for value in graph.blocks[original].body.clone() {
+            if !polls && is_poll(graph, value) {
+                continue;
+            }
             let mut node = graph[value].clone();
             node.args.iter_mut().for_each(|arg| *arg = copy_of(&copies, arg));
             if let Op::Guard { exit, proven: false } = &mut node.op {

@@ -101,6 +101,9 @@ impl Cursor<'_> {
                 Op::Deeper(earlier) => Some(self.deeper(self.graph[link].args[0], earlier.plus(step))),
                 _ => None,
             },
+            (Op::Pack, &[first, ref rest @ ..], _) if rest.iter().all(|&lane| lane == first) => {
+                Some(self.push(Op::Unary(Unary::Splat), &[first], ty))
+            }
             (Op::Select, &[_, a, b], _) if a == b => Some(a),
             (Op::Select, &[test, a, b], _) if let Some(known) = self.graph.as_int(test) => {
                 Some(if known != 0 { a } else { b })

@@ -32,8 +32,8 @@ pub(super) use print::print;
 pub use state::State;
 pub(super) use verify::verify;
 
-use super::Passes;
 use super::exit::{Exit, ExitId, StateId};
+use super::{Bet, Passes};
 use crate::code::{InstrId, ids};
 use crate::ir::liveness::RegSet;
 
@@ -154,6 +154,7 @@ pub struct Graph {
     pub saved_registers: RegSet,
     /// The passes that have changed something.
     pub applied: Passes,
+    pub bets: Vec<Bet>,
     pub phase: Phase,
     /// The stack instruction that an operation is part of, where that is known. Only listings read it.
     origins: SecondaryMap<Value, Option<InstrId>>,

@@ -5,6 +5,7 @@ use pila_runtime::{Address, Link, Type};
 
 use crate::code::{ClassId, Comparison, InstrId};
 use crate::ir::{BlockId, RoutineId};
+use crate::jit::addresses::Flag;
 use crate::jit::exit::ExitId;
 use crate::jit::tables::Table;
 
@@ -22,7 +23,7 @@ pub enum Ty {
 }
 
 impl Ty {
-    pub fn cells(self) -> i32 {
+    pub const fn cells(self) -> i32 {
         match self {
             Ty::Nothing => 0,
             Ty::Int => 1,
@@ -168,6 +169,8 @@ pub enum Op {
     Unary(Unary),
     /// `test, a, b`
     Select,
+    /// The lanes of a vector, in order.
+    Pack,
     /// `key, guard`: what the table gives for a key between its first and its last, or -1.
     Lookup(Table),
 
@@ -201,8 +204,8 @@ pub enum Op {
     HasStack,
     /// `link`: notes that this block's call is the one that was made from that depth.
     NoteTailCall(BlockId),
-    /// Whether no interrupt is pending.
-    MayGoOn,
+    /// Whether this flag is clear.
+    MayGoOn(Flag),
 
     /// The call's `arity` arguments, the first of them the caller's link; then the roots.
     Call {

@@ -47,9 +47,9 @@ impl Op {
             Op::Param | Op::Argument(_) | Op::Register(_) | Op::EntryLink | Op::Result(_) => {
                 (Context, Writes::Nothing, None)
             }
-            Op::HasRoom | Op::HasStack | Op::MayGoOn => (Context, Writes::Nothing, None),
+            Op::HasRoom | Op::HasStack | Op::MayGoOn(_) => (Context, Writes::Nothing, None),
             // `InHeap` also reads the heap's size. That only grows, so an old answer is at worst too strict.
-            Op::Arith(_) | Op::Test(_) | Op::Unary(_) | Op::Select | Op::Lookup(_) => {
+            Op::Arith(_) | Op::Test(_) | Op::Unary(_) | Op::Select | Op::Pack | Op::Lookup(_) => {
                 (Arguments, Writes::Nothing, None)
             }
             Op::Deeper(_) | Op::Frame(_) | Op::Widen { .. } | Op::Row(_) | Op::Pointer(_) => {

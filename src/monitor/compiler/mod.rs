@@ -6,6 +6,7 @@ mod worker;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::TryRecvError;
 use std::time::Duration;
 
@@ -13,8 +14,8 @@ pub use queue::{Heat, Order, Urgency};
 pub use worker::{Finished, is_compiling};
 
 use self::worker::{COMPILER_STACK_BYTES, Worker};
-use crate::jit::tuning::POLL_INTERVAL;
-use crate::jit::{Backend, Refusal, Target};
+use crate::jit::tuning::{LOCKSTEP_REVIEW_INTERVAL, POLL_INTERVAL};
+use crate::jit::{Backend, Pass, Refusal, Target};
 
 /// How native code arrives.
 #[derive(Clone, Copy)]
@@ -49,11 +50,12 @@ pub struct Compiler {
     /// The results that the program's thread already has, each with the tick from which it counts.
     ready: VecDeque<(u64, Finished)>,
     ticks: u64,
+    arrivals: u64,
 }
 
 impl Compiler {
     pub fn new(target: Arc<Target>, delivery: Delivery) -> Compiler {
-        Compiler { target, delivery, state: State::Unused, ready: VecDeque::new(), ticks: 0 }
+        Compiler { target, delivery, state: State::Unused, ready: VecDeque::new(), ticks: 0, arrivals: 0 }
     }
 
     pub fn timing(&self) -> Timing {
@@ -81,7 +83,7 @@ impl Compiler {
             self.state = if timing == Timing::AtOnce {
                 State::Here(Box::default())
             } else {
-                let worker = Worker::start(Arc::clone(&self.target), delay);
+                let worker = Worker::start(Arc::clone(&self.target), self.delivery);
                 State::Thread(worker.map_err(|error| Refusal::Thread(error.to_string()))?)
             };
         }
@@ -113,6 +115,19 @@ impl Compiler {
         self.ticks += 1;
         if is_hot && let State::Thread(Worker { shares_processor: true, .. }) = self.state {
             std::thread::yield_now();
+        }
+    }
+
+    /// Notes that the program has come to any candidate. In lockstep, that is the clock of the reviews.
+    #[inline]
+    pub fn tick_review_clock(&mut self) {
+        if let Timing::Lockstep { .. } = self.delivery.timing {
+            self.arrivals += 1;
+            if self.arrivals.is_multiple_of(LOCKSTEP_REVIEW_INTERVAL)
+                && self.target.passes.contains(Pass::Reprofile)
+            {
+                self.target.is_review_due.store(true, Relaxed);
+            }
         }
     }
 

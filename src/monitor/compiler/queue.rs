@@ -75,6 +75,7 @@ mod tests {
                 id,
                 entry,
                 attempt: 0,
+                revision: 0,
                 is_hurried: false,
                 values: Default::default(),
                 aliased: Vec::new(),

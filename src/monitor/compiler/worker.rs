@@ -5,15 +5,18 @@ use std::io;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
 use super::placement::Elsewhere;
 use super::queue::{Order, Queue};
+use super::{Delivery, Timing};
 use crate::ir::BlockRef;
-use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
+use crate::jit::tuning::REVIEW_INTERVALS;
+use crate::jit::{self, Backend, Pass, Refusal, Request, Target, Unit};
 
 /// Ample for Cranelift, which recurses over expressions.
 pub const COMPILER_STACK_BYTES: usize = 16 << 20;
@@ -63,7 +66,7 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn start(target: Arc<Target>, delay: Duration) -> io::Result<Worker> {
+    pub fn start(target: Arc<Target>, delivery: Delivery) -> io::Result<Worker> {
         let ((requests, inbox), (outbox, results)) = (channel(), channel());
         let thread =
             std::thread::Builder::new().name("pila-compiler".to_owned()).stack_size(COMPILER_STACK_BYTES);
@@ -71,25 +74,49 @@ impl Worker {
         let elsewhere = Elsewhere::find();
         let handle = thread.spawn(move || {
             elsewhere.inspect(|elsewhere| elsewhere.send(None));
-            work(&target, delay, &inbox, &outbox);
+            work(&target, delivery, &inbox, &outbox);
         })?;
         elsewhere.inspect(|elsewhere| elsewhere.send(Some(&handle)));
         Ok(Worker { requests, results, shares_processor: elsewhere.is_none() })
     }
 }
 
-fn work(target: &Target, delay: Duration, inbox: &Receiver<Order>, outbox: &Sender<Option<Finished>>) {
+fn work(target: &Target, delivery: Delivery, inbox: &Receiver<Order>, outbox: &Sender<Option<Finished>>) {
     let mut backend = Backend::default();
     let mut waiting = Queue::default();
     // A candidate that is asked for ahead and again when it is hot is compiled only once.
-    let mut done: FxHashSet<(BlockRef, u32)> = FxHashSet::default();
+    let mut done: FxHashSet<(BlockRef, u32, u32)> = FxHashSet::default();
+    let mut wants_reviews = false;
     loop {
-        let awaited = if waiting.is_empty() { inbox.recv().ok() } else { None };
+        let awaited = match waiting.is_empty() {
+            true if wants_reviews && delivery.timing == Timing::Background => {
+                review_until_asked(target, inbox)
+            }
+            true => inbox.recv().ok(),
+            false => None,
+        };
         awaited.into_iter().chain(inbox.try_iter()).for_each(|order| waiting.push(order));
         let Some(request) = waiting.pop() else { return };
-        let is_new = done.insert((request.entry, request.attempt));
-        if outbox.send(is_new.then(|| compile(&mut backend, target, request, delay))).is_err() {
+        let is_new = done.insert((request.entry, request.attempt, request.revision));
+        let finished = is_new.then(|| compile(&mut backend, target, request, delivery.delay));
+        if let Some(Finished { request, outcome: Ok(unit), .. }) = &finished {
+            wants_reviews |=
+                target.passes.contains(Pass::Reprofile) && (request.is_hurried || !unit.bets.is_empty());
+        }
+        if outbox.send(finished).is_err() {
             return;
         }
+    }
+}
+
+/// Calls for a review at intervals, until the next request comes.
+fn review_until_asked(target: &Target, inbox: &Receiver<Order>) -> Option<Order> {
+    let (mut interval, longest) = REVIEW_INTERVALS;
+    loop {
+        match inbox.recv_timeout(interval) {
+            Err(RecvTimeoutError::Timeout) => target.is_review_due.store(true, Relaxed),
+            outcome => return outcome.ok(),
+        }
+        interval = longest.min(2 * interval);
     }
 }

@@ -150,7 +150,7 @@ impl Recorder<'_> {
             return;
         }
         let mut covering: FxHashMap<BlockRef, usize> = FxHashMap::default();
-        for installed in cache.units() {
+        for (_, installed) in cache.units() {
             covering.extend(installed.unit.blocks.iter().map(|&block| (block, installed.record)));
         }
         for (id, state) in candidates.states.iter() {

@@ -26,7 +26,8 @@ pub struct CandidateState {
     pub reached: u64,
     /// What its counter was last set to.
     armed: u32,
-    /// How many compilations have been asked for.
+    /// How many compilations have been asked for: by reviews, and otherwise.
+    pub revisions: u32,
     pub attempts: u32,
     pub awaited: Option<Awaited>,
     /// What the compiler thread orders its request by, while that waits.
@@ -55,6 +56,8 @@ impl CandidateState {
 pub enum Awaited {
     Ahead,
     Hot,
+    /// A review wants better code than it has.
+    Revision,
 }
 
 #[derive(Default)]
@@ -84,6 +87,7 @@ impl Candidates {
             threshold,
             reached: 0,
             armed: 0,
+            revisions: 0,
             attempts: 0,
             awaited: None,
             heat: None,

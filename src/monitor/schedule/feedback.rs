@@ -34,6 +34,7 @@ pub fn learn(
         | Reason::Finished
         | Reason::Fault
         | Reason::Limit
+        | Reason::Review
         | Reason::Depth
         | Reason::Unwind => {}
     }

@@ -3,6 +3,7 @@
 mod candidates;
 mod feedback;
 mod policy;
+mod review;
 mod sample;
 
 use std::ops::Index;
@@ -15,6 +16,7 @@ pub use candidates::{Awaited, CandidateId, CandidateState, Candidates};
 pub use policy::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
 pub use sample::Running;
 
+use self::review::Sampling;
 use self::sample::Sampler;
 use super::cache::{CodeCache, Installed};
 use super::compiler::{Compiler, Delivery, Finished, Heat, Order, Timing, Urgency};
@@ -34,6 +36,7 @@ pub struct Scheduler<'a> {
     compiler: Compiler,
     candidates: Candidates,
     sampler: Sampler,
+    sampling: Sampling,
     /// The globals that a computed address has been seen to reach.
     aliased: Vec<Address>,
     requests: usize,
@@ -56,6 +59,7 @@ impl<'a> Scheduler<'a> {
             policy,
             candidates: Candidates::default(),
             sampler: Sampler::default(),
+            sampling: Sampling::default(),
             aliased: Vec::new(),
             requests: 0,
         };
@@ -161,7 +165,7 @@ impl<'a> Scheduler<'a> {
         let countdown = match state.awaited {
             _ if state.unit.is_some() => 0,
             _ if state.is_refused || !self.compiler.is_open() => u32::MAX,
-            Some(Awaited::Hot) => poll_interval,
+            Some(Awaited::Hot | Awaited::Revision) => poll_interval,
             Some(Awaited::Ahead) => until_hot.min(reached.min(poll_interval.into()) as u32),
             None => until_hot,
         };
@@ -205,7 +209,10 @@ impl<'a> Scheduler<'a> {
         recorder.tell(EventKind::Requested, state, why);
         // What was asked for ahead and is now hot is still the same attempt.
         if state.awaited.replace(awaited).is_none() {
-            state.attempts += 1;
+            match awaited {
+                Awaited::Ahead | Awaited::Hot => state.attempts += 1,
+                Awaited::Revision => state.revisions += 1,
+            }
         }
         let urgency =
             Urgency { is_hot: awaited == Awaited::Hot, priority: self.policy.priority(&state.description) };
@@ -213,6 +220,7 @@ impl<'a> Scheduler<'a> {
             id: UnitId::new(self.requests),
             entry: state.entry,
             attempt: state.attempts - 1,
+            revision: state.revisions,
             is_hurried: false,
             values: state.values.clone(),
             aliased: self.aliased.clone(),

@@ -42,7 +42,7 @@ impl Generator {
     }
 
     /// Runs `body` with `counter` somewhere from 0 to `bound`.
-    fn shape(&mut self, counter: &str, bound: &str, body: &str, top: &str, end: &str) -> String {
+    pub fn shape(&mut self, counter: &str, bound: &str, body: &str, top: &str, end: &str) -> String {
         let (now, step) = (load(counter), self.pick(&[1, 1, 1, 1, 2, 3]));
         let [from_zero, from_bound] = [&constant(0), bound].map(|first| assign(counter, first));
         let [up, down] = [step, -step].map(|step| assign(counter, &plus(&now, step)));
@@ -89,6 +89,7 @@ impl Generator {
 
     fn elementwise(&mut self, depth: u32) -> String {
         match self.random.u8(0..if depth == 0 { 6 } else { 14 }) {
+            0 if self.one_in(2) => load(&format!("i{}", self.depth - 1)),
             0 => self.literal(),
             1 => {
                 let fixed = constant(self.random.i32(0..MAX_ITERATIONS));
@@ -100,7 +101,14 @@ impl Generator {
                 self.pick(&["LT", "EQ", "AND", "OR"]),
                 &self.elementwise(0),
             ),
-            7 => apply(&self.elementwise(depth - 1), "DIV", &constant(self.pick(&[2, 4, 5]))),
+            7 | 8 => {
+                let divide = if self.is_extended() { self.pick(&["DIV", "MOD"]) } else { "DIV" };
+                apply(
+                    &self.elementwise(depth - 1),
+                    divide,
+                    &constant(self.pick(&[2, 4, 3, 7, 1000, i32::MAX])),
+                )
+            }
             _ => apply(&self.elementwise(depth - 1), self.pick(&["ADD", "SUB", "MUL"]), &self.elementwise(0)),
         }
     }

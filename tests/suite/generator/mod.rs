@@ -5,6 +5,7 @@
 
 mod expressions;
 mod loops;
+mod nests;
 mod objects;
 mod procedures;
 mod statements;
@@ -133,7 +134,9 @@ impl Generator {
     }
 
     fn main(&mut self) -> String {
-        (0..self.random.u8(1..3)).map(|_| self.any_loop()).collect()
+        (0..self.random.u8(1..3))
+            .map(|_| if self.one_in(5) { self.matrix_nest() } else { self.any_loop() })
+            .collect()
     }
 
     /// Prints the variables, and a digest of the arrays.

@@ -1,15 +1,16 @@
 //! Decides whether a loop can be vectorised, and what must be checked before it is.
 
-use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
 use crate::jit::passes::analysis::available::Cells;
 use crate::jit::passes::analysis::induction::Induction;
-use crate::jit::ssa::{Arith, Graph, Op, Test, Ty, Unary, Value};
+use crate::jit::passes::lanewise::has_vector_form;
+use crate::jit::passes::reprofile::is_poll;
+use crate::jit::ssa::{Arith, Graph, Op, Test, Ty, Value};
 use crate::jit::tuning::{MAX_OVERLAP_CHECKS, MAX_VECTOR_SIZE, MIN_STORE_DISTANCE};
 
 /// The cells in one vector.
-const WIDTH: i32 = 4;
+const WIDTH: i32 = Ty::Ints.cells();
 
 /// What a parameter of the loop does.
 #[derive(Clone, Copy)]
@@ -47,8 +48,8 @@ impl Shape {
         let (mut accesses, mut walk, mut results) = (Vec::new(), None, Vec::new());
         for &value in &operations {
             let Some((cells, content)) = Cells::of(graph, value) else {
-                if graph.is_safe_anywhere(value) || matches!(graph[value].op, Op::Guard { proven: true, .. })
-                {
+                let is_proven = matches!(graph[value].op, Op::Guard { proven: true, .. });
+                if graph.is_safe_anywhere(value) || is_proven || is_poll(graph, value) {
                     continue;
                 }
                 return None;
@@ -68,7 +69,7 @@ impl Shape {
         }
         let (element, stride) = walk?;
 
-        let (mut roles, mut reduced) = (Vec::new(), EntitySet::new());
+        let mut roles = Vec::new();
         for param in graph.blocks[natural_loop.header].params.clone() {
             roles.push(match induction.stride(graph, param) {
                 Some(step) => Role::Counter(step),
@@ -76,12 +77,11 @@ impl Shape {
                 None => {
                     let last = induction.incoming(graph, param, induction.latch)?;
                     results.push(last);
-                    reduced.insert(param);
                     Role::Reduction(reduction(graph, induction, &operations, param, last)?)
                 }
             });
         }
-        let mut checker = Checker { graph, induction, element, reduced, known: FxHashMap::default() };
+        let mut checker = Checker { graph, induction, element, known: FxHashMap::default() };
         let is_possible = results.into_iter().all(|result| checker.can_widen(result));
         is_possible.then_some(Shape { element, direction: stride.signum(), roles, accesses })
     }
@@ -185,7 +185,6 @@ struct Checker<'a, 'l> {
     graph: &'a Graph,
     induction: &'a Induction<'l>,
     element: Ty,
-    reduced: EntitySet<Value>,
     known: FxHashMap<Value, bool>,
 }
 
@@ -199,28 +198,8 @@ impl Checker<'_, '_> {
         let answer = node.ty == self.element
             && match node.op {
                 _ if self.induction.is_invariant(value) => true,
-                Op::Param => self.reduced.contains(value),
-                Op::Load(_) => true,
-                Op::Arith(Arith::Div | Arith::NaturalDiv) if node.ty == Ty::Int => {
-                    self.graph
-                        .as_int(node.args[1])
-                        .is_some_and(|divisor| divisor > 0 && divisor.count_ones() == 1)
-                        && self.can_widen(node.args[0])
-                }
-                Op::Arith(Arith::Div) => node.args.iter().all(|&arg| self.can_widen(arg)),
-                Op::Arith(
-                    Arith::Add
-                    | Arith::Sub
-                    | Arith::Mul
-                    | Arith::Min
-                    | Arith::Max
-                    | Arith::BitAnd
-                    | Arith::BitOr,
-                )
-                | Op::Unary(Unary::FloatNeg | Unary::Sqrt)
-                | Op::Test(Test::Int(_))
-                | Op::Select => node.args.iter().all(|&arg| self.can_widen(arg)),
-                _ => false,
+                Op::Param | Op::Load(_) => true,
+                _ => has_vector_form(self.graph, value) && node.args.iter().all(|&arg| self.can_widen(arg)),
             };
         self.known.insert(value, answer);
         answer

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::shape::{Role, Shape};
-use crate::code::Comparison;
 use crate::jit::passes::analysis::induction::Induction;
-use crate::jit::ssa::{Arith, BlockId, Graph, Op, Test, Ty, Unary, Value};
+use crate::jit::passes::lanewise::Lanewise;
+use crate::jit::ssa::{Arith, BlockId, Graph, Op, Ty, Unary, Value};
 
 pub struct Widener<'a, 'l> {
     shape: &'a Shape,
@@ -43,7 +43,7 @@ impl<'a, 'l> Widener<'a, 'l> {
         let natural_loop = self.induction.natural_loop;
         let params = graph.blocks[natural_loop.header].params.clone();
         self.scalars = params.iter().copied().zip(carried.iter().copied()).collect();
-        self.vectors = self.scalars.clone();
+        self.vectors.clear();
 
         for &(access, moves) in &self.shape.accesses {
             let (node, address) = (graph[access].clone(), self.scalar(graph, graph[access].args[0]));
@@ -95,43 +95,34 @@ impl<'a, 'l> Widener<'a, 'l> {
         copy
     }
 
+    /// The lanes of a counter, which grows by `step`.
+    fn counter(&mut self, graph: &mut Graph, counter: Value, step: Value) -> Value {
+        let lanes = if self.shape.direction < 0 { [3, 2, 1, 0] } else { [0, 1, 2, 3] };
+        let offsets = lanes.map(|lane| graph.at(self.setup).arith_by(Arith::Mul, step, lane));
+        let offsets = graph.at(self.setup).push(Op::Pack, &offsets, Ty::Ints);
+        let first = graph.at(self.body).push(Op::Unary(Unary::Splat), &[self.scalars[&counter]], Ty::Ints);
+        graph.at(self.body).arith(Arith::Add, first, offsets)
+    }
+}
+
+impl Lanewise for Widener<'_, '_> {
+    fn block(&self) -> BlockId {
+        self.body
+    }
+
     fn vector(&mut self, graph: &mut Graph, value: Value) -> Value {
         if let Some(&known) = self.vectors.get(&value) {
             return known;
         }
-        let node = graph[value].clone();
-        let vector = match node.op {
-            _ if self.induction.is_invariant(value) => self.splat(graph, value),
-            // The divisor stays a constant, to become a shift.
-            Op::Arith(arith) if arith.divides() && node.ty == Ty::Int => {
-                let dividend = self.vector(graph, node.args[0]);
-                graph.at(self.body).push(node.op, &[dividend, node.args[1]], self.ty())
-            }
-            Op::Test(_) => {
-                let (mask, zero) = (self.mask(graph, value), graph.int(0));
-                let zeros = self.splat(graph, zero);
-                graph.at(self.body).arith(Arith::Sub, zeros, mask)
-            }
-            _ => {
-                let is_mask = |index| node.op == Op::Select && index == 0;
-                let args = node.args.iter().enumerate().map(|(index, &arg)| {
-                    if is_mask(index) { self.mask(graph, arg) } else { self.vector(graph, arg) }
-                });
-                let args: Vec<_> = args.collect();
-                graph.at_like(self.body, value).push(node.op, &args, self.ty())
-            }
-        };
+        let params = &graph.blocks[self.induction.natural_loop.header].params;
+        let vector =
+            match params.iter().position(|&param| param == value).map(|index| self.shape.roles[index]) {
+                Some(Role::Counter(step)) => self.counter(graph, value, step),
+                Some(Role::Reduction(_)) => self.scalars[&value],
+                None if self.induction.is_invariant(value) => self.splat(graph, value),
+                None => self.widen(graph, value),
+            };
         self.vectors.insert(value, vector);
         vector
-    }
-
-    /// All ones in the lanes where `test` is not 0.
-    fn mask(&mut self, graph: &mut Graph, test: Value) -> Value {
-        let (op, operands) = match (graph[test].op, &graph[test].args[..]) {
-            (op @ Op::Test(Test::Int(_)), &[a, b]) => (op, [a, b]),
-            _ => (Op::Test(Test::Int(Comparison::Ne)), [test, graph.int(0)]),
-        };
-        let operands = operands.map(|operand| self.vector(graph, operand));
-        graph.at(self.body).push(op, &operands, self.ty())
     }
 }

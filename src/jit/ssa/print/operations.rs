@@ -7,6 +7,7 @@ use pila_runtime::layout::{FRAMES, HEAP};
 use super::Printer;
 use crate::code::BinaryOp;
 use crate::ir::Reg;
+use crate::jit::addresses::Flag;
 use crate::jit::ssa::{Area, Arith, CallTarget, Node, Op, Table, Test, Unary};
 
 impl Printer<'_> {
@@ -40,6 +41,7 @@ impl Printer<'_> {
             Op::Test(Test::EndsBelow) => format!("{} + {} * {} is below {}", arg(0), arg(1), arg(2), arg(3)),
             Op::Unary(unary) => format!("{} {all}", unary_name(unary)),
             Op::Select => format!("select {all}"),
+            Op::Pack => format!("pack {all}"),
             Op::Lookup(Table::Routines(table)) => format!("lookup {} in {table}{}", arg(0), after(1)),
             Op::Lookup(Table::FieldOffsets(member)) => {
                 format!("lookup {} in offsets of {}{}", arg(0), code.classes.members[member].name, after(1))
@@ -72,7 +74,8 @@ impl Printer<'_> {
             Op::HasRoom => format!("has-room {all}"),
             Op::HasStack => "has-stack".to_owned(),
             Op::NoteTailCall(block) => format!("note-tail-call {all} in {block}"),
-            Op::MayGoOn => "not-interrupted".to_owned(),
+            Op::MayGoOn(Flag::Interrupt) => "not-interrupted".to_owned(),
+            Op::MayGoOn(Flag::Review) => "no-review-due".to_owned(),
             Op::Call { target, arity, unwind } => {
                 let callee = match target {
                     CallTarget::Direct(routine) => self.routine(routine),

@@ -108,7 +108,8 @@ impl Verifier<'_> {
         };
         ensure!(is_allowed, "{:?} may not stand here in phase {:?}", node.op, graph.phase);
         // These are written out by their guard, and have no value for anything else.
-        let is_condition = |&arg: &Value| matches!(graph[arg].op, Op::HasRoom | Op::HasStack | Op::MayGoOn);
+        let is_condition =
+            |&arg: &Value| matches!(graph[arg].op, Op::HasRoom | Op::HasStack | Op::MayGoOn(_));
         ensure!(
             matches!(node.op, Op::Guard { .. }) || !node.args.iter().any(is_condition),
             "only a guard may test that"

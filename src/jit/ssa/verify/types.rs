@@ -44,6 +44,7 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
         Op::Unary(Unary::Splat) => is(&[Int], Ints) || is(&[Float], Floats),
         Op::Unary(Unary::Lane(lane)) => is(&[Ints], Int) && lane < 4 || is(&[Floats], Float) && lane < 2,
         Op::Select => is(&[Int; 3], Int) || is(&[Int, Float, Float], Float) || is(&[Ints; 3], Ints),
+        Op::Pack => is(&[Int; 4], Ints) || is(&[Float; 2], Floats),
         Op::Lookup(_) => args.first() == Some(&Int) && are_guards(graph, &node.args[1..]) && node.ty == Int,
         Op::Load(_) => is_access(graph, &node.args, 1) && is_data(node.ty),
         Op::Store(_) => is_access(graph, &node.args, 2) && is_data(args[1]) && node.ty == Nothing,
@@ -55,7 +56,7 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
         Op::Pointer(_) => is(&[Word], Word) || is(&[Word; 2], Word),
         Op::Guard { .. } => is(&[Int], Nothing) || is(&[Int; 2], Nothing),
         Op::CheckAddress(..) | Op::Initialize(_) => is(&[Int], Nothing),
-        Op::HasStack | Op::MayGoOn => is(&[], Int),
+        Op::HasStack | Op::MayGoOn(_) => is(&[], Int),
         Op::NoteTailCall(_) => is(&[Word], Nothing),
         Op::Call { target, arity, .. } => {
             let number = matches!(target, CallTarget::Like(_)).then_some(Int);

@@ -1,0 +1,104 @@
+//! How each value of a nest differs from one lane to the next.
+
+use rustc_hash::FxHashMap;
+
+use super::nest::Nest;
+use crate::jit::passes::analysis::induction::Induction;
+use crate::jit::ssa::{Arith, End, Graph, Op, Ty, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Spread {
+    /// Each lane has this much more than the one before, wrapping. With 0, all lanes are the same.
+    Step(i32),
+    Irregular,
+    /// It is not known until the lane before has ended.
+    Serial,
+}
+
+/// A value that is not listed comes from outside the nest.
+pub struct Spreads(FxHashMap<Value, Spread>);
+
+impl Spreads {
+    /// `None` unless all lanes can start at once, and run their inner loops equally long.
+    pub fn of(graph: &mut Graph, nest: &Nest, across: &mut Induction) -> Option<Spreads> {
+        let mut spreads = Spreads(FxHashMap::default());
+        for param in graph.blocks[nest.outer.header].params.clone() {
+            spreads
+                .0
+                .insert(param, across.constant_stride(graph, param).map_or(Spread::Serial, Spread::Step));
+        }
+        let [before, inside, after] = nest.parts(graph);
+        before.iter().for_each(|&value| spreads.add(graph, value));
+        spreads.solve_inner_loop(graph, nest);
+        for &block in &nest.after {
+            spreads.0.extend(graph.blocks[block].params.iter().map(|&param| (param, Spread::Serial)));
+        }
+        for value in after {
+            // It follows the stores of the lanes before.
+            if graph[value].op.is_pure() && graph.is_safe_anywhere(value) {
+                spreads.add(graph, value);
+            } else {
+                spreads.0.insert(value, Spread::Serial);
+            }
+        }
+
+        let effects = before.iter().chain(&inside).filter(|&&value| !graph[value].op.is_pure());
+        let tests = nest.before.iter().flat_map(|&block| graph.blocks[block].end.args());
+        let mut needed = effects.chain(tests).chain(&graph.blocks[nest.inner.header].params);
+        let End::Branch { test, .. } = graph.blocks[nest.inner.header].end else { return None };
+        (needed.all(|&value| spreads.get(value) != Spread::Serial) && spreads.step(test) == Some(0))
+            .then_some(spreads)
+    }
+
+    /// How much more each lane of `value` has than the one before, if that is a constant.
+    pub fn step(&self, value: Value) -> Option<i32> {
+        if let Spread::Step(step) = self.get(value) { Some(step) } else { None }
+    }
+
+    pub fn is_outside(&self, value: Value) -> bool {
+        !self.0.contains_key(&value)
+    }
+
+    /// Starts from what enters the loop, and gives up each step that an iteration does not keep.
+    fn solve_inner_loop(&mut self, graph: &Graph, nest: &Nest) {
+        let header = &graph.blocks[nest.inner.header];
+        for (&param, &first) in header.params.iter().zip(graph.jump_args(nest.inner.preheader)) {
+            self.0.insert(param, self.get(first));
+        }
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            header.body.iter().for_each(|&value| self.add(graph, value));
+            for (&param, &next) in header.params.iter().zip(graph.jump_args(nest.inner.latches[0])) {
+                let both = match (self.get(param), self.get(next)) {
+                    (first, next) if first == next => first,
+                    (Spread::Serial, _) | (_, Spread::Serial) => Spread::Serial,
+                    _ => Spread::Irregular,
+                };
+                has_changed |= self.0.insert(param, both) != Some(both);
+            }
+        }
+    }
+
+    fn get(&self, value: Value) -> Spread {
+        self.0.get(&value).copied().unwrap_or(Spread::Step(0))
+    }
+
+    /// Works out `value` from its operands.
+    pub fn add(&mut self, graph: &Graph, value: Value) {
+        use Spread::{Irregular, Serial, Step};
+        let node = &graph[value];
+        let operands = node.args.iter().filter(|&&arg| graph[arg].ty != Ty::Nothing);
+        let operands: Vec<_> = operands.map(|&arg| self.get(arg)).collect();
+        let spread = match (node.op, &operands[..]) {
+            _ if operands.contains(&Serial) => Serial,
+            _ if operands.iter().all(|&operand| operand == Step(0)) => Step(0),
+            (Op::Arith(Arith::Add), &[Step(a), Step(b)]) => Step(a.wrapping_add(b)),
+            (Op::Arith(Arith::Sub), &[Step(a), Step(b)]) => Step(a.wrapping_sub(b)),
+            (Op::Arith(Arith::Mul), &[Step(a), _]) if let Some(factor) = graph.as_int(node.args[1]) => {
+                Step(a.wrapping_mul(factor))
+            }
+            _ => Irregular,
+        };
+        self.0.insert(value, spread);
+    }
+}
