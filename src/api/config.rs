@@ -58,6 +58,7 @@ pub struct Config {
     pub(crate) compile_delay: Duration,
     /// The lag of a compiler thread that runs in lockstep with the program.
     pub(crate) lockstep: Option<u32>,
+    pub(crate) compiler_threads: Option<usize>,
     pub(crate) passes: Passes,
     pub(crate) memory: Option<u32>,
     pub(crate) heap_limit: u64,
@@ -81,6 +82,7 @@ impl Default for Config {
             policy: None,
             compile_delay: Duration::ZERO,
             lockstep: None,
+            compiler_threads: None,
             passes: Passes::ALL,
             memory: None,
             heap_limit: DEFAULT_HEAP_BYTES,

@@ -141,7 +141,7 @@ impl<'a> Launch<'a> {
             (Mode::Continuous, Some(lag)) => Timing::Lockstep { lag },
             _ => Timing::AtOnce,
         };
-        let delivery = Delivery { timing, delay: config.compile_delay };
+        let delivery = Delivery { timing, delay: config.compile_delay, threads: config.compiler_threads };
         let mut monitor = Monitor::new(target, delivery, policy, self.recorder());
         if config.mode == Mode::Eager {
             monitor.compile_everything(|| world.poll().is_err());

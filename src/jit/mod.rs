@@ -15,6 +15,7 @@
 mod addresses;
 mod alignment;
 mod backend;
+mod bet;
 mod budget;
 mod build;
 mod emit;
@@ -37,11 +38,12 @@ use rustc_hash::FxHashMap;
 
 pub use addresses::Helper;
 pub use backend::Backend;
+pub use bet::Bet;
 pub use budget::{CodeSpace, Limits};
 pub use linkage::CallTable;
 pub use listing::{Listing, Listings, Stage, Stages};
 pub use native::NativeCode;
-pub use passes::{Bet, Pass, Passes, Step};
+pub use passes::{Pass, Passes, Step};
 pub use tables::Tables;
 pub use unit::{Refusal, Unit, UnitId};
 

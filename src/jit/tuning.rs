@@ -16,6 +16,9 @@ pub const MAX_COMPARED_REQUESTS: usize = 512;
 /// With this many hot requests waiting, one that has less than this share of their heat is hurried.
 pub const MIN_BACKLOG: usize = 16;
 pub const HOT_SPOT_SHARE: u64 = 8;
+/// A further compiler thread starts when this many requests wait for each that there is.
+pub const REQUESTS_FOR_EACH_THREAD: usize = 3;
+pub const MAX_COMPILER_THREADS: usize = 6;
 /// How often a candidate that is most of a refused unit is reached before it is tried too.
 pub const NEAR_REFUSAL_THRESHOLD: u32 = 100_000;
 /// How many failed speculations make a unit be compiled again.
@@ -80,8 +83,11 @@ pub const FULL_UNROLL_BUDGET: usize = 900;
 
 /// A procedure up to this size is inlined wherever it is called.
 pub const INLINE_ANYWHERE_SIZE: usize = 40;
-/// A procedure up to this size is inlined where a loop calls it.
-pub const INLINE_IN_LOOP_SIZE: usize = 200;
+/// In a recursion, a call is hot if it is made this often for each entry. A loop multiplies that by so much.
+pub const MIN_HOT_CALL_HEAT: f32 = 0.4;
+pub const LOOP_HEAT: f32 = 8.0;
+/// A procedure up to this size is inlined at a call that is hot, or in a loop.
+pub const INLINE_HOT_SIZE: usize = 200;
 /// The same, if that is its only call.
 pub const INLINE_ONLY_CALL_SIZE: usize = 600;
 /// The largest base case of a recursion that is run in its caller, and the least share of the calls that
@@ -113,6 +119,9 @@ pub const MAX_UNPOLLED_WORK: usize = 1 << 28;
 pub const MAX_SELECT_COST: u32 = 20;
 /// Straight code this short is used for a minimum or a maximum, and where there is no profile.
 pub const ALWAYS_SELECT_COST: u32 = 3;
+/// What it costs to select between floats, and to make one test of two.
+pub const FLOAT_SELECT_COST: u32 = 5;
+pub const SHARED_TEST_COST: u32 = 12;
 /// How many instructions a mispredicted branch is worth.
 pub const MISPREDICTION_COST: f32 = 40.0;
 /// A review undoes straight code below the first of these odds, and a branch above the second.

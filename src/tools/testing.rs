@@ -19,3 +19,8 @@ pub fn refused(stats: &Stats) -> &[Refused] {
 pub fn limited(config: Config, limits: Limits) -> Config {
     Config { limits, ..config }
 }
+
+/// Allows this many compiler threads, whatever the processors.
+pub fn compiler_threads(config: Config, most: usize) -> Config {
+    Config { compiler_threads: Some(most), ..config }
+}

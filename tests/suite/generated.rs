@@ -28,8 +28,6 @@ struct Reach {
 /// The most bytes of one unit for each word of its program, and the most for an empty one.
 const MAX_BYTES_PER_WORD: usize = 40;
 const MAX_FIXED_BYTES: usize = 1000;
-/// Under a step limit most blocks have an exit, and each exit writes the promoted globals back.
-const MAX_GROWTH_UNDER_STEP_LIMIT: usize = 2;
 
 fn seeds() -> Range<u64> {
     seeds_or(0..150)
@@ -79,9 +77,8 @@ fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
     (config, options)
 }
 
-fn check_code_size(text: &str, options: &str, stats: &Stats) -> Result<(), String> {
-    let growth = if options.contains("--max-steps") { MAX_GROWTH_UNDER_STEP_LIMIT } else { 1 };
-    let most = growth * (MAX_FIXED_BYTES + MAX_BYTES_PER_WORD * text.split_whitespace().count());
+fn check_code_size(text: &str, stats: &Stats) -> Result<(), String> {
+    let most = MAX_FIXED_BYTES + MAX_BYTES_PER_WORD * text.split_whitespace().count();
     match stats.units.iter().find(|unit| unit.code.len() > most) {
         Some(unit) => Err(format!("{} takes {} bytes, and {most} should do", unit.name, unit.code.len())),
         None => Ok(()),
@@ -96,7 +93,7 @@ fn try_seeds(dialect: Dialect) -> Reach {
             Program::compile("generated.pila", &text).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             let (observed, runs) = in_every_mode(&program, &config)?;
-            runs.iter().try_for_each(|stats| check_code_size(&text, &options, stats))?;
+            runs.iter().try_for_each(|stats| check_code_size(&text, stats))?;
             Ok((observed, runs))
         }));
         let (observed, runs) = match outcome.unwrap_or_else(|_| Err("a panic".to_owned())) {

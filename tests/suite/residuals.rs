@@ -201,7 +201,7 @@ fn try_programs(usual_seeds: Range<u64>, write: fn(u64, &mut fastrand::Rng) -> S
 
 #[test]
 fn generated_programs_do_the_same_when_specialised() {
-    try_programs(0..30, with_reads);
+    try_programs(0..60, with_reads);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pila::tools::testing::lockstep;
+use pila::tools::testing::{compiler_threads, lockstep};
 use pila::{CandidateKind, Config, EventKind, Mode, Pass, Program, Stats};
 
 use crate::support::agreement::observe;
@@ -264,4 +264,27 @@ fn a_review_follows_a_branch_that_changes_its_ways() {
     assert_eq!(conversions(500, 1000, Config::new()), [true, false]);
     assert_eq!(conversions(500, 400, Config::new()), [true]);
     assert_eq!(conversions(10, 500, Config::new().disable_pass(Pass::Reprofile)), [false]);
+}
+
+#[test]
+fn a_backlog_is_shared_among_compiler_threads() {
+    let procedures: String = (0..24).map(|n| format!("PROC p{n} PUSHC {n} ADD ENDPROC\n")).collect();
+    let calls: String = (0..24).map(|n| format!("CALL p{n} ")).collect();
+    let text =
+        counting_down(&procedures, 2_000_000_000, &format!("PUSHA sum PUSHA sum LOAD {calls}STORE"), "");
+    let program = Program::compile("test.pila", &text).unwrap();
+    for (threads, overlaps) in [(1, false), (3, true)] {
+        let (arrived, arrivals) = std::sync::mpsc::channel();
+        let config = Config::new().compile_delay(Duration::from_millis(20)).disable_pass(Pass::Inline);
+        let config = config.on_event(move |event| _ = arrived.send(event.kind));
+        let mut machine = pila::Machine::new(&program, &compiler_threads(config, threads));
+        let interrupter = machine.interrupter();
+        std::thread::spawn(move || {
+            arrivals.iter().filter(|&kind| kind == EventKind::Compiled).nth(15);
+            interrupter.interrupt();
+        });
+        assert!(machine.run(std::io::empty(), std::io::sink()).is_err());
+        let units = &machine.stats().units;
+        assert_eq!(units.windows(2).any(|pair| pair[1].compiled.start < pair[0].compiled.end), overlaps);
+    }
 }

@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 
 use super::Builder;
 use super::promote::{DEPTH, STEPS};
-use crate::code::Comparison;
 use crate::ir::profile::Speculation;
 use crate::ir::{self, Inst, Operand, Point, Sum, Writes};
 use crate::jit::addresses::Flag;
@@ -84,7 +83,6 @@ impl Builder<'_> {
             ir::Op::Spend(steps) => {
                 let fuel = self.operand(Operand::Var(STEPS));
                 let left = self.cursor().offset(fuel, -(steps as i32));
-                self.require(left, Comparison::Ge, 0, Reason::Limit);
                 self.assign(STEPS, left);
                 return;
             }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod calls;
+mod fuel;
 mod insts;
 mod objects;
 mod promote;
@@ -10,16 +11,16 @@ mod variables;
 use cranelift_entity::SecondaryMap;
 use pila_runtime::Link;
 
-use self::promote::Promotion;
+use self::promote::{Promotion, STEPS};
 use self::variables::Variables;
 use super::exit::{Exit, ExitId, Reason, StateId};
 use super::plan::{Edge, FrameId, NodeId, Plan};
 use super::ssa::{BlockId, Checkpoint, Cursor, End, Graph, Op, Ty, Value};
 use super::{Job, Refusal};
-use crate::code::InstrId;
+use crate::code::{Comparison, InstrId};
 use crate::graph::Flow;
 use crate::ir::profile::Speculation;
-use crate::ir::{self, BlockRef, Point, Terminator};
+use crate::ir::{self, BlockRef, Operand, Point, Terminator};
 
 /// A loop header that has been built, for its back edges to find.
 #[derive(Clone)]
@@ -39,6 +40,7 @@ struct Builder<'a> {
     arrivals: SecondaryMap<NodeId, Vec<(BlockId, Variables)>>,
     headers: SecondaryMap<NodeId, Option<BuiltHeader>>,
     fields: insts::Fields,
+    reserves: SecondaryMap<NodeId, u32>,
 
     block: BlockId,
     frame: FrameId,
@@ -53,14 +55,15 @@ struct Builder<'a> {
 
 pub(super) fn build(job: Job, plan: &Plan) -> Result<Graph, Refusal> {
     let place = job.request.entry;
-    let promotion = Promotion::choose(job, plan);
+    let (promotion, flow) = (Promotion::choose(job, plan), plan.flow());
     let mut graph = Graph::default();
     (graph.promoted, graph.applied) = (promotion.addresses(), plan.applied);
     graph.saved_registers = promotion.saved_registers;
     let mut builder = Builder {
         job,
         plan,
-        flow: plan.flow(),
+        reserves: fuel::reserves(job, plan, &flow),
+        flow,
         promotion,
         block: graph.new_block(),
         graph,
@@ -139,6 +142,11 @@ impl<'a> Builder<'a> {
         if self.flow.is_loop_header(id) {
             self.origin = block.start;
             self.graph.blocks[self.block].start = Some(self.checkpoint());
+        }
+        if let steps @ 1.. = self.reserves[id] {
+            self.origin = block.start;
+            let fuel = self.operand(Operand::Var(STEPS));
+            self.require(fuel, Comparison::Ge, steps as i32, Reason::Limit);
         }
         for (index, inst) in block.insts.iter().enumerate().skip(node.start) {
             self.origin = inst.origin;

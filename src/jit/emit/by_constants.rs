@@ -1,6 +1,6 @@
 //! Multiplies and divides by constants with shifts, additions and one wide multiplication.
 
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 
 use super::Emitter;
 use crate::divisor::Divisor;
@@ -64,7 +64,6 @@ impl Emitter<'_> {
     ) -> clif::Value {
         /// The upper half of each wide lane of two vectors.
         const UPPER_HALVES: [u8; 16] = [4, 5, 6, 7, 12, 13, 14, 15, 20, 21, 22, 23, 28, 29, 30, 31];
-        let same_bits = MemFlagsData::new().with_endianness(clif::Endianness::Little);
         let dfg = &mut self.builder.func.dfg;
         let factors = dfg.constants.insert(multiplier.to_le_bytes().repeat(4).into());
         let upper_halves = dfg.immediates.push(UPPER_HALVES[..].into());
@@ -74,10 +73,10 @@ impl Emitter<'_> {
         let high = [lanes, factors].map(|vector| self.builder.ins().uwiden_high(vector));
         let [low, high] = [low, high].map(|[a, b]| {
             let products = self.builder.ins().imul(a, b);
-            self.builder.ins().bitcast(types::I8X16, same_bits, products)
+            self.same_bits(types::I8X16, products)
         });
         let bytes = self.builder.ins().shuffle(low, high, upper_halves);
-        let upper = self.builder.ins().bitcast(types::I32X4, same_bits, bytes);
+        let upper = self.same_bits(types::I32X4, bytes);
         self.builder.ins().ushr_imm_u(upper, i64::from(shift) - 32)
     }
 

@@ -102,6 +102,16 @@ impl Emitter<'_> {
         results
     }
 
+    /// A copy of an argument or a result. The original is tied to a register that calls overwrite, and the
+    /// register allocator would move it back there for each use.
+    pub fn unconstrained(&mut self, value: clif::Value) -> clif::Value {
+        if self.builder.func.dfg.value_type(value) != types::I32 {
+            return value;
+        }
+        let copy = self.widen(value, true);
+        self.builder.ins().ireduce(types::I32, copy)
+    }
+
     /// Calls what the slot at `offset` holds: the newest code of its routine, or else an adapter.
     fn call_through_table(
         &mut self,

@@ -259,7 +259,7 @@ impl Emitter<'_> {
                 self.call_results.insert(value, results);
                 None
             }
-            Op::Result(index) => Some(self.call_results[&node.args[0]][index]),
+            Op::Result(index) => Some(self.unconstrained(self.call_results[&node.args[0]][index])),
             Op::Service(origin, unwind) => self.service(origin, node, unwind),
             Op::Allocate { class, exit } => Some(self.allocate(class, node.args[0], exit)),
             Op::Initialize(class) => self.initialize(node.args[0], class),

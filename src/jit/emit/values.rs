@@ -76,6 +76,10 @@ impl Emitter<'_> {
             }
             Test::Float(comparison, is_turned) => {
                 let holds = self.builder.ins().fcmp(float(comparison), args[0], args[1]);
+                if self.builder.func.dfg.value_type(holds).is_vector() {
+                    let mask = self.same_bits(types::I32X4, holds);
+                    return if is_turned { self.builder.ins().bnot(mask) } else { mask };
+                }
                 if is_turned { self.builder.ins().icmp_imm_u(IntCC::Equal, holds, 0) } else { holds }
             }
             Test::InHeap => {
@@ -114,6 +118,7 @@ impl Emitter<'_> {
                 let row = self.widen(row, false);
                 self.indexed(base, row)
             }
+            Op::Argument(index) if self.graph.has_calls() => self.unconstrained(self.inputs[1 + index]),
             Op::Argument(index) => self.inputs[1 + index],
             Op::Register(offset) => {
                 self.builder.ins().load(ty, MemFlagsData::new().with_notrap(), self.inputs[1], 4 * offset)
@@ -139,22 +144,30 @@ impl Emitter<'_> {
                     .zip(&lanes[1..])
                     .fold(first, |all, (index, &lane)| self.builder.ins().insertlane(all, lane, index))
             }
-            Op::Select => {
-                let (test, yes, no) =
-                    (self.condition(node.args[0]), self.value(node.args[1]), self.value(node.args[2]));
-                if self.builder.func.dfg.value_type(test).is_vector() {
-                    let mask = self.builder.ins().bitcast(
-                        ty,
-                        MemFlagsData::new().with_endianness(clif::Endianness::Little),
-                        test,
-                    );
-                    self.builder.ins().bitselect(mask, yes, no)
-                } else {
-                    self.builder.ins().select(test, yes, no)
-                }
-            }
+            Op::Select => self.select(node),
             other => unreachable!("{other:?} is not computed"),
         }
+    }
+
+    fn select(&mut self, node: &Node) -> clif::Value {
+        let (test, choices) = (self.condition(node.args[0]), [1, 2].map(|arg| self.value(node.args[arg])));
+        match node.ty {
+            Ty::Ints | Ty::Floats => {
+                let mask = self.same_bits(clif_type(node.ty), test);
+                self.builder.ins().bitselect(mask, choices[0], choices[1])
+            }
+            // Cranelift would select between floats with a branch.
+            Ty::Float => {
+                let [yes, no] = choices.map(|choice| self.same_bits(types::I64, choice));
+                let chosen = self.builder.ins().select(test, yes, no);
+                self.same_bits(types::F64, chosen)
+            }
+            Ty::Int | Ty::Word | Ty::Nothing => self.builder.ins().select(test, choices[0], choices[1]),
+        }
+    }
+
+    pub fn same_bits(&mut self, ty: clif::Type, value: clif::Value) -> clif::Value {
+        self.builder.ins().bitcast(ty, MemFlagsData::new().with_endianness(clif::Endianness::Little), value)
     }
 
     fn arith(&mut self, arith: Arith, node: &Node) -> clif::Value {
@@ -209,6 +222,10 @@ impl Emitter<'_> {
             Unary::ToInt => ins.fcvt_to_sint_sat(ty, a),
             Unary::Splat => ins.splat(ty, a),
             Unary::Lane(lane) => ins.extractlane(a, lane),
+            Unary::AnyLane | Unary::AllLanes => {
+                let flag = if unary == Unary::AnyLane { ins.vany_true(a) } else { ins.vall_true(a) };
+                self.builder.ins().uextend(ty, flag)
+            }
             Unary::Reinterpret if node.ty == Ty::Int => {
                 let bits = ins.bitcast(types::I64, MemFlagsData::new(), a);
                 self.builder.ins().ireduce(ty, bits)

@@ -9,8 +9,16 @@ pub fn has_vector_form(graph: &Graph, value: Value) -> bool {
     match node.op {
         Op::Arith(Arith::Pow | Arith::UnsignedDiv) => false,
         Op::Arith(_) => graph.is_safe_anywhere(value),
-        Op::Unary(Unary::FloatNeg | Unary::Sqrt) | Op::Test(Test::Int(_)) => true,
-        Op::Select => node.ty == Ty::Int,
+        Op::Unary(Unary::FloatNeg | Unary::Sqrt) | Op::Select => true,
+        _ => compares(graph, value, Ty::Int),
+    }
+}
+
+/// Whether `test` compares two values of the type `element`.
+pub fn compares(graph: &Graph, test: Value, element: Ty) -> bool {
+    match graph[test].op {
+        Op::Test(Test::Int(_) | Test::Unsigned(_)) => element == Ty::Int,
+        Op::Test(Test::Float(..)) => element == Ty::Float,
         _ => false,
     }
 }
@@ -42,14 +50,14 @@ pub trait Lanewise {
                 graph.at(block).arith(Arith::Sub, dividend, product)
             }
             Op::Test(_) => {
-                let (mask, zero) = (self.mask(graph, value), graph.int(0));
+                let (mask, zero) = (self.mask(graph, value, Ty::Int), graph.int(0));
                 let zeros = self.vector(graph, zero);
                 graph.at(block).arith(Arith::Sub, zeros, mask)
             }
             _ => {
                 let is_mask = |index| node.op == Op::Select && index == 0;
                 let args = node.args.iter().enumerate().map(|(index, &arg)| {
-                    if is_mask(index) { self.mask(graph, arg) } else { self.vector(graph, arg) }
+                    if is_mask(index) { self.mask(graph, arg, node.ty) } else { self.vector(graph, arg) }
                 });
                 let args: Vec<_> = args.collect();
                 graph.at_like(block, value).push(node.op, &args, ty)
@@ -57,10 +65,10 @@ pub trait Lanewise {
         }
     }
 
-    /// All ones in the lanes where `test` is not 0.
-    fn mask(&mut self, graph: &mut Graph, test: Value) -> Value {
-        let (op, operands) = match (graph[test].op, &graph[test].args[..]) {
-            (op @ Op::Test(Test::Int(_)), &[a, b]) => (op, [a, b]),
+    /// All ones in the lanes where `test` is not 0. For lanes of floats, it must compare floats.
+    fn mask(&mut self, graph: &mut Graph, test: Value, element: Ty) -> Value {
+        let (op, operands) = match graph[test].args[..] {
+            [a, b] if compares(graph, test, element) => (graph[test].op, [a, b]),
             _ => (Op::Test(Test::Int(Comparison::Ne)), [test, graph.int(0)]),
         };
         let operands = operands.map(|operand| self.vector(graph, operand));

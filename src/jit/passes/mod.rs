@@ -27,7 +27,6 @@ mod unroll;
 mod vectorize;
 mod widen_checks;
 
-pub use if_convert::Bet;
 pub use list::{Pass, Passes, Step};
 
 use super::ssa::{self, Cfg, Graph, Loop, Phase};

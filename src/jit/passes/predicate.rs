@@ -4,7 +4,7 @@
 //! An index that moves by the same stride each iteration, and is in range at both ends without wrapping,
 //! is in range all the way. If the check fails, the loop is compiled again with its guards in place.
 //!
-//! The fuel of `--max-steps` falls by a stride too, so it is checked in the same way. And a loop that is
+//! The fuel of `--max-steps` falls by at most a stride, so it is checked in the same way. And a loop that is
 //! sure to be brief looks for an interrupt only before it starts.
 
 use super::analysis::induction::Induction;
@@ -51,6 +51,13 @@ fn predicate(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Opt
             poll = Some(graph.exits[exit]);
             continue;
         }
+        if reason == Reason::Limit {
+            if let Some(lasts) = fuel_lasts(graph, cfg, &mut induction, test, repeats.count) {
+                limits.extend(lasts);
+                graph.nodes[guard].args[0] = graph.int(1);
+            }
+            continue;
+        }
         let Some((index, length)) = bounds_check(graph, test) else { continue };
         if !induction.is_invariant(length) {
             continue;
@@ -58,7 +65,6 @@ fn predicate(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Opt
         let Some(stride) = induction.stride(graph, index) else { continue };
         let first = induction.first(graph, index);
         let mut at = graph.at_like(natural_loop.preheader, guard);
-        let tests = if reason == Reason::Limit { &mut limits } else { &mut tests };
         tests.push(at.test(Test::BELOW, first, length));
         tests.push(at.push(Op::Test(Test::EndsBelow), &[first, stride, repeats.count, length], Ty::Int));
         graph.nodes[guard].op = Op::Guard { exit, proven: true };
@@ -80,6 +86,31 @@ fn predicate(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Opt
         graph.at(natural_loop.preheader).push(Op::Guard { exit, proven: false }, &[test], Ty::Nothing);
     }
     Some(())
+}
+
+/// Tests that the fuel passes `test` in every iteration. None spends more than that test asks for.
+fn fuel_lasts(
+    graph: &mut Graph,
+    cfg: &Cfg,
+    induction: &mut Induction,
+    test: Value,
+    repeats: Value,
+) -> Option<[Value; 2]> {
+    let natural_loop = induction.natural_loop;
+    let (Op::Test(Test::Int(Comparison::Ge)), &[fuel, reserve]) = (graph[test].op, &graph[test].args[..])
+    else {
+        return None;
+    };
+    let (first, reserve) = (induction.incoming(graph, fuel, natural_loop.preheader)?, graph.as_int(reserve)?);
+    let calls = |&value: &Value| matches!(graph[value].op, Op::Call { .. });
+    if natural_loop.has_inner_loop(cfg) || natural_loop.operations(graph).iter().any(calls) {
+        return None;
+    }
+    let (stride, naturals) = (graph.int(-reserve), graph.int(i32::MIN));
+    let mut at = graph.at_like(natural_loop.preheader, test);
+    let spare = at.offset(first, -reserve);
+    let ends_well = at.push(Op::Test(Test::EndsBelow), &[spare, stride, repeats, naturals], Ty::Int);
+    Some([at.compare(first, Comparison::Ge, reserve), ends_well])
 }
 
 /// How many iterations take no noticeable time; `None` if even one may take long.

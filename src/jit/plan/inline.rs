@@ -1,4 +1,4 @@
-//! Replaces calls of small procedures by their bodies, nearest calls first.
+//! Replaces calls of small procedures by their bodies, nearest and hottest calls first.
 //!
 //! An inlined call keeps its place in the chain of calls: it has a link of its own, and a side exit
 //! inside it rebuilds its activation. A method with a few small versions gets them all, side by side.
@@ -7,38 +7,38 @@ use cranelift_entity::{EntityRef, EntitySet};
 use pila_runtime::layout::TRANSFER_SLOTS;
 
 use super::base_cases::BaseCase;
-use super::{CallPlan, Edge, Frame, FrameId, NodeId, Plan, region, tail_calls};
+use super::{CallPlan, Edge, Frame, FrameId, NodeId, Plan, heat, region, tail_calls};
 use crate::ir::{BlockId, RoutineId, Target, Terminator};
 use crate::jit::tuning::{
-    INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_IN_LOOP_SIZE, INLINE_ONLY_CALL_SIZE, MAX_INLINE_DEPTH,
-    MAX_INLINED_METHODS, RECURSIVE_INLINE_BUDGET,
+    INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_HOT_SIZE, INLINE_ONLY_CALL_SIZE, MAX_INLINE_DEPTH,
+    MAX_INLINED_METHODS, MIN_HOT_CALL_HEAT, RECURSIVE_INLINE_BUDGET,
 };
 use crate::jit::{Job, Pass};
 
 pub fn run(job: Job, plan: &mut Plan) {
     // What the unit has gained by copies, by bodies that no other call needs, and by base cases.
     let (mut growth, mut moved, mut peeled) = (0, 0, 0);
-    let mut first = 0;
+    let (mut first, recurses) = (0, job.program().routines[job.request.entry.routine].is_recursive);
     // Each level looks at the calls in what the level before added.
     for _ in 0..MAX_INLINE_DEPTH {
-        let looping = looping_nodes(plan);
+        let (looping, heat) = (looping_nodes(plan), heat::of(job, plan));
         let mut level: Vec<_> = (first..plan.nodes.len()).map(NodeId::new).collect();
-        level.sort_by_key(|&node| !looping.contains(node));
+        level.sort_by(|&a, &b| heat[b].total_cmp(&heat[a]));
         first = plan.nodes.len();
         for node in level {
             let Some((callees, key)) = callees(job, plan, node) else { continue };
-            let is_looping = looping.contains(node);
+            let is_hot = looping.contains(node) || recurses && heat[node] >= MIN_HOT_CALL_HEAT;
             let size_within = |largest: usize, growth| {
                 let sizes =
                     callees.iter().map(|&callee| size_if_inlined(job, plan, node, callee, largest, growth));
                 sizes.sum::<Option<usize>>().filter(|&size| size <= largest)
             };
             if let Some(size) =
-                size_within(if is_looping { INLINE_IN_LOOP_SIZE } else { INLINE_ANYWHERE_SIZE }, growth)
+                size_within(if is_hot { INLINE_HOT_SIZE } else { INLINE_ANYWHERE_SIZE }, growth)
             {
                 inline(job, plan, node, &callees, key);
                 growth += size;
-            } else if is_looping
+            } else if is_hot
                 && is_only_call(job, &callees)
                 && let Some(size) = size_within(INLINE_ONLY_CALL_SIZE, moved)
             {

@@ -5,6 +5,7 @@
 
 mod base_cases;
 mod full_unroll;
+mod heat;
 mod inline;
 mod region;
 mod rotate;
@@ -79,7 +80,7 @@ impl Node {
         Node { frame, block, start: 0, edges: SmallVec::new(), call: CallPlan::Real, polls: true }
     }
 
-    fn successors(&self) -> impl Iterator<Item = NodeId> {
+    pub fn successors(&self) -> impl Iterator<Item = NodeId> {
         self.edges.iter().filter_map(|edge| if let Edge::Node(next) = edge { Some(*next) } else { None })
     }
 

@@ -130,6 +130,18 @@ impl Loop {
         self.blocks[1..].iter().any(|&block| cfg.flow.is_loop_header(block))
     }
 
+    /// Each branch that can leave the loop: its block, the side that leaves, and how often that was taken.
+    pub fn exits(&self, graph: &Graph, cfg: &Cfg) -> impl Iterator<Item = (BlockId, usize, u32)> {
+        let is_outside = |target| {
+            self.blocks.binary_search_by_key(&cfg.flow.rank(target), |&block| cfg.flow.rank(block)).is_err()
+        };
+        self.blocks.iter().filter_map(move |&block| {
+            let End::Branch { targets, counts, .. } = graph.blocks[block].end else { return None };
+            let side = targets.into_iter().position(is_outside)?;
+            Some((block, side, counts[side]))
+        })
+    }
+
     /// Whether `block` runs in every iteration that goes on to another.
     pub fn always_runs(&self, cfg: &Cfg, block: BlockId) -> bool {
         self.latches.iter().all(|&latch| cfg.dominates(block, latch))

@@ -128,6 +128,11 @@ impl Cursor<'_> {
                 self.graph.int(0)
             }
             (BitAnd, _, Some(1)) if self.is_boolean(a) => a,
+            (BitOr, None, None) => {
+                let (value, first, count) = self.graph.as_range_test(a, b)?;
+                let is_inside = self.within(value, first, count);
+                self.not(is_inside)
+            }
             (Div, _, Some(-1)) => self.subtract_from(0, a),
             (Sub, _, Some(k)) => self.offset(a, k.wrapping_neg()),
             (Sub, None, None) if a_rest == b_rest => self.graph.int(a_offset.wrapping_sub(b_offset)),
@@ -196,28 +201,74 @@ impl Cursor<'_> {
             let takes_lesser = matches!(order, Lt | Le) == (a == yes);
             return Some(self.arith(if takes_lesser { Arith::Min } else { Arith::Max }, a, b));
         }
-        // A conditional sum becomes a sum of a conditional, which keeps the test off the chain of sums.
-        let addend = |sum, of| match self.graph.as_arith(sum, Arith::Add)? {
-            (a, b) if a == of => Some(b),
-            (a, b) => (b == of).then_some(a),
-        };
-        let (base, addends) =
-            match (addend(yes, no), addend(no, yes), self.graph.as_int(yes), self.graph.as_int(no)) {
-                (.., Some(1), Some(0)) => return Some(self.compare(test, Comparison::Ne, 0)),
-                (.., Some(0), Some(1)) => return Some(self.not(test)),
-                (Some(more), ..) => (no, [more, self.graph.int(0)]),
-                (_, Some(more), ..) => (yes, [self.graph.int(0), more]),
-                _ => return None,
-            };
-        self.graph.as_int(base).is_none().then(|| {
-            let chosen = self.select(test, addends[0], addends[1]);
-            self.arith(Arith::Add, base, chosen)
-        })
+        match (self.graph.as_int(yes), self.graph.as_int(no)) {
+            (Some(1), Some(0)) => Some(self.compare(test, Comparison::Ne, 0)),
+            (Some(0), Some(1)) => Some(self.not(test)),
+            (None, None) => self.select_addends(test, yes, no),
+            _ => None,
+        }
+    }
+
+    /// A conditional sum becomes a sum of a conditional, which keeps the test off the chain of sums.
+    fn select_addends(&mut self, test: Value, yes: Value, no: Value) -> Option<Value> {
+        let zero = self.graph.int(0);
+        let [(yes, yes_offset), (no, no_offset)] = [yes, no].map(|side| self.graph.split_offset(side));
+        // The ways to read a value as a base and an addend.
+        let [yes, no] = [yes, no].map(|sum| {
+            let terms = self.graph.as_arith(sum, Arith::Add);
+            [Some((sum, zero)), terms, terms.map(|(a, b)| (b, a))].into_iter().flatten()
+        });
+        let (base, yes, no) = yes
+            .into_iter()
+            .find_map(|(base, yes)| Some((base, yes, no.clone().find(|&(other, _)| other == base)?.1)))?;
+        let yes = self.offset(yes, yes_offset.wrapping_sub(no_offset));
+        let chosen = self.select(test, yes, no);
+        let sum = self.arith(Arith::Add, base, chosen);
+        Some(self.offset(sum, no_offset))
     }
 
     fn is_boolean(&self, value: Value) -> bool {
-        matches!(self.graph[value].op, Op::Test(_))
+        let is_test = |value: Value| matches!(self.graph[value].op, Op::Test(_));
+        is_test(value)
+            || self.graph.as_arith(value, Arith::BitOr).is_some_and(|(a, b)| is_test(a) && is_test(b))
     }
+}
+
+impl Graph {
+    /// If one test says that a value is below a range and the other that it is above: that value, the first
+    /// integer of the range, and how many it has.
+    pub fn as_range_test(&self, a: Value, b: Value) -> Option<(Value, i32, u32)> {
+        let ((value, one), (same, other)) = (self.as_bound(a)?, self.as_bound(b)?);
+        match (one, other) {
+            (Bound::Below(first), Bound::From(end)) | (Bound::From(end), Bound::Below(first))
+                if value == same && first < end =>
+            {
+                Some((value, first, end.abs_diff(first)))
+            }
+            _ => None,
+        }
+    }
+
+    fn as_bound(&self, test: Value) -> Option<(Value, Bound)> {
+        let (Op::Test(Test::Int(comparison)), &[value, k]) = (self[test].op, &self[test].args[..]) else {
+            return None;
+        };
+        let k = self.as_int(k)?;
+        let bound = match comparison {
+            Comparison::Lt => Bound::Below(k),
+            Comparison::Le => Bound::Below(k.checked_add(1)?),
+            Comparison::Ge => Bound::From(k),
+            Comparison::Gt => Bound::From(k.checked_add(1)?),
+            Comparison::Eq | Comparison::Ne => return None,
+        };
+        Some((value, bound))
+    }
+}
+
+/// The integers for which a comparison with a constant holds.
+enum Bound {
+    Below(i32),
+    From(i32),
 }
 
 /// `None` where a guard will have left before.

@@ -285,6 +285,10 @@ impl Graph {
         self.nodes.values().any(|node| matches!(node.op, Op::CheckAddress(..)))
     }
 
+    pub fn has_calls(&self) -> bool {
+        self.nodes.values().any(|node| matches!(node.op, Op::Call { .. }))
+    }
+
     /// About how much a pass has to look at.
     pub fn size(&self) -> usize {
         let ends: usize = self.blocks.values().map(|block| 1 + block.end.args().len()).sum();

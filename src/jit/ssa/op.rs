@@ -107,6 +107,9 @@ pub enum Unary {
     /// A vector with the argument in every lane.
     Splat,
     Lane(u8),
+    /// Whether some lane, or every lane, is not 0.
+    AnyLane,
+    AllLanes,
 }
 
 /// The cells that an access can touch.

@@ -1,8 +1,9 @@
 //! Gets a request compiled, now or on the other thread. Nothing is set up before the first one.
 
+mod compilation;
 mod placement;
 mod queue;
-mod worker;
+mod threads;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -10,10 +11,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::TryRecvError;
 use std::time::Duration;
 
+pub use compilation::{Finished, is_compiling};
 pub use queue::{Heat, Order, Urgency};
-pub use worker::{Finished, is_compiling};
 
-use self::worker::{COMPILER_STACK_BYTES, Worker};
+use self::compilation::COMPILER_STACK_BYTES;
+use self::threads::Worker;
 use crate::jit::tuning::{LOCKSTEP_REVIEW_INTERVAL, POLL_INTERVAL};
 use crate::jit::{Backend, Pass, Refusal, Target};
 
@@ -23,6 +25,8 @@ pub struct Delivery {
     pub timing: Timing,
     /// Added to each compilation, to imitate a slow compiler.
     pub delay: Duration,
+    /// The most compiler threads, if not one for each spare processor.
+    pub threads: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,7 +82,7 @@ impl Compiler {
     }
 
     pub fn submit(&mut self, order: Order) -> Result<(), Refusal> {
-        let Delivery { timing, delay } = self.delivery;
+        let Delivery { timing, delay, .. } = self.delivery;
         if let State::Unused = self.state {
             self.state = if timing == Timing::AtOnce {
                 State::Here(Box::default())
@@ -90,7 +94,7 @@ impl Compiler {
         match &mut self.state {
             State::Here(backend) => {
                 // The program may be deep in its own recursion.
-                let compile = || worker::compile(backend, &self.target, order.request, delay);
+                let compile = || compilation::compile(backend, &self.target, order.request, delay);
                 let finished = stacker::maybe_grow(COMPILER_STACK_BYTES / 8, COMPILER_STACK_BYTES, compile);
                 self.ready.push_back((self.ticks, finished));
             }

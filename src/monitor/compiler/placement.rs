@@ -30,6 +30,11 @@ impl Elsewhere {
         }
     }
 
+    /// How many they are. The calling thread must have been sent there.
+    pub fn count(&self) -> usize {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    }
+
     /// Sends `thread` there, or the calling thread. Failure costs only time, so it is ignored.
     pub fn send(&self, thread: Option<&JoinHandle<()>>) {
         use std::os::unix::thread::JoinHandleExt;
@@ -46,6 +51,10 @@ impl Elsewhere {
 impl Elsewhere {
     pub fn find() -> Option<Elsewhere> {
         std::thread::available_parallelism().is_ok_and(|count| count.get() > 1).then_some(Elsewhere {})
+    }
+
+    pub fn count(&self) -> usize {
+        std::thread::available_parallelism().map_or(1, |count| count.get() - 1)
     }
 
     pub fn send(&self, _: Option<&JoinHandle<()>>) {}

@@ -43,6 +43,10 @@ impl Queue {
         self.0.is_empty()
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn push(&mut self, order: Order) {
         self.0.insert((Reverse(order.urgency), order.request.id), order);
     }

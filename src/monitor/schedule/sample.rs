@@ -1,11 +1,11 @@
 //! Notes what the variables that look constant hold, for the compiler to speculate on.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use pila_runtime::{Address, Memory, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::interp::fast::{Bytecode, Position, register_slot};
-use crate::ir::{BlockRef, Routine, RoutineId, Terminator, Var};
+use crate::ir::{self, BlockRef, Operand, Reg, Routine, RoutineId, Terminator, Var};
 use crate::jit::Target;
 use crate::jit::tuning::{MAX_SAMPLED_CALLERS, MAX_SAMPLED_GLOBALS};
 
@@ -40,6 +40,25 @@ fn set_in_loops(routine: &Routine) -> FxHashSet<Var> {
     set
 }
 
+/// Whether `routine` calls itself, and always with the same value for `argument` that it was given.
+fn is_handed_on(routine: &Routine, id: RoutineId, argument: Reg) -> bool {
+    let (unchanged, mut recurses) = (Var::Reg(argument, Type::Int), false);
+    for block in routine.layout.iter().map(|&block| &routine.blocks[block]) {
+        if block.insts.iter().any(|inst| inst.result == Some(unchanged)) {
+            return false;
+        }
+        if let Terminator::Call(call) = &block.terminator
+            && matches!(call.target, ir::Target::Direct(callee) if callee == id)
+        {
+            if call.arguments.get(argument.index()) != Some(&Operand::Var(unchanged)) {
+                return false;
+            }
+            recurses = true;
+        }
+    }
+    recurses
+}
+
 impl Sampler {
     /// The integer variables at `entry` that no loop around it sets, with their values. Its routine has
     /// been called `calls` times.
@@ -58,11 +77,10 @@ impl Sampler {
             .take(MAX_SAMPLED_GLOBALS)
             .map(|global| (Var::Global(global.offset, Type::Int), global.offset))
             .collect();
-        // What a procedure is given differs from call to call, so only one that runs once has any.
-        if !entry.is_called() && !routine.is_recursive && calls <= 1 {
-            for reg in
-                routine.live_in[entry.block].iter().filter(|&reg| routine.registers[reg].ty == Type::Int)
-            {
+        // What a procedure is given differs from call to call, unless it runs once or hands it on to itself.
+        let runs_once = !entry.is_called() && !routine.is_recursive && calls <= 1;
+        for reg in routine.live_in[entry.block].iter().filter(|&reg| routine.registers[reg].ty == Type::Int) {
+            if runs_once || entry.is_called() && is_handed_on(routine, entry.routine, reg) {
                 let address = running.position.registers + register_slot(program, entry.routine, reg);
                 places.push((Var::Reg(reg, Type::Int), address));
             }

@@ -36,7 +36,11 @@ impl Generator {
         (self.depth, self.budget) = (self.depth + 1, budget / (iterations + 1));
         let body = write(self);
         let (top, end) = (self.label(), self.label());
-        let escape = if self.one_in(8) { self.jump_maybe(&end) } else { String::new() };
+        let escape = match self.random.u8(0..8) {
+            0 => self.jump_maybe(&end),
+            1 => self.search(&end),
+            _ => String::new(),
+        };
         (self.depth, self.budget) = (self.depth - 1, budget);
         format!("{}LABEL {end}\n", self.shape(&counter, &bound, &(escape + &body), &top, &end))
     }
@@ -87,6 +91,35 @@ impl Generator {
         self.element_of(array, &apply(&load(&format!("i{}", self.depth - 1)), "ADD", &distance))
     }
 
+    /// Leaves for `end` at an element that is rare, or is one that the loop has yet to reach.
+    fn search(&mut self, end: &str) -> String {
+        let late = constant(self.random.i32(MAX_ITERATIONS / 2..MAX_ITERATIONS + 10));
+        let (found, wanted) = match self.random.u8(0..4) {
+            0 => (load(&format!("i{}", self.depth - 1)), late),
+            1 => (format!("{} LOAD", self.neighbour()), self.literal()),
+            _ => (format!("{} LOAD", self.neighbour()), format!("PUSHA a0 {late} ADD LOAD")),
+        };
+        format!("{} JMPZ {end}\n", apply(&found, "SUB", &wanted))
+    }
+
+    /// Sets an element of the floats, by a test of it.
+    fn float_choice(&mut self) -> String {
+        let (skip, counter) = (self.label(), load(&format!("i{}", self.depth - 1)));
+        let (place, bound) =
+            (format!("PUSHA f {counter} PUSHC 2 MUL ADD"), self.pick(&["PUSHF 0.3", "PUSHA x FLOAD"]));
+        let test = format!(
+            "{bound} {place} FLOAD {} {}",
+            self.pick(&["FLT", "FGE", "FEQ"]),
+            self.pick(&["JMPZ", "JMPNZ"])
+        );
+        let first = if self.one_in(2) {
+            format!("{place} {} ITOF FSTORE ", self.elementwise(0))
+        } else {
+            String::new()
+        };
+        format!("{first}{test} {skip} {place} {place} FLOAD PUSHF 0.7 FSUB FSTORE LABEL {skip}\n")
+    }
+
     fn elementwise(&mut self, depth: u32) -> String {
         match self.random.u8(0..if depth == 0 { 6 } else { 14 }) {
             0 if self.one_in(2) => load(&format!("i{}", self.depth - 1)),
@@ -117,7 +150,7 @@ impl Generator {
     fn array_statement(&mut self) -> String {
         let (value, variable, skip, place) =
             (self.elementwise(2), self.variable(), self.label(), self.neighbour());
-        match self.random.u8(0..7) {
+        match self.random.u8(0..10) {
             0 => assign(&variable, &apply(&load(&variable), self.pick(&["ADD", "SUB"]), &value)),
             1 => format!(
                 "{}{}LABEL {skip}\n",
@@ -138,6 +171,18 @@ impl Generator {
                 format!("{to} {from} FLOAD PUSHF 0.5 FMUL PUSHA x FLOAD FADD FSTORE\n")
             }
             5 => format!("{place} {value} STORE {}", self.array_statement()),
+            6 if self.is_extended() => self.float_choice(),
+            7 => {
+                // `a and b`, or `a or b`.
+                let (other, taken) = (self.elementwise(0), self.label());
+                let target = self.pick(&[&skip, &taken]).clone();
+                let (is_range, bound) =
+                    (self.one_in(2), constant(self.pick(&[1, 60, -9000, i32::MAX, i32::MIN])));
+                let tests = self.jump_on(&value, &constant(0), &target)
+                    + &self.jump_on(if is_range { &value } else { &other }, &bound, &skip);
+                format!("{tests}LABEL {taken} {place} {other} STORE LABEL {skip}\n")
+            }
+            8 => format!("{}{place} {} STORE\n", assign(&variable, &value), load(&variable)),
             _ => format!("{place} {value} STORE\n"),
         }
     }

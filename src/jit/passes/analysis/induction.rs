@@ -116,12 +116,11 @@ impl<'l> Induction<'l> {
 
     /// Whether the profile shows at least `iterations` iterations for each entry, or has nothing to say.
     pub fn is_long(&self, graph: &Graph, cfg: &Cfg, iterations: u32) -> bool {
-        let End::Branch { targets, counts, .. } = graph.blocks[cfg.flow.predecessors[self.latch][0]].end
-        else {
-            return false;
-        };
-        let stays = usize::from(targets[1] == self.latch);
-        counts[stays] / iterations >= counts[1 - stays]
+        let last = cfg.flow.predecessors[self.latch][0];
+        let End::Branch { targets, counts, .. } = graph.blocks[last].end else { return false };
+        let ends =
+            self.natural_loop.exits(graph, cfg).fold(0u32, |ends, (.., count)| ends.saturating_add(count));
+        counts[usize::from(targets[1] == self.latch)] / iterations >= ends
     }
 
     /// Solves the test at the end of the loop, if it compares a counter with something fixed.

@@ -52,7 +52,7 @@ pub fn run(_: Job, graph: &mut Graph) -> bool {
 fn jam(graph: &mut Graph, cfg: &Cfg, outer: &Loop, inner: &Loop) -> Option<()> {
     let nest = Nest::of(graph, cfg, outer, inner)?;
     let (mut across, mut along) = (Induction::new(graph, outer)?, Induction::new(graph, inner)?);
-    let spreads = Spreads::of(graph, &nest, &mut across)?;
+    let spreads = Spreads::of(graph, cfg, &nest, &mut along)?;
     let form = choose_form(graph, &nest, &spreads)?;
     if !across.is_long(graph, cfg, form.lanes() as u32) || !along.is_long(graph, cfg, MIN_JAMMED_ITERATIONS) {
         return None;
@@ -86,6 +86,7 @@ fn choose_form(graph: &Graph, nest: &Nest, spreads: &Spreads) -> Option<Form> {
         element_of(value) == element
             && match node.op {
                 Op::Param => true,
+                Op::Select => element == Ty::Int,
                 Op::Load(_) | Op::Store(_) => spreads.step(node.args[0]) == Some(element.cells()),
                 _ => has_vector_form(graph, value),
             }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::nest::Nest;
 use crate::jit::passes::analysis::induction::Induction;
-use crate::jit::ssa::{Arith, End, Graph, Op, Ty, Value};
+use crate::jit::ssa::{Arith, Cfg, End, Graph, Op, Ty, Value};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Spread {
@@ -20,12 +20,12 @@ pub struct Spreads(FxHashMap<Value, Spread>);
 
 impl Spreads {
     /// `None` unless all lanes can start at once, and run their inner loops equally long.
-    pub fn of(graph: &mut Graph, nest: &Nest, across: &mut Induction) -> Option<Spreads> {
+    pub fn of(graph: &mut Graph, cfg: &Cfg, nest: &Nest, along: &mut Induction) -> Option<Spreads> {
         let mut spreads = Spreads(FxHashMap::default());
-        for param in graph.blocks[nest.outer.header].params.clone() {
-            spreads
-                .0
-                .insert(param, across.constant_stride(graph, param).map_or(Spread::Serial, Spread::Step));
+        for (index, param) in graph.blocks[nest.outer.header].params.clone().into_iter().enumerate() {
+            let next = graph.jump_args(nest.outer.latches[0])[index];
+            let step = growth(graph, cfg, along, param, next);
+            spreads.0.insert(param, step.map_or(Spread::Serial, Spread::Step));
         }
         let [before, inside, after] = nest.parts(graph);
         before.iter().for_each(|&value| spreads.add(graph, value));
@@ -101,4 +101,18 @@ impl Spreads {
         };
         self.0.insert(value, spread);
     }
+}
+
+/// How much more `next` is than `param`, if that is a constant. The way from one to the other may lead through
+/// a counter of the inner loop, as that of the fuel does.
+fn growth(graph: &mut Graph, cfg: &Cfg, along: &mut Induction, param: Value, next: Value) -> Option<i32> {
+    let (root, late) = graph.split_offset(next);
+    if root == param {
+        return (graph[param].ty == Ty::Int).then_some(late);
+    }
+    let (first, early) = graph.split_offset(along.incoming(graph, root, along.natural_loop.preheader)?);
+    let (stride, repeats) = (along.constant_stride(graph, root)?, along.repeats(graph, cfg)?);
+    let is_sure = repeats.provided.iter().all(|&test| graph.as_int(test) == Some(1));
+    let travel = stride.wrapping_mul(graph.as_int(repeats.count)?);
+    (first == param && is_sure).then_some(early.wrapping_add(travel).wrapping_add(late))
 }

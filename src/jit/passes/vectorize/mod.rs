@@ -1,11 +1,15 @@
 //! Runs four iterations of an integer loop, or two of a float loop, at once.
 //!
-//! It takes a counted loop of one block, free of guards, whose accesses all walk memory in the same
-//! direction. A vector loop is put in front of it, and the original does the last few iterations, or all
-//! of them if the accesses turn out to overlap. Float sums are never reordered.
+//! It takes a counted loop of straight code, whose accesses all walk memory in the same direction. A vector
+//! loop is put in front of it. The original does the last few iterations; or all that remain, if the accesses
+//! turn out to overlap, or some lane fails a guard or ends a search. Float sums are never reordered.
 
+mod checks;
+mod prospect;
 mod shape;
 mod widen;
+
+pub use prospect::only_branches_hinder;
 
 use self::shape::{Role, Shape};
 use self::widen::Widener;
@@ -26,27 +30,33 @@ fn vectorize(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
     if !induction.is_long(graph, cfg, MIN_VECTOR_ITERATIONS) {
         return None;
     }
-    let shape = Shape::of(graph, &mut induction)?;
+    let shape = Shape::of(graph, cfg, &mut induction)?;
     let mut repeats = induction.repeats(graph, cfg)?;
     repeats.provided.extend(shape.independence(graph, &mut induction, repeats.count)?);
     let front = FrontLoop::open(graph, cfg, &mut induction, repeats, shape.lanes() * VECTOR_UNROLL)?;
 
-    let (mut widener, zero) = (Widener::new(&shape, &induction, front.setup, front.header), graph.int(0));
+    let (way_out, zero) = (graph.new_block(), graph.int(0));
+    let mut widener = Widener::new(&shape, &induction, &front, way_out);
     let starts = shape.roles.iter().zip(&front.entering).map(|(role, &first)| match role {
         Role::Counter(_) => first,
         Role::Reduction(Arith::Add) => widener.splat(graph, zero),
-        Role::Reduction(_) => widener.splat(graph, first),
+        Role::Reduction(_) | Role::Latest => widener.splat(graph, first),
     });
     let starts = starts.collect();
     let carried = (0..VECTOR_UNROLL)
         .fold(front.enter(graph, starts), |carried, _| widener.append_vector(graph, &carried));
-    let done = front.close(graph, front.header, &carried);
+    let done = front.close(graph, widener.body, &carried);
+
+    let lasts: Vec<_> = carried.iter().map(|&value| graph.new_param(way_out, graph[value].ty)).collect();
+    graph.blocks[done].end = End::Jump(way_out, carried);
+    let latest = Op::Unary(Unary::Lane(if shape.direction < 0 { 0 } else { shape.lanes() as u8 - 1 }));
     let results =
-        shape.roles.iter().zip(carried).zip(&front.entering).map(|((role, last), &first)| match *role {
+        shape.roles.iter().zip(lasts).zip(&front.entering).map(|((role, last), &first)| match *role {
             Role::Counter(_) => last,
-            Role::Reduction(arith) => fold_lanes(graph, done, arith, first, last),
+            Role::Reduction(arith) => fold_lanes(graph, way_out, arith, first, last),
+            Role::Latest => graph.at(way_out).push(latest, &[last], shape.element),
         });
-    graph.blocks[done].end = End::Jump(front.join, results.collect());
+    graph.blocks[way_out].end = End::Jump(front.join, results.collect());
     Some(())
 }
 

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::checks::{self, Check};
 use crate::jit::passes::analysis::available::Cells;
 use crate::jit::passes::analysis::induction::Induction;
-use crate::jit::passes::lanewise::has_vector_form;
-use crate::jit::passes::reprofile::is_poll;
-use crate::jit::ssa::{Arith, Graph, Op, Test, Ty, Value};
+use crate::jit::passes::lanewise::{compares, has_vector_form};
+use crate::jit::ssa::{Arith, Cfg, Graph, Op, Test, Ty, Value};
 use crate::jit::tuning::{MAX_OVERLAP_CHECKS, MAX_VECTOR_SIZE, MIN_STORE_DISTANCE};
 
 /// The cells in one vector.
@@ -19,6 +19,8 @@ pub enum Role {
     Counter(Value),
     /// It gathers a sum, a minimum or a maximum, and nothing else in the loop looks at it.
     Reduction(Arith),
+    /// It holds what the last iteration has computed, and only exits look at it.
+    Latest,
 }
 
 pub struct Shape {
@@ -29,6 +31,7 @@ pub struct Shape {
     pub roles: Vec<Role>,
     /// The loads and stores, in order, each with whether its address moves.
     pub accesses: Vec<(Value, bool)>,
+    pub checks: Vec<Check>,
 }
 
 impl Shape {
@@ -36,24 +39,16 @@ impl Shape {
         WIDTH / self.element.cells()
     }
 
-    pub fn of(graph: &mut Graph, induction: &mut Induction) -> Option<Shape> {
+    pub fn of(graph: &mut Graph, cfg: &Cfg, induction: &mut Induction) -> Option<Shape> {
         let natural_loop = induction.natural_loop;
-        let operations = graph.blocks[natural_loop.header].body.clone();
-        if natural_loop.blocks.len() != 2
-            || !graph.blocks[induction.latch].body.is_empty()
-            || operations.len() > MAX_VECTOR_SIZE
-        {
+        let operations = natural_loop.operations(graph);
+        if operations.len() > MAX_VECTOR_SIZE {
             return None;
         }
+        let checks = checks::of(graph, cfg, induction)?;
         let (mut accesses, mut walk, mut results) = (Vec::new(), None, Vec::new());
         for &value in &operations {
-            let Some((cells, content)) = Cells::of(graph, value) else {
-                let is_proven = matches!(graph[value].op, Op::Guard { proven: true, .. });
-                if graph.is_safe_anywhere(value) || is_proven || is_poll(graph, value) {
-                    continue;
-                }
-                return None;
-            };
+            let Some((cells, content)) = Cells::of(graph, value) else { continue };
             let stride = induction.constant_stride(graph, graph[value].args[0])?;
             let is_store = content != value;
             if stride != 0 || is_store {
@@ -71,19 +66,24 @@ impl Shape {
 
         let mut roles = Vec::new();
         for param in graph.blocks[natural_loop.header].params.clone() {
-            roles.push(match induction.stride(graph, param) {
+            let last = induction.incoming(graph, param, induction.latch)?;
+            let is_unused = !operations.iter().any(|&user| graph[user].args.contains(&param))
+                && !graph.jump_args(induction.latch).contains(&param);
+            let role = match induction.stride(graph, param) {
                 Some(step) => Role::Counter(step),
-                None if element != Ty::Int => return None,
-                None => {
-                    let last = induction.incoming(graph, param, induction.latch)?;
-                    results.push(last);
-                    Role::Reduction(reduction(graph, induction, &operations, param, last)?)
-                }
-            });
+                None if checks.iter().any(|check| [param, last].contains(&check.test)) => return None,
+                None if is_unused => Role::Latest,
+                None => Role::Reduction(reduction(graph, induction, &operations, param, last)?),
+            };
+            if !matches!(role, Role::Counter(_)) {
+                results.push(last);
+            }
+            roles.push(role);
         }
         let mut checker = Checker { graph, induction, element, known: FxHashMap::default() };
-        let is_possible = results.into_iter().all(|result| checker.can_widen(result));
-        is_possible.then_some(Shape { element, direction: stride.signum(), roles, accesses })
+        let is_possible = results.into_iter().all(|result| checker.can_widen(result))
+            && checks.iter().all(|check| checker.can_mask(check.test));
+        is_possible.then_some(Shape { element, direction: stride.signum(), roles, accesses, checks })
     }
 
     /// Tests that together show that no iteration depends on one of the few just before it.
@@ -189,6 +189,13 @@ struct Checker<'a, 'l> {
 }
 
 impl Checker<'_, '_> {
+    fn can_mask(&mut self, test: Value) -> bool {
+        if compares(self.graph, test, self.element) {
+            return self.graph[test].args.iter().all(|&arg| self.can_widen(arg));
+        }
+        self.can_widen(test)
+    }
+
     /// Whether there is a vector form of `value` and of all that it is computed from.
     fn can_widen(&mut self, value: Value) -> bool {
         if let Some(&known) = self.known.get(&value) {
@@ -199,6 +206,9 @@ impl Checker<'_, '_> {
             && match node.op {
                 _ if self.induction.is_invariant(value) => true,
                 Op::Param | Op::Load(_) => true,
+                Op::Select => {
+                    self.can_mask(node.args[0]) && node.args[1..].iter().all(|&arg| self.can_widen(arg))
+                }
                 _ => has_vector_form(self.graph, value) && node.args.iter().all(|&arg| self.can_widen(arg)),
             };
         self.known.insert(value, answer);

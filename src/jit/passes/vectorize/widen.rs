@@ -4,27 +4,33 @@ use rustc_hash::FxHashMap;
 
 use super::shape::{Role, Shape};
 use crate::jit::passes::analysis::induction::Induction;
+use crate::jit::passes::front_loop::FrontLoop;
 use crate::jit::passes::lanewise::Lanewise;
-use crate::jit::ssa::{Arith, BlockId, Graph, Op, Ty, Unary, Value};
+use crate::jit::ssa::{Arith, BlockId, Checkpoint, End, Graph, Op, Ty, Unary, Value};
 
 pub struct Widener<'a, 'l> {
     shape: &'a Shape,
     induction: &'a Induction<'l>,
     /// Where the vectors that never change are made.
     setup: BlockId,
-    body: BlockId,
+    pub body: BlockId,
+    /// Takes the parameters of the vector loop, once that has ended or failed a check.
+    way_out: BlockId,
+    before: Checkpoint,
     /// For the values of the scalar loop: the first lane, and all lanes.
     scalars: FxHashMap<Value, Value>,
     vectors: FxHashMap<Value, Value>,
 }
 
 impl<'a, 'l> Widener<'a, 'l> {
-    pub fn new(shape: &'a Shape, induction: &'a Induction<'l>, setup: BlockId, body: BlockId) -> Self {
+    pub fn new(shape: &'a Shape, induction: &'a Induction<'l>, front: &FrontLoop, way_out: BlockId) -> Self {
         Widener {
             shape,
             induction,
-            setup,
-            body,
+            setup: front.setup,
+            body: front.header,
+            way_out,
+            before: front.before,
             scalars: FxHashMap::default(),
             vectors: FxHashMap::default(),
         }
@@ -45,7 +51,8 @@ impl<'a, 'l> Widener<'a, 'l> {
         self.scalars = params.iter().copied().zip(carried.iter().copied()).collect();
         self.vectors.clear();
 
-        for &(access, moves) in &self.shape.accesses {
+        for (position, &(access, moves)) in self.shape.accesses.iter().enumerate() {
+            self.append_checks(graph, position, carried);
             let (node, address) = (graph[access].clone(), self.scalar(graph, graph[access].args[0]));
             // On a falling walk the first iteration has the highest address, and the lanes are reversed
             // for every access alike.
@@ -70,15 +77,32 @@ impl<'a, 'l> Widener<'a, 'l> {
             };
             self.vectors.insert(access, vector);
         }
+        self.append_checks(graph, self.shape.accesses.len(), carried);
         let lasts = graph.jump_args(self.induction.latch).to_vec();
         let next = self.shape.roles.iter().zip(carried).zip(lasts).map(|((role, &now), last)| match *role {
             Role::Counter(step) => {
                 let steps = graph.at(self.setup).arith_by(Arith::Mul, step, self.shape.lanes());
                 graph.at(self.body).arith(Arith::Add, now, steps)
             }
-            Role::Reduction(_) => self.vector(graph, last),
+            Role::Reduction(_) | Role::Latest => self.vector(graph, last),
         });
         next.collect()
+    }
+
+    /// Leaves these iterations to the scalar loop, unless all pass the checks that have this `position`.
+    fn append_checks(&mut self, graph: &mut Graph, position: usize, carried: &[Value]) {
+        for check in self.shape.checks.iter().filter(|check| check.position == position) {
+            let mask = self.mask(graph, check.test, self.shape.element);
+            let (stays, leaves) = (graph.new_block(), graph.new_block());
+            let (lanes, targets, counts) = match check.answer {
+                true => (Unary::AllLanes, [stays, leaves], [1, 0]),
+                false => (Unary::AnyLane, [leaves, stays], [0, 1]),
+            };
+            let test = graph.at(self.body).push(Op::Unary(lanes), &[mask], Ty::Int);
+            graph.blocks[self.body].end = End::Branch { test, targets, counts, before: self.before };
+            graph.blocks[leaves].end = End::Jump(self.way_out, carried.to_vec());
+            self.body = stays;
+        }
     }
 
     /// What `value`, which has a stride, is in the first of the current iterations.
@@ -118,7 +142,7 @@ impl Lanewise for Widener<'_, '_> {
         let vector =
             match params.iter().position(|&param| param == value).map(|index| self.shape.roles[index]) {
                 Some(Role::Counter(step)) => self.counter(graph, value, step),
-                Some(Role::Reduction(_)) => self.scalars[&value],
+                Some(Role::Reduction(_) | Role::Latest) => self.scalars[&value],
                 None if self.induction.is_invariant(value) => self.splat(graph, value),
                 None => self.widen(graph, value),
             };

@@ -148,6 +148,8 @@ fn unary_name(unary: Unary) -> String {
         Unary::ToInt => "to-int".to_owned(),
         Unary::Reinterpret => "bits of".to_owned(),
         Unary::Splat => "splat".to_owned(),
+        Unary::AnyLane => "any lane of".to_owned(),
+        Unary::AllLanes => "all lanes of".to_owned(),
         Unary::Lane(lane) => format!("lane {lane} of"),
     }
 }

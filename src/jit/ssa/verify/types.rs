@@ -32,9 +32,9 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
                 || if arith.divides() { by_constant } else { is(&[Ints; 2], Ints) }
                 || serves_floats && (is(&[Float; 2], Float) || is(&[Floats; 2], Floats))
         }
-        Op::Test(Test::Int(_)) => is(&[Int; 2], Int) || is(&[Ints; 2], Ints),
-        Op::Test(Test::Unsigned(_)) => is(&[Int; 2], Int),
-        Op::Test(Test::Float(..)) => is(&[Float; 2], Int),
+        Op::Test(Test::Int(_) | Test::Unsigned(_)) => is(&[Int; 2], Int) || is(&[Ints; 2], Ints),
+        Op::Test(Test::Float(..)) => is(&[Float; 2], Int) || is(&[Floats; 2], Ints),
+        Op::Unary(Unary::AnyLane | Unary::AllLanes) => is(&[Ints], Int),
         Op::Test(Test::InHeap) => is(&[Int], Int),
         Op::Test(Test::EndsBelow) => is(&[Int; 4], Int),
         Op::Unary(Unary::FloatNeg | Unary::Sqrt) => is(&[Float], Float) || is(&[Floats], Floats),
@@ -43,7 +43,10 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
         Op::Unary(Unary::Reinterpret) => is(&[Int], Float) || is(&[Float], Int),
         Op::Unary(Unary::Splat) => is(&[Int], Ints) || is(&[Float], Floats),
         Op::Unary(Unary::Lane(lane)) => is(&[Ints], Int) && lane < 4 || is(&[Floats], Float) && lane < 2,
-        Op::Select => is(&[Int; 3], Int) || is(&[Int, Float, Float], Float) || is(&[Ints; 3], Ints),
+        Op::Select => {
+            let test = if matches!(node.ty, Ints | Floats) { Ints } else { Int };
+            is(&[test, node.ty, node.ty], node.ty) && is_data(node.ty)
+        }
         Op::Pack => is(&[Int; 4], Ints) || is(&[Float; 2], Floats),
         Op::Lookup(_) => args.first() == Some(&Int) && are_guards(graph, &node.args[1..]) && node.ty == Int,
         Op::Load(_) => is_access(graph, &node.args, 1) && is_data(node.ty),

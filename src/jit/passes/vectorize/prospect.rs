@@ -1,0 +1,85 @@
+//! Guesses whether a loop would be vectorised if its branches were straight code.
+
+use cranelift_entity::EntitySet;
+
+use crate::jit::exit::Reason;
+use crate::jit::passes::analysis::available::Cells;
+use crate::jit::passes::analysis::induction::Induction;
+use crate::jit::passes::lanewise::{compares, has_vector_form};
+use crate::jit::ssa::{Arith, Cfg, End, Graph, Loop, Op, Ty, Value};
+use crate::jit::tuning::{MAX_VECTOR_SIZE, MIN_STORE_DISTANCE, MIN_VECTOR_ITERATIONS};
+
+pub fn only_branches_hinder(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
+    let operations = natural_loop.operations(graph);
+    let is_simple = natural_loop.blocks.len() > 2
+        && operations.len() <= MAX_VECTOR_SIZE
+        && !natural_loop.has_inner_loop(cfg)
+        && natural_loop.exits(graph, cfg).count() == 1;
+    let Some(mut induction) = Induction::new(graph, natural_loop).filter(|_| is_simple) else { return false };
+    let Some(element) = walked_element(graph, &mut induction, &operations) else { return false };
+    let can_widen = |&value: &Value| {
+        matches!(graph[value].op, Op::Load(_) | Op::Store(_) | Op::Guard { .. } | Op::MayGoOn(_))
+            || has_vector_form(graph, value)
+            || compares(graph, value, element)
+    };
+    operations.iter().all(can_widen)
+        && induction.is_long(graph, cfg, MIN_VECTOR_ITERATIONS)
+        && only_sums_are_carried(graph, &mut induction)
+        && induction.repeats(graph, cfg).is_some()
+}
+
+/// The type of the elements, if all accesses walk through them together, and none follows a store closely.
+fn walked_element(graph: &mut Graph, induction: &mut Induction, operations: &[Value]) -> Option<Ty> {
+    let mut walk = None;
+    for &access in operations {
+        let Some((cells, _)) = Cells::of(graph, access) else { continue };
+        let (stride, is_store) =
+            (induction.constant_stride(graph, graph[access].args[0])?, graph[access].op.writes());
+        let walks = stride.unsigned_abs() == cells.ty.cells() as u32;
+        if (stride != 0 || is_store)
+            && (!walks || *walk.get_or_insert((cells.ty, stride)) != (cells.ty, stride))
+        {
+            return None;
+        }
+        let is_near = |(other, _): (Cells, Value)| {
+            other.root == cells.root && (1..MIN_STORE_DISTANCE).contains(&other.offset.abs_diff(cells.offset))
+        };
+        if is_store && operations.iter().filter_map(|&other| Cells::of(graph, other)).any(is_near) {
+            return None;
+        }
+    }
+    walk.map(|(element, _)| element)
+}
+
+/// Whether all that an iteration does with the results of the last, counters aside, is to add to them.
+fn only_sums_are_carried(graph: &mut Graph, induction: &mut Induction) -> bool {
+    let (natural_loop, mut carried) = (induction.natural_loop, EntitySet::new());
+    for param in graph.blocks[natural_loop.header].params.clone() {
+        if induction.stride(graph, param).is_none() {
+            carried.insert(param);
+        }
+    }
+    // The test of the fuel will move before the loop.
+    let checks_limit =
+        |&value: &Value| graph[value].op.exit().is_some_and(|exit| graph.exits[exit].reason == Reason::Limit);
+    let limits = graph.blocks[natural_loop.header].body.iter().copied().filter(checks_limit);
+    let limits: Vec<_> = limits.map(|guard| graph[guard].args[0]).collect();
+    for block in natural_loop.blocks.iter().map(|&block| &graph.blocks[block]) {
+        for &value in block.body.iter().filter(|value| !limits.contains(value)) {
+            if graph[value].args.iter().any(|&arg| carried.contains(arg)) {
+                if !matches!(graph[value].op, Op::Arith(Arith::Add | Arith::Sub))
+                    || graph[value].ty != Ty::Int
+                {
+                    return false;
+                }
+                carried.insert(value);
+            }
+        }
+        if let End::Jump(target, args) = &block.end {
+            let passed =
+                args.iter().zip(&graph.blocks[*target].params).filter(|&(&arg, _)| carried.contains(arg));
+            carried.extend(passed.map(|(_, &param)| param).collect::<Vec<_>>());
+        }
+    }
+    true
+}

@@ -1,0 +1,45 @@
+//! One compilation: timed, and kept from taking the run down with it.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
+
+/// Ample for Cranelift, which recurses over expressions.
+pub const COMPILER_STACK_BYTES: usize = 16 << 20;
+
+pub struct Finished {
+    pub request: Request,
+    pub time: Range<Instant>,
+    pub outcome: Result<Unit, Refusal>,
+}
+
+thread_local! {
+    static IS_COMPILING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is in the compiler, where a panic is caught and reported as a refusal.
+pub fn is_compiling() -> bool {
+    IS_COMPILING.get()
+}
+
+/// Compiles one request, on whichever thread. A panic in the compiler is only a refusal.
+pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: Duration) -> Finished {
+    let start = Instant::now();
+    std::thread::sleep(delay);
+    IS_COMPILING.set(true);
+    let outcome =
+        catch_unwind(AssertUnwindSafe(|| jit::compile(backend, target, &request))).unwrap_or_else(|panic| {
+            let message =
+                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(Refusal::Failed(message.unwrap_or("a panic").to_owned()))
+        });
+    IS_COMPILING.set(false);
+    if outcome.is_err() {
+        // It may have been left in the middle of a function.
+        *backend = Backend::default();
+    }
+    Finished { request, time: start..Instant::now(), outcome }
+}
