@@ -27,6 +27,8 @@ pub struct Bench {
     pub kernels: Vec<Kernel>,
     /// The same for the whole programs.
     pub whole: Vec<Kernel>,
+    /// And for the small programs that each show one pass at work.
+    pub showcases: Vec<Kernel>,
     /// Holds compiled twins and generated programs.
     pub products: PathBuf,
     pila: PathBuf,
@@ -36,28 +38,40 @@ impl Bench {
     pub fn new(options: Options) -> Result<Bench> {
         let mut kernels = Kernel::load_all(&in_repository("benches/kernels"))?;
         let mut whole = Kernel::load_all(&in_repository("benches/whole"))?;
+        let mut showcases = Kernel::load_all(&in_repository("benches/passes"))?;
         let names = &options.kernels;
         for name in names {
             if name != WARM
                 && !kernels
                     .iter()
                     .chain(&whole)
+                    .chain(&showcases)
                     .flat_map(|kernel| &kernel.programs)
                     .any(|program| program.answers_to(name))
             {
                 return Err(format!("no kernel, file, extension or tag is named `{name}`").into());
             }
         }
-        for kernel in kernels.iter_mut().chain(&mut whole) {
-            kernel.programs.retain(|program| names.is_empty() || names.iter().any(|n| program.answers_to(n)));
+        for group in [&mut kernels, &mut whole, &mut showcases] {
+            for kernel in group.iter_mut() {
+                kernel
+                    .programs
+                    .retain(|program| names.is_empty() || names.iter().any(|n| program.answers_to(n)));
+            }
+            group.retain(|kernel| !kernel.programs.is_empty());
         }
-        kernels.retain(|kernel| !kernel.programs.is_empty());
-        whole.retain(|kernel| !kernel.programs.is_empty());
 
         let products = Path::new(env!("CARGO_TARGET_TMPDIR")).join("benches");
         fs::create_dir_all(&products)?;
         let other_pila = options.pila.clone().or_else(|| std::env::var_os("PILA").map(PathBuf::from));
-        Ok(Bench { options, kernels, whole, products, pila: other_pila.unwrap_or(BUILT_PILA.into()) })
+        Ok(Bench {
+            options,
+            kernels,
+            whole,
+            showcases,
+            products,
+            pila: other_pila.unwrap_or(BUILT_PILA.into()),
+        })
     }
 
     pub fn is_debug_build(&self) -> bool {

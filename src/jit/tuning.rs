@@ -38,7 +38,7 @@ pub const REVIEW_SAMPLES: u32 = 256;
 pub const MAX_REVIEW_CROSSINGS: u32 = 256;
 /// The most times that reviews have one candidate compiled again, and the most units for one review.
 pub const MAX_REVISIONS: u32 = 6;
-pub const MAX_REVISED_UNITS: usize = 3;
+pub const MAX_REVISED_UNITS: usize = 6;
 /// The most native code in one run, with the data beside it. Past it, the rest stays interpreted.
 pub const MAX_CODE_BYTES: usize = 256 << 20;
 /// The host stack on which a recursive program runs. Only the part that is used takes memory.
@@ -128,6 +128,8 @@ pub const MISPREDICTION_COST: f32 = 40.0;
 pub const LOST_BET_ODDS: (f32, f32) = (0.25, 2.0);
 /// A loop must average this many iterations for checks before it to be cheaper than checks in it.
 pub const MIN_PREDICATED_ITERATIONS: u32 = 5;
+/// It must have this many checks, if counting its iterations takes a division.
+pub const MIN_CHECKS_FOR_A_DIVISION: usize = 3;
 /// A loop must average this many iterations to be vectorised.
 pub const MIN_VECTOR_ITERATIONS: u32 = 16;
 /// The most operations in a loop that is vectorised.

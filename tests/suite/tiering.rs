@@ -288,3 +288,17 @@ fn a_backlog_is_shared_among_compiler_threads() {
         assert_eq!(units.windows(2).any(|pair| pair[1].compiled.start < pair[0].compiled.end), overlaps);
     }
 }
+
+#[test]
+fn a_chain_of_tests_of_scattered_keys_is_searched() {
+    let cases: String =
+        (0..16).map(|n| format!("if key = {} then sum := sum * 3 + {n} else ", n * 1000)).collect();
+    let text = format!(
+        "var i, key, sum : int; for i := 1 to 3000 do begin key := i mod 17 * 1000; {cases} sum := -sum end; write sum"
+    );
+    let program = Program::compile("test.imp", &text).unwrap();
+    let (observed, stats) = observe(&program, &jit(100).keep_listings(true));
+    assert_eq!(observed, observe(&program, &Config::new().mode(Mode::Pure)).0);
+    assert!(stats.units[0].passes.contains(&Pass::JumpTables));
+    assert!(!stats.units[0].clif.as_ref().unwrap().contains("br_table"));
+}

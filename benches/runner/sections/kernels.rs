@@ -16,15 +16,8 @@ const PEERS: [Peer; 4] = [Peer::Gcc, Peer::Hotspot, Peer::V8, Peer::Luajit];
 /// The most that Pila's time may be over gcc's, as a geometric mean.
 const GROUP_LIMITS: [(Group, f64); 3] =
     [(Group::All, 1.2), (Group::Base, 2.0), (Group::ComputedAddresses, 1.4)];
-/// The same, for single programs.
-const PROGRAM_LIMITS: [(&str, f64); 5] = [
-    ("fibonacci.pila", 3.0),
-    ("queens.pila", 3.0),
-    ("mandelbrot.pila", 1.5),
-    ("nbody.pila", 1.5),
-    ("binary_trees.pila", 2.0),
-];
-const WORST_INTEGER_LIMIT: f64 = 2.0;
+/// The same, for any one kernel.
+const WORST_LIMIT: f64 = 1.3;
 
 pub fn run(bench: &Bench) -> Result {
     report::heading("Kernels", bench.rounds(ROUNDS));
@@ -50,12 +43,8 @@ fn targets(ratios: &Ratios) -> Targets {
     for (group, limit) in GROUP_LIMITS {
         check_over_gcc(group.name(), ratios.mean(group, Pila, Peer::Gcc), limit);
     }
-    let worst = ratios.worst(Group::Integer, Pila, Peer::Gcc);
-    check_over_gcc("worst integer kernel", worst.map(|(_, ratio)| ratio), WORST_INTEGER_LIMIT);
-    for (name, limit) in PROGRAM_LIMITS {
-        let row = ratios.rows.iter().find(|row| row.program.name() == name);
-        check_over_gcc(name, row.and_then(|row| row.ratio(Pila, Peer::Gcc)), limit);
-    }
+    let worst = ratios.worst(Group::All, Pila, Peer::Gcc);
+    check_over_gcc("worst kernel", worst.map(|(_, ratio)| ratio), WORST_LIMIT);
     for jit in [Peer::Hotspot, Peer::V8, Peer::Luajit] {
         let mean = ratios.mean(Group::All, Pila, jit);
         targets.check(&format!("Over {jit}: {}", Group::All.name()), mean, Limit::RatioUnder(1.0));

@@ -7,48 +7,61 @@ use crate::bench::Bench;
 use crate::kernel::{Program, Tag};
 use crate::race::{self, Rounds};
 use crate::ratios::geometric_mean;
-use crate::report::{self, Table};
+use crate::report::{self, Limit, Table, Targets};
 
 /// Every pass gets one run on every program, and these rounds only where that run shows a difference.
-const ROUNDS: Rounds = Rounds::BestOf(2);
+const ROUNDS: Rounds = Rounds::BestOf(3);
 /// A smaller ratio between two times is taken for noise.
-const NOTICEABLE: f64 = 1.05;
+const NOTICEABLE: f64 = 1.15;
 
 pub fn run(bench: &Bench) -> Result {
     report::heading("Passes", bench.rounds(ROUNDS));
-    report::note("Each figure is the time without the pass over the time with all of them.");
+    report::note("Each figure is the time without the pass, or in `eager`, over the time with all of them.");
     let chosen = &bench.options.passes;
     let names = Pass::ALL.iter().map(|pass| pass.name());
-    let passes: Vec<_> = names.filter(|name| chosen.is_empty() || chosen.iter().any(|c| c == name)).collect();
+    let names = names.filter(|name| chosen.is_empty() || chosen.iter().any(|c| c == name));
+    let variants: Vec<_> = names.map(|pass| ["--disable-pass", pass]).chain([["--mode", "eager"]]).collect();
     let whole =
         bench.whole.iter().flat_map(|whole| &whole.programs).filter(|program| !program.has(Tag::HeldOut));
-    let programs: Vec<_> = bench.programs().chain(whole).collect();
+    let mut programs: Vec<_> = bench.programs().chain(whole).collect();
+    // The showcases are written to favour a pass, so they stay out of the means.
+    let averaged = programs.len();
+    programs.extend(bench.showcases.iter().flat_map(|showcase| &showcase.programs));
     let rows =
-        programs.iter().map(|program| slowdowns(bench, program, &passes)).collect::<Result<Vec<_>>>()?;
+        programs.iter().map(|program| slowdowns(bench, program, &variants)).collect::<Result<Vec<_>>>()?;
 
     let mut table = Table::new("Pass", ["Geometric mean", "Programs slowed", "Loses most", "Gains most"]);
-    for (column, &pass) in passes.iter().enumerate() {
+    let mut lowest = f64::INFINITY;
+    for (column, &[_, name]) in variants.iter().enumerate() {
         let mut ratios: Vec<_> = programs.iter().copied().zip(rows.iter().map(|row| row[column])).collect();
+        let mean = geometric_mean(ratios[..averaged].iter().map(|&(_, ratio)| ratio)).unwrap_or(1.0);
         ratios.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let mean = geometric_mean(ratios.iter().map(|&(_, ratio)| ratio)).unwrap_or(1.0);
+        lowest = ratios.first().map_or(lowest, |&(_, ratio)| lowest.min(ratio));
         let slowed = ratios.iter().filter(|&&(_, ratio)| ratio >= NOTICEABLE).count();
         let loses = ratios.last().filter(|&&(_, ratio)| ratio >= NOTICEABLE);
         let gains = ratios.first().filter(|&&(_, ratio)| ratio <= NOTICEABLE.recip());
-        table.row(pass, [report::ratio(mean), slowed.to_string(), describe(loses), describe(gains)]);
+        table.row(name, [report::ratio(mean), slowed.to_string(), describe(loses), describe(gains)]);
     }
     table.print();
+    let mut targets = Targets::new();
+    targets.check(
+        "The default over its fastest variant: worst program",
+        Some(lowest.recip()),
+        Limit::RatioAtMost(1.3),
+    );
+    targets.print();
     Ok(())
 }
 
-/// The slowdown of `program` without each of `passes`.
-fn slowdowns(bench: &Bench, program: &Program, passes: &[&str]) -> Result<Vec<f64>> {
+/// The slowdown of `program` with each of these options.
+fn slowdowns(bench: &Bench, program: &Program, variants: &[[&str; 2]]) -> Result<Vec<f64>> {
     let mut jobs = vec![bench.pila(program)];
-    jobs.extend(passes.iter().map(|pass| bench.pila(program).args(["--disable-pass", pass])));
+    jobs.extend(variants.iter().map(|options| bench.pila(program).args(options)));
     // Every ratio rests on the run with all passes, so it is made at both ends.
     jobs.push(bench.pila(program));
     let first = race::run(&program.name(), &jobs, Rounds::BestOf(1))?;
     let mut times: Vec<_> = first.iter().map(|outcome| outcome.seconds).collect();
-    let closing = times.remove(passes.len() + 1);
+    let closing = times.remove(variants.len() + 1);
     times[0] = times[0].min(closing);
     let mut ratios: Vec<_> = times.iter().map(|time| time / times[0]).collect();
 

@@ -12,8 +12,10 @@ const ROUNDS: Rounds = Rounds::BestOf(3);
 const PEERS: [Peer; 3] = [Peer::Gcc, Peer::GccNative, Peer::Clang];
 const BASELINES: [&[Peer]; 2] = [&[Peer::Gcc], &PEERS];
 
+/// A kernel that is raced here too, because the native compilers gain most on it from wide vectors.
+const PRODUCT: &str = "matrix_product";
 /// How many warm functions, how often each is called, and the most that Pila's time may be over gcc's.
-const WARM_SIZES: [(u32, u32, f64); 2] = [(100, 50_000, 1.5), (500, 6000, 4.0)];
+const WARM_SIZES: [(u32, u32, f64); 2] = [(100, 100_000, 1.5), (500, 10_000, 4.0)];
 
 pub fn run(bench: &Bench) -> Result {
     report::heading("Programs", bench.rounds(ROUNDS));
@@ -23,10 +25,12 @@ pub fn run(bench: &Bench) -> Result {
             warm.push(generate::warm_functions(bench, count, calls)?);
         }
     }
-    let ratios = Ratios::measure(bench, bench.whole.iter().chain(&warm), &[], &PEERS, ROUNDS)?;
+    let product = bench.kernels.iter().filter(|kernel| kernel.name == PRODUCT);
+    let ratios = Ratios::measure(bench, bench.whole.iter().chain(&warm).chain(product), &[], &PEERS, ROUNDS)?;
     print_rows(&ratios);
 
-    let (whole, warm) = ratios.rows.split_at(ratios.rows.len() - warm.len());
+    let (whole, rest) = ratios.rows.split_at(bench.whole.iter().map(|whole| whole.programs.len()).sum());
+    let (warm, product) = rest.split_at(warm.len());
     let (held_out, studied): (Vec<_>, Vec<_>) = whole.iter().partition(|row| row.program.has(Tag::HeldOut));
     let mut targets = Targets::new();
     for (group, rows) in [("all", whole.iter().collect()), ("studied", studied), ("held out", held_out)] {
@@ -41,6 +45,8 @@ pub fn run(bench: &Bench) -> Result {
         let what = format!("Over gcc -O2: {count} warm functions");
         targets.check(&what, row.over_best(&[Peer::Gcc]), Limit::RatioAtMost(limit));
     }
+    let worst = product.iter().filter_map(|row| row.over_best(&PEERS)).reduce(f64::max);
+    targets.check(&format!("Over the best: {PRODUCT}"), worst, Limit::RatioAtMost(3.0));
     targets.print();
     Ok(())
 }

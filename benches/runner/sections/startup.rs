@@ -20,7 +20,7 @@ pub fn run(bench: &Bench) -> Result {
 
     let mut targets = Targets::new();
     let ratio = luajit.map(|luajit| pila.seconds / luajit.seconds);
-    targets.check("Time over LuaJIT", ratio, Limit::RatioAtMost(1.5));
+    targets.check("Time over LuaJIT", ratio, Limit::RatioAtMost(1.25));
     targets.check("Peak resident", pila.megabytes, Limit::MegabytesUnder(10.0));
     targets.print();
     Ok(())

@@ -73,7 +73,7 @@ passes! {
     FullUnroll = "full-unroll",
     /// Checks once for all the accesses that start from one address.
     WidenChecks = "widen-checks",
-    /// Turns a chain of tests of one value into a jump through a table.
+    /// Turns a chain of tests of one value into a jump through a table, or a search.
     JumpTables = "jump-tables",
     /// Runs the base case of a recursion in its caller, without a call.
     PeelBaseCases = "peel-base-cases",

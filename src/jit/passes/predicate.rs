@@ -15,7 +15,7 @@ use crate::jit::Job;
 use crate::jit::addresses::Flag;
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Cfg, Graph, Loop, Op, Test, Ty, Value};
-use crate::jit::tuning::{MAX_UNPOLLED_WORK, MIN_PREDICATED_ITERATIONS};
+use crate::jit::tuning::{MAX_UNPOLLED_WORK, MIN_CHECKS_FOR_A_DIVISION, MIN_PREDICATED_ITERATIONS};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     for_each_loop(graph, |graph, cfg, natural_loop| {
@@ -33,6 +33,11 @@ fn predicate(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Opt
     let repeats = induction.repeats(graph, cfg)?;
     let blocks = natural_loop.blocks.iter().filter(|&&block| natural_loop.always_runs(cfg, block));
     let operations: Vec<Value> = blocks.flat_map(|&block| &graph.blocks[block].body).copied().collect();
+    let is_check = |&&value: &&Value| matches!(graph[value].op, Op::Guard { proven: false, .. });
+    if !repeats.has_constant_stride && operations.iter().filter(is_check).count() < MIN_CHECKS_FOR_A_DIVISION
+    {
+        return None;
+    }
 
     let is_brief = job.may_speculate(natural_loop.origin(), Speculation::BriefLoop);
     // The tests of indices, and those that let the limits on time and steps be checked before the loop.

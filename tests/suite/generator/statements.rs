@@ -64,10 +64,14 @@ impl Generator {
     pub fn dispatch(&mut self) -> String {
         let (end, key) = (self.label(), self.variable());
         let (first, is_ordered) = (self.pick(&[0, 0, -3, i32::MIN, i32::MAX - 8]), self.one_in(3));
-        let cases = (0..self.random.i32(6..14)).map(|case| {
+        let spacing = self.pick(&[1, 1, 100, -400_000_000]);
+        let cases = (0..self.random.i32(6..20)).map(|case| {
             // Some keys are left out, some come twice, and some never occur.
             let case = if self.one_in(5) { self.random.i32(0..20) } else { case };
-            let (next, test) = (self.label(), apply(&load(&key), "SUB", &constant(first.wrapping_add(case))));
+            let (next, test) = (
+                self.label(),
+                apply(&load(&key), "SUB", &constant(first.wrapping_add(case.wrapping_mul(spacing)))),
+            );
             let skip = if is_ordered {
                 format!("JMPGZ {next}")
             } else {
@@ -78,7 +82,10 @@ impl Generator {
         let cases: String = cases.collect();
         format!(
             "{}{cases}LABEL {end}\n",
-            assign(&key, &plus(&apply(&self.counter(), "DIV", &constant(5)), first))
+            assign(
+                &key,
+                &plus(&apply(&apply(&self.counter(), "DIV", &constant(4)), "MUL", &constant(spacing)), first)
+            )
         )
     }
 

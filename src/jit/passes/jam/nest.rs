@@ -57,10 +57,10 @@ impl<'l> Nest<'l> {
         // The stores before the inner loop wait until all lanes have passed their guards.
         let mut from_first_store = before.iter().skip_while(|value| !writes(value));
         // One lane cannot leave once later ones have stored.
-        let stores_early = before.iter().chain(&inside).any(writes);
+        let leaves_too_late = before.iter().chain(&inside).any(writes) && after.iter().any(may_leave);
         before.iter().chain(&inside).chain(&after).all(is_plain)
             && !from_first_store.any(|&value| matches!(graph[value].op, Op::Load(_)))
             && !inside.iter().any(may_leave)
-            && !(stores_early && after.iter().any(may_leave))
+            && !leaves_too_late
     }
 }
