@@ -134,9 +134,12 @@ impl Generator {
     }
 
     fn main(&mut self) -> String {
-        (0..self.random.u8(1..3))
-            .map(|_| if self.one_in(5) { self.matrix_nest() } else { self.any_loop() })
-            .collect()
+        let parts = (0..self.random.u8(1..3)).map(|_| match self.random.u8(0..15) {
+            0..3 => self.matrix_nest(),
+            3 => self.repeated_search(),
+            _ => self.any_loop(),
+        });
+        parts.collect()
     }
 
     /// Prints the variables, and a digest of the arrays.

@@ -1,6 +1,6 @@
-//! Loops in loops that walk matrices: products, sums of rows and columns, and updates that may overlap.
+//! Loops in loops that walk matrices: products, sums, updates that may overlap, and searches.
 
-use super::{Generator, apply, assign, constant, load, plus};
+use super::{Generator, LENGTH, MAX_ITERATIONS, apply, assign, constant, load, plus};
 
 const OUTER: &str = "i1";
 const INNER: &str = "i2";
@@ -24,6 +24,22 @@ impl Generator {
         let outer = self.counted_loop(OUTER, &outer_bound, &format!("{before}{inner}{after}"));
         let repeats = self.random.i32(2..12);
         self.plain_loop(repeats, &outer)
+    }
+
+    /// A search that ends at another element each time, and shows what its last whole iteration has left.
+    pub fn repeated_search(&mut self) -> String {
+        let (found, now) = (self.label(), load(OUTER));
+        let [source, target] = [0, LENGTH].map(|start| plus(&format!("PUSHA a0 {now} ADD"), start));
+        let wanted = format!("PUSHA a0 {} ADD LOAD", plus(&load("i0"), 22));
+        let mut parts = [
+            format!("{} JMPZ {found}\n", apply(&format!("{source} LOAD"), "SUB", &wanted)),
+            assign("v1", &apply(&format!("{source} LOAD"), "ADD", &now)),
+            format!("{target} {} STORE\n", apply(&format!("{target} LOAD"), "ADD", &load("i0"))),
+        ];
+        self.random.shuffle(&mut parts);
+        let search = self.counted_loop(OUTER, &constant(MAX_ITERATIONS), &parts.concat());
+        let digest = assign("v2", &apply(&apply(&load("v2"), "MUL", &constant(3)), "ADD", &load("v1")));
+        self.plain_loop(20, &format!("{search}LABEL {found} {digest}"))
     }
 
     fn counted_loop(&mut self, counter: &str, bound: &str, body: &str) -> String {
@@ -73,7 +89,7 @@ impl Generator {
     fn integer_parts(&mut self) -> [String; 3] {
         let (term, result, sum) = (self.matrix_term(), self.cell(false), load("v0"));
         let digest = assign("v2", &apply(&apply(&load("v2"), "MUL", &constant(3)), "ADD", &sum));
-        match self.random.u8(0..6) {
+        match self.random.u8(0..7) {
             0 => [
                 format!("{result} PUSHC 1 STORE\n"),
                 format!("{result} {} STORE\n", apply(&format!("{result} LOAD"), "ADD", &term)),
@@ -84,6 +100,13 @@ impl Generator {
                 format!("{} {term} STORE\n", self.cell(true)),
                 self.pick(&[String::new(), digest]),
             ],
+            2 => {
+                // An update from a neighbour, which another lane may have set, or be about to.
+                let place = plus(&self.cell(true), 9);
+                let neighbour = format!("{} LOAD", plus(&place, self.random.i32(-9..=9)));
+                let sum = apply(&format!("{place} LOAD"), "ADD", &neighbour);
+                [String::new(), format!("{place} {sum} STORE\n"), String::new()]
+            }
             _ => {
                 let first = self.pick(&[
                     constant(0),
