@@ -2,9 +2,9 @@
 
 use pila_runtime::Type;
 
-use super::Convention;
 use super::routine::Builder;
 use super::stack::Entry;
+use super::{Convention, mixed};
 use crate::code::effects::Signature;
 use crate::code::{Callee, Instr};
 use crate::ir::{Call, Op, Operand, Target, Terminator, Var};
@@ -15,6 +15,9 @@ impl<'p> Builder<'_, 'p> {
     }
 
     pub fn result_types(&self) -> &'p [Type] {
+        if self.convention == Convention::Mixed {
+            return mixed::RESULTS;
+        }
         self.signature().and_then(|signature| signature.results.as_deref()).unwrap_or_default()
     }
 
@@ -22,7 +25,10 @@ impl<'p> Builder<'_, 'p> {
     pub fn prologue(&mut self) -> Vec<Type> {
         let proc = &self.code.procs[self.proc];
         let receiver = proc.method_of.map(|(_, this)| (this, self.new_register(Type::Int, None)));
-        let on_stack = self.signature().map_or(&[][..], |signature| &signature.arguments);
+        let on_stack = match self.convention {
+            Convention::Mixed => mixed::arguments(self.code, self.proc),
+            _ => self.signature().map(|signature| signature.arguments.clone()).unwrap_or_default(),
+        };
         let arguments: Vec<Var> = on_stack.iter().map(|&ty| self.new_register(ty, None)).collect();
 
         let homeless_receiver = receiver.filter(|&(this, register)| !self.adopt(this, register));
@@ -50,12 +56,15 @@ impl<'p> Builder<'_, 'p> {
 
     pub fn epilogue(&mut self) {
         self.check_stack();
-        let results = self.pop_operands(self.result_types());
+        let results = match self.convention {
+            Convention::Mixed => self.mixed_results(),
+            Convention::Registers | Convention::Stack => self.pop_operands(self.result_types()),
+        };
         self.spill(self.stack.len());
         self.terminate(Terminator::Return(results));
     }
 
-    /// Lowers a call, and says whether it can return.
+    /// Lowers a call, and says whether to go on after it.
     pub fn call(&mut self, callee: Callee) -> bool {
         self.check_stack();
         let chooser = match callee {
@@ -66,6 +75,13 @@ impl<'p> Builder<'_, 'p> {
         };
         let held: Vec<Type> = self.stack.iter().map(|entry| entry.ty()).collect();
         let signature = self.shared.effects.signature_of_call(self.code, callee);
+        if let (Callee::Proc(proc), None) = (callee, signature)
+            && self.is_uneven()
+            && let arguments = mixed::arguments(self.code, proc)
+            && held.ends_with(&arguments)
+        {
+            return self.mixed_call(proc, &arguments);
+        }
         let signature = signature.filter(|signature| held.ends_with(&signature.arguments));
         let convention = if signature.is_some() { Convention::Registers } else { Convention::Stack };
 
@@ -75,7 +91,7 @@ impl<'p> Builder<'_, 'p> {
         }
         match convention {
             Convention::Registers => self.settle_global_readers(),
-            Convention::Stack => {
+            Convention::Stack | Convention::Mixed => {
                 self.spill(self.stack.len());
                 self.stacks_unchecked |= !self.is_uneven();
             }

@@ -6,6 +6,7 @@
 mod calls;
 mod instrs;
 mod labels;
+mod mixed;
 mod routine;
 mod safepoints;
 mod stack;
@@ -32,6 +33,8 @@ enum Convention {
     Registers,
     /// On the real stack. An even procedure is lowered this way too if some caller needs it.
     Stack,
+    /// For an uneven procedure: on the real stack, but for its top. See [`mixed`].
+    Mixed,
 }
 
 /// What all routines of one program share while they are lowered.

@@ -33,6 +33,9 @@ pub(super) struct Builder<'a, 'p> {
     /// Set when the attempt learns something that makes its earlier output wrong.
     pub is_stale: bool,
     pub stacks_unchecked: bool,
+    /// The block that follows each mixed call, and the paths from there that are still to be lowered.
+    pub after_calls: FxHashMap<InstrId, BlockId>,
+    pub without_value: Vec<(InstrId, BlockId)>,
     pub registers: PrimaryMap<Reg, Register>,
     pub blocks: PrimaryMap<BlockId, Block>,
     pub current: BlockId,
@@ -59,6 +62,8 @@ pub(super) fn lower(shared: &mut Lowering, proc: ProcId, convention: Convention)
             frame: None,
             is_stale: false,
             stacks_unchecked: false,
+            after_calls: FxHashMap::default(),
+            without_value: Vec::new(),
             registers: PrimaryMap::new(),
             blocks: PrimaryMap::new(),
             current: BlockId::ENTRY,
@@ -95,10 +100,21 @@ impl Builder<'_, '_> {
                 if self.blocks[self.current].insts.len() >= MAX_BLOCK_LENGTH {
                     self.continue_in_new_block(Terminator::Jump);
                 }
-            } else if !self.start_next_label() {
+            } else if !self.start_next_path() {
                 return;
             }
         }
+    }
+
+    /// Moves on to code that has been reached but not lowered, and says whether there is any.
+    fn start_next_path(&mut self) -> bool {
+        while let Some((at, block)) = self.without_value.pop() {
+            (self.at, self.stack) = (at, Vec::new());
+            self.start_block(block);
+            let Instr::Label(label) = self.code.instrs[at] else { return true };
+            self.jump(label);
+        }
+        self.start_next_label()
     }
 
     /// Where to look for an interrupt so that every loop and every recursion meets a poll.

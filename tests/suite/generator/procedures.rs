@@ -30,10 +30,11 @@ impl Generator {
         let is_leaf = self.one_in(2);
         (self.budget, self.procedures) = if is_leaf { (8, 0) } else { (0, callable.min(1)) };
 
-        let (body, extra) = match self.random.u8(0..6) {
+        let (body, extra) = match self.random.u8(0..7) {
             0 => (self.recursion(&name), String::new()),
             1 | 2 => self.by_reference(&name),
             3 => self.varying_effect(&name),
+            4 => self.varying_returns(&name),
             _ => (self.statements(), String::new()),
         };
         let (early, result, other_result) = (self.label(), self.integer(1), self.integer(0));
@@ -88,6 +89,29 @@ impl Generator {
         );
         let mix = "PARAM q PARAM p PUSHA p LOAD PUSHA q LOAD LOAD PUSHA v1 LOAD ADD STORE PUSHA q LOAD DUP LOAD PUSHC 3 MUL STORE";
         (body, format!("PROC {name}_mix {mix} ENDPROC\n"))
+    }
+
+    /// A helper returns no value, one or two, as it is told. Two calls of it follow each other.
+    fn varying_returns(&mut self, name: &str) -> (String, String) {
+        let last = self.pick(&["PUSHA n LOAD", "PUSHF 0.1", "PUSHA v1 LOAD"]);
+        let some = format!(
+            "PARAM n PUSHA n LOAD JMPNZ more RETURN LABEL more {} JMPZ one PUSHC 9 LABEL one {last}",
+            plus(&load("n"), -1)
+        );
+        // Most often it is one, so that the other ways come late.
+        let [first, second] = [("a", 2), ("b", 5)].map(|(argument, rarity)| {
+            let is =
+                |rest| apply(&apply(&load(argument), "MOD", &constant(4 * rarity)), "EQ", &constant(rest));
+            plus(&apply(&is(1), "SUB", &is(2)), 1)
+        });
+        let (top, between) = (self.label(), self.pick(&["", "SWAP", "PUSHC 3 MUL"]));
+        let body = format!(
+            "PUSHC 5 PUSHC 6 {first} CALL {name}_some {between} {second} CALL {name}_some {}\
+             LABEL {top} SUB {}PUSHA t LOAD JMPGZ {top} PUSHA b SWAP STORE\n",
+            assign("t", &plus(&apply(&first, "ADD", &second), 1)),
+            assign("t", &plus(&load("t"), -1))
+        );
+        (body, format!("PROC {name}_some {some} ENDPROC\n"))
     }
 
     /// One helper leaves as many values as it likes, with their count, and another takes them.
