@@ -14,10 +14,22 @@ impl Divisor {
     pub fn new(value: i32) -> Divisor {
         let divisor = u64::from(value.unsigned_abs());
         let is_exact = |&shift: &u32| (divisor - (1 << shift) % divisor) << 31 <= 1 << shift;
-        // Granlund and Montgomery show that the last shift always serves.
-        let last = 32 + (divisor - 1).ilog2();
-        let shift = (32..last).find(is_exact).unwrap_or(last);
-        Divisor { value, multiplier: ((1 << shift) / divisor + 1) as u32, shift: shift as u8 }
+        let safest = Divisor::for_magnitudes(value);
+        (32..safest.shift.into()).find(is_exact).map_or(safest, |shift| Divisor::with_shift(value, shift))
+    }
+
+    /// One with the largest shift, which Granlund and Montgomery show always to serve. Unless `value` is a
+    /// power of two, it also divides 2³¹, the magnitude of the lowest integer.
+    pub fn for_magnitudes(value: i32) -> Divisor {
+        Divisor::with_shift(value, 32 + (value - 1).ilog2())
+    }
+
+    fn with_shift(value: i32, shift: u32) -> Divisor {
+        Divisor {
+            value,
+            multiplier: ((1 << shift) / u64::from(value.unsigned_abs()) + 1) as u32,
+            shift: shift as u8,
+        }
     }
 
     #[inline(always)]
@@ -34,6 +46,16 @@ impl Divisor {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn it_divides_the_largest_magnitudes() {
+        for value in (3..5000).chain(i32::MAX - 5000..=i32::MAX).filter(|value| value.count_ones() > 1) {
+            let Divisor { multiplier, shift, .. } = Divisor::for_magnitudes(value);
+            for n in [(1 << 31) - 1, 1 << 31] {
+                assert_eq!((n * u64::from(multiplier)) >> shift, n / value as u64, "{n} / {value}");
+            }
+        }
+    }
 
     #[test]
     fn it_divides_exactly() {

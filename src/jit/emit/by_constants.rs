@@ -35,7 +35,7 @@ impl Emitter<'_> {
             (false, true) if ty.is_vector() => self.divide_lanes(a, Divisor::new(size as i32)),
             (false, false) if ty.is_vector() => {
                 let (sign, magnitude) = (self.builder.ins().sshr_imm_u(a, 31), self.builder.ins().iabs(a));
-                let quotient = self.divide_lanes(magnitude, Divisor::new(size as i32));
+                let quotient = self.divide_lanes(magnitude, Divisor::for_magnitudes(size as i32));
                 let flipped = self.builder.ins().bxor(quotient, sign);
                 self.builder.ins().isub(flipped, sign)
             }
