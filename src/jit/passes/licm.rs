@@ -24,7 +24,7 @@ fn hoist(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
     let mut writes = natural_loop.operations(graph);
     writes.retain(|&operation| graph[operation].op.writes());
     // Across a call a hoisted value has no register, and reloading it costs as much as computing it.
-    if writes.iter().any(|&write| matches!(graph[write].op, Op::Call { .. })) {
+    if natural_loop.has_calls(graph) {
         return false;
     }
     let (mut exit, mut has_changed) = (None, false);

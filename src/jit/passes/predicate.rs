@@ -107,8 +107,7 @@ fn fuel_lasts(
         return None;
     };
     let (first, reserve) = (induction.incoming(graph, fuel, natural_loop.preheader)?, graph.as_int(reserve)?);
-    let calls = |&value: &Value| matches!(graph[value].op, Op::Call { .. });
-    if natural_loop.has_inner_loop(cfg) || natural_loop.operations(graph).iter().any(calls) {
+    if natural_loop.has_inner_loop(cfg) || natural_loop.has_calls(graph) {
         return None;
     }
     let (stride, naturals) = (graph.int(-reserve), graph.int(i32::MIN));

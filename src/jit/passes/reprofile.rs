@@ -18,10 +18,8 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
         if covered.contains(&natural_loop.header) {
             continue;
         }
-        let calls =
-            natural_loop.operations(graph).iter().any(|&value| matches!(graph[value].op, Op::Call { .. }));
         if let Some(Checkpoint { state, origin }) = graph.blocks[natural_loop.header].start
-            && (calls || !graph.bets.is_empty() || job.request.is_hurried)
+            && (natural_loop.has_calls(graph) || !graph.bets.is_empty() || job.request.is_hurried)
         {
             let exit = graph.exits.push(Exit { reason: Reason::Review, origin, state });
             let body = std::mem::take(&mut graph.blocks[natural_loop.header].body);

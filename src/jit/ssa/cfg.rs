@@ -5,7 +5,7 @@ use std::ops::Range;
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{BlockId, Checkpoint, End, Graph, Value};
+use super::{BlockId, Checkpoint, End, Graph, Op, Value};
 use crate::code::InstrId;
 use crate::graph::Flow;
 use crate::ir::profile::Speculation;
@@ -128,6 +128,11 @@ impl Loop {
 
     pub fn has_inner_loop(&self, cfg: &Cfg) -> bool {
         self.blocks[1..].iter().any(|&block| cfg.flow.is_loop_header(block))
+    }
+
+    pub fn has_calls(&self, graph: &Graph) -> bool {
+        let mut operations = self.blocks.iter().flat_map(|&block| &graph.blocks[block].body);
+        operations.any(|&value| matches!(graph[value].op, Op::Call { .. }))
     }
 
     /// Each branch that can leave the loop: its block, the side that leaves, and how often that was taken.

@@ -35,7 +35,7 @@ impl Spreads {
         }
         for value in after {
             // It follows the stores of the lanes before.
-            if graph[value].op.is_pure() && graph.is_safe_anywhere(value) {
+            if graph.is_safe_anywhere(value) {
                 spreads.add(graph, value);
             } else {
                 spreads.0.insert(value, Spread::Serial);
