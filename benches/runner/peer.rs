@@ -42,6 +42,9 @@ impl fmt::Display for Peer {
 }
 
 impl Peer {
+    /// The static compilers, of which the fastest is "the best".
+    pub const NATIVE: [Peer; 3] = [Peer::Gcc, Peer::GccNative, Peer::Clang];
+
     /// A command that it needs and that does not run.
     pub fn missing_tool(self) -> Option<&'static str> {
         let (tools, version_flag): (&[_], _) = match self {

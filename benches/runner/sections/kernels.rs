@@ -1,4 +1,4 @@
-//! The default mode against a static compiler and three JITs.
+//! The default mode against static compilers and three JITs.
 
 use std::fs;
 use std::path::PathBuf;
@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use crate::bench::{Bench, in_repository};
 use crate::peer::Peer;
 use crate::race::Rounds;
-use crate::ratios::{Contender::Pila, Group, Ratios};
+use crate::ratios::{Contender::Pila, Group, Ratios, geometric_mean};
 use crate::report::{self, Limit, Targets};
 use crate::{Result, chart};
 
 const ROUNDS: Rounds = Rounds::BestOf(3);
-const PEERS: [Peer; 4] = [Peer::Gcc, Peer::Hotspot, Peer::V8, Peer::Luajit];
+const CHARTED: [Peer; 4] = [Peer::Gcc, Peer::Hotspot, Peer::V8, Peer::Luajit];
 
 /// The most that Pila's time may be over gcc's, as a geometric mean.
 const GROUP_LIMITS: [(Group, f64); 3] =
@@ -21,9 +21,14 @@ const WORST_LIMIT: f64 = 1.3;
 
 pub fn run(bench: &Bench) -> Result {
     report::heading("Kernels", bench.rounds(ROUNDS));
-    let ratios = Ratios::measure(bench, &bench.kernels, &[], &PEERS, ROUNDS)?;
+    let peers = [&Peer::NATIVE[..], &CHARTED[1..]].concat();
+    let mut ratios = Ratios::measure(bench, &bench.kernels, &[], &peers, ROUNDS)?;
     ratios.print();
+    if let Some(mean) = geometric_mean(ratios.rows.iter().filter_map(|row| row.over_best(&Peer::NATIVE))) {
+        report::note(&format!("Pila over the best native compiler, geometric mean: {}", report::ratio(mean)));
+    }
     targets(&ratios).print();
+    ratios.peers.retain(|peer| CHARTED.contains(peer));
     if let Some(path) = chart_path(bench, &ratios) {
         if !ratios.peers.contains(&Peer::Gcc) {
             return Err("the chart needs gcc, which is its baseline".into());
@@ -54,6 +59,6 @@ fn targets(ratios: &Ratios) -> Targets {
 
 /// A partial or unoptimised run must not replace the README's chart.
 fn chart_path(bench: &Bench, ratios: &Ratios) -> Option<PathBuf> {
-    let is_complete = bench.options.kernels.is_empty() && ratios.peers == PEERS && !bench.is_debug_build();
+    let is_complete = bench.options.kernels.is_empty() && ratios.peers == CHARTED && !bench.is_debug_build();
     bench.options.chart.clone().or_else(|| is_complete.then(|| in_repository("docs/images/benchmarks.svg")))
 }

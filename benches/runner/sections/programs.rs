@@ -9,8 +9,7 @@ use crate::report::{self, Limit, Table, Targets};
 use crate::{Result, generate};
 
 const ROUNDS: Rounds = Rounds::BestOf(3);
-const PEERS: [Peer; 3] = [Peer::Gcc, Peer::GccNative, Peer::Clang];
-const BASELINES: [&[Peer]; 2] = [&[Peer::Gcc], &PEERS];
+const BASELINES: [&[Peer]; 2] = [&[Peer::Gcc], &Peer::NATIVE];
 
 /// A kernel that is raced here too, because the native compilers gain most on it from wide vectors.
 const PRODUCT: &str = "matrix_product";
@@ -26,7 +25,8 @@ pub fn run(bench: &Bench) -> Result {
         }
     }
     let product = bench.kernels.iter().filter(|kernel| kernel.name == PRODUCT);
-    let ratios = Ratios::measure(bench, bench.whole.iter().chain(&warm).chain(product), &[], &PEERS, ROUNDS)?;
+    let ratios =
+        Ratios::measure(bench, bench.whole.iter().chain(&warm).chain(product), &[], &Peer::NATIVE, ROUNDS)?;
     print_rows(&ratios);
 
     let (whole, rest) = ratios.rows.split_at(bench.whole.iter().map(|whole| whole.programs.len()).sum());
@@ -45,7 +45,7 @@ pub fn run(bench: &Bench) -> Result {
         let what = format!("Over gcc -O2: {count} warm functions");
         targets.check(&what, row.over_best(&[Peer::Gcc]), Limit::RatioAtMost(limit));
     }
-    let worst = product.iter().filter_map(|row| row.over_best(&PEERS)).reduce(f64::max);
+    let worst = product.iter().filter_map(|row| row.over_best(&Peer::NATIVE)).reduce(f64::max);
     targets.check(&format!("Over the best: {PRODUCT}"), worst, Limit::RatioAtMost(3.0));
     targets.print();
     Ok(())
