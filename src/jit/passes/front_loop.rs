@@ -73,6 +73,21 @@ impl FrontLoop {
         params
     }
 
+    /// Ends `block` by taking `way_out`, unless `test` gives `answer`. Returns the block that goes on.
+    pub fn hand_over_unless(
+        &self,
+        graph: &mut Graph,
+        block: BlockId,
+        (test, answer): (Value, bool),
+        way_out: End,
+    ) -> BlockId {
+        let (stays, leaves) = (graph.new_block(), graph.new_block());
+        let (targets, counts) = if answer { ([stays, leaves], [1, 0]) } else { ([leaves, stays], [0, 1]) };
+        graph.blocks[block].end = End::Branch { test, targets, counts, before: self.before };
+        graph.blocks[leaves].end = way_out;
+        stays
+    }
+
     /// Ends a trip at the end of `block`, with `carried` for the next. Returns the block that follows
     /// the last trip; it must jump to `join`.
     pub fn close(&self, graph: &mut Graph, block: BlockId, carried: &[Value]) -> BlockId {

@@ -11,7 +11,6 @@ use super::for_each_loop;
 use super::front_loop::FrontLoop;
 use super::reprofile::is_poll;
 use crate::jit::Job;
-use crate::jit::exit::Exit;
 use crate::jit::ssa::{BlockId, Cfg, End, Graph, Loop, Op, Value};
 use crate::jit::tuning::{MAX_UNROLLED_ITERATIONS, MAX_UNROLLED_SIZE, MIN_UNROLLED_ITERATIONS};
 
@@ -91,12 +90,7 @@ fn copy_iteration(
                 continue;
             }
             let mut node = graph[value].clone();
-            node.args.iter_mut().for_each(|arg| *arg = copy_of(&copies, arg));
-            if let Op::Guard { exit, proven: false } = &mut node.op {
-                let mut state = graph.states[graph.exits[*exit].state].clone();
-                state.values_mut().for_each(|saved| *saved = copy_of(&copies, saved));
-                *exit = graph.exits.push(Exit { state: graph.states.push(state), ..graph.exits[*exit] });
-            }
+            graph.substitute(&mut node, |_, value| copy_of(&copies, &value));
             copies.insert(value, graph.at_like(block, value).add(node.op, &node.args, node.ty));
         }
         if position + 2 < natural_loop.blocks.len()

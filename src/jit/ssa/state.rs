@@ -3,8 +3,8 @@
 use cranelift_entity::{EntitySet, PrimaryMap};
 use pila_runtime::{Address, Type};
 
-use super::{Block, End, Graph, Op, Ty, Value};
-use crate::jit::exit::{Activation, DETAIL_SLOT, Saved, SavedState, StateId};
+use super::{Block, End, Graph, Node, Op, Ty, Value};
+use crate::jit::exit::{Activation, DETAIL_SLOT, Exit, Saved, SavedState, StateId};
 
 /// All that the interpreter needs to take over.
 #[derive(Clone, Debug, Default)]
@@ -45,6 +45,16 @@ impl Graph {
         match self[operation].op {
             Op::Guard { proven: true, .. } if !self.phase.has_checkpoints() => None,
             op => op.exit().map(|exit| self.exits[exit].state),
+        }
+    }
+
+    /// Makes `node`, the copy of an operation, use the `copy_of` each value. A guard gets an exit of its own.
+    pub fn substitute(&mut self, node: &mut Node, mut copy_of: impl FnMut(&mut Graph, Value) -> Value) {
+        node.args.iter_mut().for_each(|arg| *arg = copy_of(self, *arg));
+        if let Op::Guard { exit, proven: false } = &mut node.op {
+            let mut state = self.states[self.exits[*exit].state].clone();
+            state.values_mut().for_each(|saved| *saved = copy_of(self, *saved));
+            *exit = self.exits.push(Exit { state: self.states.push(state), ..self.exits[*exit] });
         }
     }
 

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::Form;
 use super::nest::Nest;
 use super::spread::Spreads;
-use crate::jit::exit::Exit;
 use crate::jit::passes::front_loop::FrontLoop;
 use crate::jit::passes::lanewise::Lanewise;
 use crate::jit::ssa::{BlockId, End, Graph, Op, Ty, Unary, Value};
@@ -84,11 +83,9 @@ impl<'a> Weaver<'a> {
 
     /// Leaves the whole trip to the original loop, unless `test` gives `answer` in `lane`.
     fn hand_over_unless(&mut self, graph: &mut Graph, test: Value, answer: bool, lane: i32) {
-        let (test, stays, leaves) = (self.scalar(graph, test, lane), graph.new_block(), graph.new_block());
-        let (targets, counts) = if answer { ([stays, leaves], [1, 0]) } else { ([leaves, stays], [0, 1]) };
-        graph.blocks[self.block].end = End::Branch { test, targets, counts, before: self.front.before };
-        graph.blocks[leaves].end = End::Jump(self.front.join, self.starts.clone());
-        self.block = stays;
+        let (test, way_out) =
+            (self.scalar(graph, test, lane), End::Jump(self.front.join, self.starts.clone()));
+        self.block = self.front.hand_over_unless(graph, self.block, (test, answer), way_out);
     }
 
     fn inner_loop(&mut self, graph: &mut Graph) {
@@ -216,12 +213,7 @@ impl<'a> Weaver<'a> {
         let mut node = graph[value].clone();
         // Accesses no longer move, and so need not name their guards.
         node.args.retain(|arg| graph[*arg].ty != Ty::Nothing);
-        node.args.iter_mut().for_each(|arg| *arg = self.scalar(graph, *arg, lane));
-        if let Op::Guard { exit, proven: false } = &mut node.op {
-            let mut state = graph.states[graph.exits[*exit].state].clone();
-            state.values_mut().for_each(|saved| *saved = self.scalar(graph, *saved, lane));
-            *exit = graph.exits.push(Exit { state: graph.states.push(state), ..graph.exits[*exit] });
-        }
+        graph.substitute(&mut node, |graph, value| self.scalar(graph, value, lane));
         self.scalars
             .insert((value, lane), graph.at_like(self.block, value).add(node.op, &node.args, node.ty));
     }

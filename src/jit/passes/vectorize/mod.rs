@@ -7,6 +7,7 @@
 mod checks;
 mod prospect;
 mod shape;
+mod walk;
 mod widen;
 
 pub use prospect::only_branches_hinder;

@@ -2,6 +2,7 @@
 
 use cranelift_entity::EntitySet;
 
+use super::walk::Walk;
 use crate::jit::exit::Reason;
 use crate::jit::passes::analysis::available::Cells;
 use crate::jit::passes::analysis::induction::Induction;
@@ -16,39 +17,30 @@ pub fn only_branches_hinder(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -
         && !natural_loop.has_inner_loop(cfg)
         && natural_loop.exits(graph, cfg).count() == 1;
     let Some(mut induction) = Induction::new(graph, natural_loop).filter(|_| is_simple) else { return false };
-    let Some(element) = walked_element(graph, &mut induction, &operations) else { return false };
+    let Some(Walk { element, accesses, .. }) = Walk::of(graph, &mut induction, &operations) else {
+        return false;
+    };
     let can_widen = |&value: &Value| {
         matches!(graph[value].op, Op::Load(_) | Op::Store(_) | Op::Guard { .. } | Op::MayGoOn(_))
             || has_vector_form(graph, value)
             || compares(graph, value, element)
     };
     operations.iter().all(can_widen)
+        && !has_close_dependence(graph, &accesses)
         && induction.is_long(graph, cfg, MIN_VECTOR_ITERATIONS)
         && only_sums_are_carried(graph, &mut induction)
         && induction.repeats(graph, cfg).is_some()
 }
 
-/// The type of the elements, if all accesses walk through them together, and none follows a store closely.
-fn walked_element(graph: &mut Graph, induction: &mut Induction, operations: &[Value]) -> Option<Ty> {
-    let mut walk = None;
-    for &access in operations {
-        let Some((cells, _)) = Cells::of(graph, access) else { continue };
-        let (stride, is_store) =
-            (induction.constant_stride(graph, graph[access].args[0])?, graph[access].op.writes());
-        let walks = stride.unsigned_abs() == cells.ty.cells() as u32;
-        if (stride != 0 || is_store)
-            && (!walks || *walk.get_or_insert((cells.ty, stride)) != (cells.ty, stride))
-        {
-            return None;
-        }
-        let is_near = |(other, _): (Cells, Value)| {
-            other.root == cells.root && (1..MIN_STORE_DISTANCE).contains(&other.offset.abs_diff(cells.offset))
-        };
-        if is_store && operations.iter().filter_map(|&other| Cells::of(graph, other)).any(is_near) {
-            return None;
-        }
-    }
-    walk.map(|(element, _)| element)
+/// Whether some access follows a store so closely that it would have to wait for it.
+fn has_close_dependence(graph: &Graph, accesses: &[(Value, bool)]) -> bool {
+    let all = || accesses.iter().filter_map(|&(access, _)| Some((access, Cells::of(graph, access)?.0)));
+    all().filter(|&(access, _)| graph[access].op.writes()).any(|(_, stored)| {
+        all().any(|(_, other)| {
+            other.root == stored.root
+                && (1..MIN_STORE_DISTANCE).contains(&other.offset.abs_diff(stored.offset))
+        })
+    })
 }
 
 /// Whether all that an iteration does with the results of the last, counters aside, is to add to them.

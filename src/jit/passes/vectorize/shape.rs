@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::checks::{self, Check};
+use super::walk::Walk;
 use crate::jit::passes::analysis::available::Cells;
 use crate::jit::passes::analysis::induction::Induction;
 use crate::jit::passes::lanewise::{compares, has_vector_form};
@@ -46,23 +47,9 @@ impl Shape {
             return None;
         }
         let checks = checks::of(graph, cfg, induction)?;
-        let (mut accesses, mut walk, mut results) = (Vec::new(), None, Vec::new());
-        for &value in &operations {
-            let Some((cells, content)) = Cells::of(graph, value) else { continue };
-            let stride = induction.constant_stride(graph, graph[value].args[0])?;
-            let is_store = content != value;
-            if stride != 0 || is_store {
-                let is_contiguous = stride.unsigned_abs() == cells.ty.cells() as u32;
-                if !is_contiguous || *walk.get_or_insert((cells.ty, stride)) != (cells.ty, stride) {
-                    return None;
-                }
-            }
-            if is_store {
-                results.push(content);
-            }
-            accesses.push((value, stride != 0));
-        }
-        let (element, stride) = walk?;
+        let Walk { element, direction, accesses } = Walk::of(graph, induction, &operations)?;
+        let stores = accesses.iter().filter(|&&(access, _)| is_store(graph, access));
+        let mut results: Vec<_> = stores.map(|&(store, _)| graph[store].args[1]).collect();
 
         let mut roles = Vec::new();
         for param in graph.blocks[natural_loop.header].params.clone() {
@@ -83,7 +70,7 @@ impl Shape {
         let mut checker = Checker { graph, induction, element, known: FxHashMap::default() };
         let is_possible = results.into_iter().all(|result| checker.can_widen(result))
             && checks.iter().all(|check| checker.can_mask(check.test));
-        is_possible.then_some(Shape { element, direction: stride.signum(), roles, accesses, checks })
+        is_possible.then_some(Shape { element, direction, roles, accesses, checks })
     }
 
     /// Tests that together show that no iteration depends on one of the few just before it.

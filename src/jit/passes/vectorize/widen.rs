@@ -6,31 +6,34 @@ use super::shape::{Role, Shape};
 use crate::jit::passes::analysis::induction::Induction;
 use crate::jit::passes::front_loop::FrontLoop;
 use crate::jit::passes::lanewise::Lanewise;
-use crate::jit::ssa::{Arith, BlockId, Checkpoint, End, Graph, Op, Ty, Unary, Value};
+use crate::jit::ssa::{Arith, BlockId, End, Graph, Op, Ty, Unary, Value};
 
 pub struct Widener<'a, 'l> {
     shape: &'a Shape,
     induction: &'a Induction<'l>,
-    /// Where the vectors that never change are made.
-    setup: BlockId,
+    /// The vectors that never change are made in its `setup`.
+    front: &'a FrontLoop,
     pub body: BlockId,
     /// Takes the parameters of the vector loop, once that has ended or failed a check.
     way_out: BlockId,
-    before: Checkpoint,
     /// For the values of the scalar loop: the first lane, and all lanes.
     scalars: FxHashMap<Value, Value>,
     vectors: FxHashMap<Value, Value>,
 }
 
 impl<'a, 'l> Widener<'a, 'l> {
-    pub fn new(shape: &'a Shape, induction: &'a Induction<'l>, front: &FrontLoop, way_out: BlockId) -> Self {
+    pub fn new(
+        shape: &'a Shape,
+        induction: &'a Induction<'l>,
+        front: &'a FrontLoop,
+        way_out: BlockId,
+    ) -> Self {
         Widener {
             shape,
             induction,
-            setup: front.setup,
+            front,
             body: front.header,
             way_out,
-            before: front.before,
             scalars: FxHashMap::default(),
             vectors: FxHashMap::default(),
         }
@@ -41,7 +44,7 @@ impl<'a, 'l> Widener<'a, 'l> {
     }
 
     pub fn splat(&self, graph: &mut Graph, invariant: Value) -> Value {
-        graph.at(self.setup).push(Op::Unary(Unary::Splat), &[invariant], self.ty())
+        graph.at(self.front.setup).push(Op::Unary(Unary::Splat), &[invariant], self.ty())
     }
 
     /// Appends one vector's worth of iterations, given the parameters before it. Returns those after.
@@ -81,7 +84,7 @@ impl<'a, 'l> Widener<'a, 'l> {
         let lasts = graph.jump_args(self.induction.latch).to_vec();
         let next = self.shape.roles.iter().zip(carried).zip(lasts).map(|((role, &now), last)| match *role {
             Role::Counter(step) => {
-                let steps = graph.at(self.setup).arith_by(Arith::Mul, step, self.shape.lanes());
+                let steps = graph.at(self.front.setup).arith_by(Arith::Mul, step, self.shape.lanes());
                 graph.at(self.body).arith(Arith::Add, now, steps)
             }
             Role::Reduction(_) | Role::Latest => self.vector(graph, last),
@@ -93,15 +96,10 @@ impl<'a, 'l> Widener<'a, 'l> {
     fn append_checks(&mut self, graph: &mut Graph, position: usize, carried: &[Value]) {
         for check in self.shape.checks.iter().filter(|check| check.position == position) {
             let mask = self.mask(graph, check.test, self.shape.element);
-            let (stays, leaves) = (graph.new_block(), graph.new_block());
-            let (lanes, targets, counts) = match check.answer {
-                true => (Unary::AllLanes, [stays, leaves], [1, 0]),
-                false => (Unary::AnyLane, [leaves, stays], [0, 1]),
-            };
+            let lanes = if check.answer { Unary::AllLanes } else { Unary::AnyLane };
             let test = graph.at(self.body).push(Op::Unary(lanes), &[mask], Ty::Int);
-            graph.blocks[self.body].end = End::Branch { test, targets, counts, before: self.before };
-            graph.blocks[leaves].end = End::Jump(self.way_out, carried.to_vec());
-            self.body = stays;
+            let way_out = End::Jump(self.way_out, carried.to_vec());
+            self.body = self.front.hand_over_unless(graph, self.body, (test, check.answer), way_out);
         }
     }
 
@@ -122,8 +120,8 @@ impl<'a, 'l> Widener<'a, 'l> {
     /// The lanes of a counter, which grows by `step`.
     fn counter(&mut self, graph: &mut Graph, counter: Value, step: Value) -> Value {
         let lanes = if self.shape.direction < 0 { [3, 2, 1, 0] } else { [0, 1, 2, 3] };
-        let offsets = lanes.map(|lane| graph.at(self.setup).arith_by(Arith::Mul, step, lane));
-        let offsets = graph.at(self.setup).push(Op::Pack, &offsets, Ty::Ints);
+        let offsets = lanes.map(|lane| graph.at(self.front.setup).arith_by(Arith::Mul, step, lane));
+        let offsets = graph.at(self.front.setup).push(Op::Pack, &offsets, Ty::Ints);
         let first = graph.at(self.body).push(Op::Unary(Unary::Splat), &[self.scalars[&counter]], Ty::Ints);
         graph.at(self.body).arith(Arith::Add, first, offsets)
     }
