@@ -5,12 +5,9 @@ use cranelift_entity::SecondaryMap;
 use crate::jit::ssa::{BlockId, Cfg, End, Graph, Loop};
 use crate::jit::tuning::RARE_SIDE;
 
-/// The blocks that are reached only by the rare side of a branch that stays in its loop.
+/// The exits, and the blocks that are reached only by the rare side of a branch that stays in its loop.
 pub fn blocks(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> SecondaryMap<BlockId, bool> {
-    let mut innermost: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
-    for natural_loop in loops.iter().rev() {
-        natural_loop.blocks.iter().for_each(|&block| innermost[block] = Some(natural_loop.header));
-    }
+    let innermost = Cfg::innermost(loops);
     let mut cold = SecondaryMap::new();
     for &block in &cfg.flow.order[1..] {
         let is_cold_edge = |&from: &BlockId| match graph.blocks[from].end {
@@ -21,10 +18,15 @@ pub fn blocks(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> SecondaryMap<BlockId,
             }
             _ => false,
         };
+        // A loop's last test is one conditional jump only if its other side follows it.
+        let ends_loop = |&from: &BlockId| {
+            graph.blocks[from].end.successors().into_iter().any(|side| cfg.only_jumps_back(graph, side))
+        };
+        let predecessors = &cfg.flow.predecessors[block];
         let is_exit = matches!(graph.blocks[block].end, End::Exit(_)) && graph.blocks[block].body.is_empty();
         // A rare way into a loop can still be where the time goes.
-        let is_loop_header = cfg.flow.is_loop_header(block);
-        cold[block] = is_exit || !is_loop_header && cfg.flow.predecessors[block].iter().all(is_cold_edge);
+        cold[block] = is_exit && !predecessors.iter().any(ends_loop)
+            || !cfg.flow.is_loop_header(block) && predecessors.iter().all(is_cold_edge);
     }
     cold
 }

@@ -118,7 +118,7 @@ impl Emitter<'_> {
                 let row = self.widen(row, false);
                 self.indexed(base, row)
             }
-            Op::Argument(index) if self.graph.has_calls() => self.unconstrained(self.inputs[1 + index]),
+            Op::Argument(index) if self.has_calls => self.unconstrained(self.inputs[1 + index]),
             Op::Argument(index) => self.inputs[1 + index],
             Op::Register(offset) => {
                 self.builder.ins().load(ty, MemFlagsData::new().with_notrap(), self.inputs[1], 4 * offset)

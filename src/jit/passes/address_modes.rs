@@ -3,21 +3,16 @@
 //! Addresses wrap at 32 bits and pointers do not, so a part is split off only where ranges show that
 //! the sum is exact. The row is what the innermost loop does not change, and so is added only once.
 
-use cranelift_entity::SecondaryMap;
-
 use super::analysis::interval::Interval;
 use super::analysis::ranges;
 use crate::jit::Job;
-use crate::jit::ssa::{Arith, BlockId, Cfg, Graph, Op, Ty};
+use crate::jit::ssa::{Arith, Cfg, Graph, Op, Ty};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
     let loops = cfg.loops(graph);
     let definitions: Vec<_> = loops.iter().map(|natural_loop| natural_loop.definitions(graph)).collect();
-    let mut innermost: SecondaryMap<BlockId, Option<usize>> = SecondaryMap::new();
-    for (index, natural_loop) in loops.iter().enumerate().rev() {
-        natural_loop.blocks.iter().for_each(|&block| innermost[block] = Some(index));
-    }
+    let innermost = Cfg::innermost(&loops);
 
     let mut has_changed = false;
     ranges::walk(job, graph, &cfg, |at, ranges, access| {

@@ -131,7 +131,7 @@ pub enum Step {
     PinGuards,
     /// Makes each loop test the new value of its counter.
     LoopTests,
-    /// Puts the likelier side of each branch first.
+    /// Orders the sides of each branch, so that the common path takes the fewest jumps.
     Orient,
     /// Drops the proven guards, and what nothing needs.
     DeadCode,

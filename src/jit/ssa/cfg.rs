@@ -93,6 +93,12 @@ impl Cfg {
         }
     }
 
+    /// Whether `block` does nothing but go back to the header of its loop.
+    pub fn only_jumps_back(&self, graph: &Graph, block: BlockId) -> bool {
+        let End::Jump(header, _) = graph.blocks[block].end else { return false };
+        graph.blocks[block].body.is_empty() && self.flow.is_back_edge(block, header)
+    }
+
     /// The loops, each before those around it. The outer levels of a very deep nest are left out.
     pub fn loops(&self, graph: &Graph) -> Vec<Loop> {
         let mut loops = Vec::new();
@@ -108,6 +114,15 @@ impl Cfg {
             }
         }
         loops
+    }
+
+    /// For each block, the place in `loops` of the innermost one that it is in.
+    pub fn innermost(loops: &[Loop]) -> SecondaryMap<BlockId, Option<usize>> {
+        let mut innermost = SecondaryMap::new();
+        for (index, natural_loop) in loops.iter().enumerate().rev() {
+            natural_loop.blocks.iter().for_each(|&block| innermost[block] = Some(index));
+        }
+        innermost
     }
 }
 
