@@ -81,6 +81,8 @@ passes! {
     UnrollAndJam = "unroll-and-jam",
     /// Samples the branches again while native code runs, and compiles anew if they have changed their ways.
     Reprofile = "reprofile",
+    /// Adds the term that a loop carries last, so that each iteration waits less for the one before.
+    Reassociate = "reassociate",
 }
 
 impl Pass {
@@ -170,7 +172,7 @@ impl Step {
             | SteadyDivisors | UnsignedDivision | FullUnroll | PeelBaseCases => step == Step::Build,
             ForwardLoads | Remainders | SelectBranches | HoistInvariants | DropChecks | PredicateChecks
             | Vectorize | CarryStores | Unroll | AddressModes | WidenChecks | JumpTables | UnrollAndJam
-            | Reprofile => step == self,
+            | Reprofile | Reassociate => step == self,
         }
     }
 }

@@ -20,6 +20,7 @@ mod list;
 mod loop_tests;
 mod orient;
 mod predicate;
+mod reassociate;
 mod remainders;
 mod reprofile;
 mod simplify;
@@ -58,6 +59,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     pipeline.run(Pass::AddressModes, address_modes::run)?;
     pipeline.run(Pass::Remainders, remainders::share_quotients)?;
     pipeline.run(Pass::HoistInvariants, licm::run)?;
+    pipeline.run(Pass::Reassociate, reassociate::run)?;
     pipeline.run(Pass::JumpTables, jump_tables::run)?;
 
     // Last, because simplifying would undo them.
