@@ -2,13 +2,15 @@
 
 use std::io::{Read, Write};
 use std::num::IntErrorKind;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use unicode_normalization::char::compose;
 
 use crate::input::Input;
 use crate::limits::MAX_INPUT_WORD;
-use crate::output::Output;
+use crate::output::{Output, Pending};
 use crate::text::{is_blank, is_minus};
 use crate::{Fault, Type, Value};
 
@@ -43,6 +45,7 @@ pub struct Console<'io> {
     input: Input<'io>,
     output: Output<'io>,
     prompts: bool,
+    interrupt: Option<&'io AtomicBool>,
     random: fastrand::Rng,
     first_output: Option<Instant>,
     /// The word being read; kept to spare an allocation for each.
@@ -50,12 +53,18 @@ pub struct Console<'io> {
 }
 
 impl<'io> Console<'io> {
-    /// A console that neither prompts nor flushes by line.
-    pub fn new(input: &'io mut dyn Read, output: &'io mut dyn Write, seed: u64) -> Self {
+    /// A console that neither prompts nor flushes by line. Its output waits in `pending`.
+    pub fn new(
+        input: &'io mut dyn Read,
+        output: &'io mut dyn Write,
+        pending: Arc<Pending>,
+        seed: u64,
+    ) -> Self {
         Console {
             input: Input::new(input),
-            output: Output::new(output),
+            output: Output::new(output, pending),
             prompts: false,
+            interrupt: None,
             random: fastrand::Rng::with_seed(seed),
             first_output: None,
             word: String::new(),
@@ -72,6 +81,16 @@ impl<'io> Console<'io> {
         self.output.by_line = by_line;
     }
 
+    /// Sets the most bytes that may be printed.
+    pub fn set_output_limit(&mut self, bytes: u64) {
+        self.output.limit = bytes;
+    }
+
+    /// Has a read give up, between two pieces of input, once `interrupt` is set.
+    pub fn set_interrupt(&mut self, interrupt: &'io AtomicBool) {
+        self.interrupt = Some(interrupt);
+    }
+
     /// When the program first printed.
     pub fn first_output(&self) -> Option<Instant> {
         self.first_output
@@ -81,8 +100,7 @@ impl<'io> Console<'io> {
     #[inline]
     pub fn write_text(&mut self, text: &str) -> Result<(), Fault> {
         self.first_output.get_or_insert_with(Instant::now);
-        self.output.buffer.extend_from_slice(text.as_bytes());
-        self.output.settle()
+        self.output.print(text)
     }
 
     /// Prints `value`.
@@ -145,10 +163,21 @@ impl<'io> Console<'io> {
             if self.input.has_ended() {
                 return Ok(None);
             }
-            // Whoever supplies the input may be waiting to see the output first.
-            self.flush()?;
-            self.input.refill().map_err(Fault::Read)?;
+            self.refill()?;
         }
+    }
+
+    fn refill(&mut self) -> Result<(), Fault> {
+        if self.interrupt.is_some_and(|interrupt| interrupt.load(Ordering::Relaxed)) {
+            return Err(Fault::Interrupted);
+        }
+        // Whoever supplies the input may be waiting to see the output first.
+        self.flush()?;
+        self.input.refill().map_err(Fault::Read)?;
+        if self.prompts && !self.input.has_ended() {
+            self.output.see_echo();
+        }
+        Ok(())
     }
 
     fn with_accents(&mut self, mut letter: char) -> char {
@@ -165,7 +194,7 @@ impl<'io> Console<'io> {
         self.word.clear();
         let mut next = Some(first);
         while let Some(c) = next.filter(|&c| !is_blank(c)) {
-            if self.word.len() > MAX_INPUT_WORD {
+            if self.word.len() + c.len_utf8() > MAX_INPUT_WORD {
                 // Too long for a number, and it may never end.
                 self.word.push('…');
                 break;

@@ -47,6 +47,8 @@ pub enum Fault {
     Raised(String),
     #[error("the step limit was reached")]
     StepLimit,
+    #[error("the output limit of {0} bytes was reached")]
+    OutputLimit(u64),
     #[error("interrupted")]
     Interrupted,
     #[error("cannot read the input: {0}")]

@@ -9,7 +9,7 @@
 //! on the right.
 
 use crate::limits::{CALL_DEPTH, MAX_FRAME_CELLS, MAX_HEAP_BYTES};
-use crate::{Address, Pool};
+use crate::{Address, Pool, Room};
 
 /// The first cell of the locals.
 pub const FRAMES: Address = 0x5000_0000;
@@ -51,6 +51,27 @@ pub const fn transfer(slot: usize) -> Address {
     TRANSFER + 2 * slot as Address
 }
 
+/// The most cells that the active calls need together, by how deep they nest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Need {
+    /// For the procedures that cannot be active twice at once.
+    pub fixed: u64,
+    /// For each call of any other.
+    pub per_call: u32,
+}
+
+impl Need {
+    /// With `depth` calls.
+    pub fn at(self, depth: u32) -> u64 {
+        self.fixed + u64::from(self.per_call) * u64::from(depth)
+    }
+
+    /// With as many calls as there can be.
+    pub fn most(self) -> u64 {
+        self.at(CALL_DEPTH)
+    }
+}
+
 /// What a program needs of each space, at most.
 #[derive(Clone, Debug, Default)]
 pub struct Demand {
@@ -59,9 +80,9 @@ pub struct Demand {
     /// Cells of locals over all active calls.
     pub frame_cells: u64,
     /// Cells of interpreter registers over all active calls.
-    pub register_cells: u32,
+    pub register_cells: Need,
     /// Cells that native code shows to the collector, over all active calls.
-    pub root_cells: u32,
+    pub root_cells: Need,
     /// Whether any procedure calls itself.
     pub has_recursion: bool,
     /// Values on the operand stack.
@@ -70,6 +91,8 @@ pub struct Demand {
     pub pool_sizes: Vec<u32>,
     /// The heap's limit.
     pub heap_bytes: u64,
+    /// For tests: whether the stacks start with next to no [`Room`].
+    pub starts_cramped: bool,
 }
 
 /// The size and place of each space of one machine.
@@ -95,17 +118,21 @@ pub struct Layout {
     pub tail_calls: Address,
     /// The interpreter's registers for calls. This is the lowest address of all.
     pub registers: Address,
+    /// What the registers, the notes of tail calls and the roots need.
+    needs: [Need; 3],
+    pub(crate) starts_cramped: bool,
 }
 
 impl Layout {
     /// Lays out the spaces for `demand`.
     pub fn new(demand: &Demand) -> Layout {
         let has_heap = !demand.pool_sizes.is_empty();
-        let register_cells = demand.register_cells.next_multiple_of(2) as Address;
+        let register_cells = demand.register_cells.most().next_multiple_of(2) as Address;
         let pools = TOP_REGISTERS - 2 * demand.pool_sizes.len() as Address;
         let operands = pools - 2 * demand.operands as Address;
-        let roots = operands - demand.root_cells.next_multiple_of(2) as Address;
-        let tail_calls = roots - if demand.has_recursion { CALL_DEPTH as Address } else { 0 };
+        let roots = operands - demand.root_cells.most().next_multiple_of(2) as Address;
+        let notes = Need { fixed: 0, per_call: demand.has_recursion.into() };
+        let tail_calls = roots - notes.most() as Address;
         Layout {
             memory_cells: demand.memory_cells,
             frame_cells: demand.frame_cells.min(MAX_FRAME_CELLS.into()) as u32,
@@ -117,7 +144,32 @@ impl Layout {
             roots,
             tail_calls,
             registers: tail_calls - register_cells,
+            needs: [demand.register_cells, notes, demand.root_cells],
+            starts_cramped: demand.starts_cramped,
         }
+    }
+
+    /// The cells of the machine's own stacks that one more call can take.
+    pub(crate) fn cells_per_call(&self) -> u32 {
+        self.needs.iter().map(|need| need.per_call).sum()
+    }
+
+    /// The start of each stack, and the cells of it that `room` takes.
+    pub(crate) fn stacks(&self, room: Room) -> [(Address, u32); 5] {
+        let [registers, notes, roots] = self.needs.map(|need| need.at(room.depth) as u32);
+        [
+            (self.registers, registers),
+            (FRAMES, room.frame_cells),
+            (self.operands, 2 * room.operands),
+            (self.roots, roots),
+            (self.tail_calls, notes),
+        ]
+    }
+
+    /// The start and the cells of what is always usable: from the pools to the end of memory.
+    pub(crate) fn core(&self) -> (Address, u32) {
+        let pools = self.operands + 2 * self.operand_capacity as Address;
+        (pools, pools.unsigned_abs() + self.memory_cells)
     }
 
     /// The cell that holds the address of the next free object of `pool`.

@@ -5,6 +5,9 @@
 
 #![deny(missing_docs)]
 
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("Pila needs a 64-bit host: a machine reserves up to 8 GiB of address space");
+
 mod console;
 mod fault;
 mod heap;
@@ -12,9 +15,11 @@ mod input;
 pub mod layout;
 pub mod limits;
 mod link;
+mod mapping;
 mod memory;
 mod operands;
 mod output;
+mod room;
 pub mod text;
 mod value;
 
@@ -23,5 +28,8 @@ pub use fault::Fault;
 pub use heap::{Collection, Heap, Pool};
 pub use layout::Layout;
 pub use link::Link;
+pub use mapping::{is_available, reserve};
 pub use memory::Memory;
+pub use output::Pending;
+pub use room::Room;
 pub use value::{Address, Cell, Type, UNSET, Value};

@@ -21,8 +21,8 @@ pub const DEFAULT_HEAP_BYTES: u64 = 1 << 30;
 /// The highest limit that the heap can be given, in bytes.
 pub const MAX_HEAP_BYTES: u64 = 1536 << 20;
 
-/// The most cells in one object (256 MiB).
+/// The most cells in the fields of one object (256 MiB).
 pub const MAX_OBJECT_CELLS: u32 = 1 << 26;
 
-/// The most characters in one word of input.
+/// The most bytes in one word of input.
 pub const MAX_INPUT_WORD: usize = 4096;

@@ -62,19 +62,14 @@ impl Link {
         self.0 >> Link::FRAME_SHIFT
     }
 
-    /// Whether [`Link::check`] passes.
-    #[inline]
-    pub fn fits(self, layout: &Layout) -> bool {
-        self.0 & Link::TOO_DEEP == 0 && self.frame_end() <= layout.frame_cells.into()
-    }
-
-    /// Faults if this call does not fit.
-    #[inline]
-    pub fn check(self, layout: &Layout) -> Result<(), Fault> {
-        match self.0 & Link::TOO_DEEP {
-            _ if self.fits(layout) => Ok(()),
-            0 => Err(Fault::FrameOverflow),
-            _ => Err(Fault::CallOverflow),
+    /// Faults if this call is past a limit.
+    pub(crate) fn check(self, layout: &Layout) -> Result<(), Fault> {
+        if self.0 & Link::TOO_DEEP != 0 {
+            Err(Fault::CallOverflow)
+        } else if self.frame_end() > layout.frame_cells.into() {
+            Err(Fault::FrameOverflow)
+        } else {
+            Ok(())
         }
     }
 }

@@ -1,22 +1,22 @@
-//! A machine's cells: one reservation of address space, made usable space by space.
-#![expect(unsafe_code, reason = "this file owns the mapping")]
+//! A machine's cells: one reservation of address space, made usable as it is needed.
+#![expect(unsafe_code, reason = "this file turns addresses into references")]
 
 use std::slice;
 
-use region::{Allocation, Protection};
-
 use crate::layout::{BASE, FRAMES, FRAMES_BASE, HEAP, HEAP_CELLS, ROOT_TOP};
-use crate::{Address, Cell, Fault, Layout, Type, UNSET, Value};
-
-/// The size of a huge page. Cell 0 of a large memory is aligned to it.
-const HUGE_PAGE: usize = 2 << 20;
+use crate::mapping::{HUGE_PAGE, Mapping};
+use crate::{Address, Cell, Fault, Layout, Link, Room, Type, UNSET, Value};
 
 /// All the cells of one machine. The [`layout`](crate::layout) module has the map.
 pub struct Memory {
-    reservation: Allocation,
-    /// Cell 0.
+    mapping: Mapping,
+    /// Cell 0, which starts a huge page.
     base: *mut Cell,
     layout: Layout,
+    room: Room,
+    /// The start and the cells of the part that is usable from the first, and of each stack.
+    core: (Address, u32),
+    stacks: [(Address, u32); 5],
     /// How many heap cells are usable, not counting the slack.
     heap_cells: u32,
 }
@@ -34,15 +34,14 @@ impl Memory {
     pub fn with_unset(layout: Layout, cells: u32) -> Result<Memory, Fault> {
         let below = layout.registers.unsigned_abs() as usize * size_of::<Cell>();
         let bytes = below + layout.end() * size_of::<Cell>() + 2 * HUGE_PAGE;
-        let mut reservation =
-            region::alloc(bytes, Protection::NONE).map_err(|_| Fault::MemoryRefused { bytes })?;
-        let start = reservation.as_mut_ptr::<u8>();
-        let base = start.map_addr(|start| (start + below).next_multiple_of(HUGE_PAGE)).cast();
-        let mut memory = Memory { reservation, base, layout, heap_cells: 0 };
+        let mapping = Mapping::reserve(bytes)?;
+        let base = mapping.start().map_addr(|start| (start + below).next_multiple_of(HUGE_PAGE)).cast();
+        let (core, stacks) = (layout.core(), Default::default());
+        let mut memory = Memory { mapping, base, layout, room: Room::NONE, core, stacks, heap_cells: 0 };
 
-        memory.commit(layout.registers, layout.registers.unsigned_abs() + layout.memory_cells)?;
-        memory.commit(FRAMES, layout.frame_cells)?;
-        memory.expect_use(0, cells);
+        memory.commit(core)?;
+        memory.set_room(Room::first(&layout))?;
+        memory.mapping.expect_use(base.cast(), cells as usize * size_of::<Cell>());
         memory.cells_mut(0, cells).fill(UNSET);
         memory.set(ROOT_TOP, layout.roots);
         memory.set_word(BASE, base.expose_provenance() as u64);
@@ -68,16 +67,69 @@ impl Memory {
         self.heap_cells
     }
 
-    /// Faults unless a program may read and write a value of type `ty` at `address`.
+    /// How much of the stacks is usable.
+    #[inline]
+    pub fn room(&self) -> Room {
+        self.room
+    }
+
+    /// Faults unless a value of type `ty` at `address` is usable, and a program may read and write it.
     #[inline]
     pub fn check(&self, address: Address, ty: Type) -> Result<(), Fault> {
-        let fits = |start, length| within(address, ty.cells() as u32, start, length);
-        let Layout { memory_cells, frame_cells, .. } = self.layout;
-        if fits(0, memory_cells) || fits(FRAMES, frame_cells) || fits(HEAP, self.heap_cells) {
+        let fits = |space| within(address, ty.cells() as u32, space);
+        let cells = self.layout.memory_cells;
+        if fits((0, cells)) || fits((FRAMES, self.room.frame_cells)) || fits((HEAP, self.heap_cells)) {
             Ok(())
         } else {
-            Err(Fault::Address { address, cells: memory_cells })
+            Err(Fault::Address { address, cells })
         }
+    }
+
+    /// The same, after making it usable if it lies among the locals of calls that are still to come.
+    #[inline]
+    pub fn reach(&mut self, address: Address, ty: Type) -> Result<(), Fault> {
+        match self.check(address, ty) {
+            Err(_) if within(address, ty.cells() as u32, (FRAMES, self.layout.frame_cells)) => {
+                self.grow(Room { frame_cells: (address - FRAMES + ty.cells()) as u32, ..Room::NONE })
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Makes room for the call at `link`, unless it is past a limit.
+    #[inline]
+    pub fn make_room(&mut self, link: Link) -> Result<(), Fault> {
+        if self.room.holds(link) {
+            return Ok(());
+        }
+        link.check(&self.layout)?;
+        self.grow(Room { depth: link.depth() + 1, frame_cells: link.frame_end() as u32, ..Room::NONE })
+    }
+
+    /// Makes room for `count` values on the operand stack, unless that is past its limit.
+    #[inline]
+    pub fn make_room_for_operands(&mut self, count: u32) -> Result<(), Fault> {
+        if count <= self.room.operands {
+            Ok(())
+        } else if count > self.layout.operand_capacity {
+            Err(Fault::OperandOverflow)
+        } else {
+            self.grow(Room { operands: count, ..Room::NONE })
+        }
+    }
+
+    /// Native code is compiled again for each new room, so it is generous if it can be.
+    #[cold]
+    fn grow(&mut self, wanted: Room) -> Result<(), Fault> {
+        let [generous, least] = [2, 1].map(|factor| self.room.grown(wanted, factor, &self.layout));
+        self.set_room(generous).or_else(|_| self.set_room(least))
+    }
+
+    fn set_room(&mut self, room: Room) -> Result<(), Fault> {
+        let stacks = self.layout.stacks(room);
+        stacks.into_iter().try_for_each(|stack| self.commit(stack))?;
+        (self.room, self.stacks) = (room, stacks);
+        Ok(())
     }
 
     /// The `count` cells from `start`. Panics if they are not all mapped, which no program can cause.
@@ -154,7 +206,7 @@ impl Memory {
     /// Grows the heap to `cells` cells.
     pub fn grow_heap(&mut self, cells: u32) -> Result<(), Fault> {
         assert!((self.heap_cells..=self.layout.heap_limit).contains(&cells));
-        self.commit(HEAP + self.heap_cells as Address, cells - self.heap_cells + self.layout.heap_slack)?;
+        self.commit((HEAP + self.heap_cells as Address, cells - self.heap_cells + self.layout.heap_slack))?;
         self.heap_cells = cells;
         self.set(HEAP_CELLS, cells as Cell);
         Ok(())
@@ -163,51 +215,27 @@ impl Memory {
     /// A pointer to `count` usable cells at `start`.
     #[inline]
     fn mapped(&self, start: Address, count: u32) -> *mut Cell {
-        let Layout { registers, memory_cells, frame_cells, heap_slack, .. } = self.layout;
-        let fits = |first, length| within(start, count, first, length);
+        let fits = |space| within(start, count, space);
         assert!(
-            fits(registers, registers.unsigned_abs() + memory_cells)
-                || self.heap_cells > 0 && fits(HEAP, self.heap_cells + heap_slack)
-                || fits(FRAMES, frame_cells),
+            fits(self.core)
+                || self.heap_cells > 0 && fits((HEAP, self.heap_cells + self.layout.heap_slack))
+                || self.stacks.iter().any(|&stack| fits(stack)),
             "cells {start}+{count} are not mapped"
         );
         self.base.wrapping_offset(start as isize)
     }
 
-    fn commit(&mut self, start: Address, count: u32) -> Result<(), Fault> {
+    fn commit(&mut self, (start, count): (Address, u32)) -> Result<(), Fault> {
         if count == 0 {
             return Ok(());
         }
-        let (first, bytes) = self.byte_range(start, count);
-        // SAFETY: the range lies in our own reservation, and granting access invalidates nothing.
-        unsafe { region::protect(first, bytes, Protection::READ_WRITE) }
-            .map_err(|_| Fault::MemoryRefused { bytes })
-    }
-
-    /// Asks for all the pages of a range at once, and for huge ones if it is large: much quicker
-    /// than a fault for each.
-    #[cfg(target_os = "linux")]
-    fn expect_use(&mut self, start: Address, count: u32) {
-        let (first, bytes) = self.byte_range(start, count);
-        let advice = if bytes >= HUGE_PAGE { libc::MADV_HUGEPAGE } else { libc::MADV_POPULATE_WRITE };
-        // SAFETY: the range lies in our own reservation, and this advice changes no contents.
-        unsafe { libc::madvise(first.cast(), bytes, advice) };
-    }
-
-    #[cfg(not(target_os = "linux"))]
-    fn expect_use(&mut self, _start: Address, _count: u32) {}
-
-    fn byte_range(&self, start: Address, count: u32) -> (*mut u8, usize) {
-        let first = self.base.wrapping_offset(start as isize).cast::<u8>();
-        let bytes = count as usize * size_of::<Cell>();
-        let reserved = self.reservation.as_range();
-        assert!(reserved.start <= first.addr() && first.addr() + bytes <= reserved.end);
-        (first, bytes)
+        self.mapping
+            .commit(self.base.wrapping_offset(start as isize).cast(), count as usize * size_of::<Cell>())
     }
 }
 
 /// Whether the `count` cells from `start` lie among the `length` cells from `first`.
 #[inline]
-fn within(start: Address, count: u32, first: Address, length: u32) -> bool {
+fn within(start: Address, count: u32, (first, length): (Address, u32)) -> bool {
     u64::from(start.wrapping_sub(first) as u32) + u64::from(count) <= u64::from(length)
 }

@@ -55,7 +55,8 @@ pub fn is_hazard(c: char) -> bool {
 /// `text` with each hazard but tab and line feed replaced by one visible character, so that
 /// columns stay as they were.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let is_hidden = |c| is_hazard(c) && !matches!(c, '\t' | '\n');
+    // XML does not allow the last two characters of the first plane.
+    let is_hidden = |c| is_hazard(c) && !matches!(c, '\t' | '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
     let picture = |c| match c {
         '\0'..='\u{1f}' => char::from_u32(0x2400 + c as u32).unwrap_or(char::REPLACEMENT_CHARACTER),
         _ => char::REPLACEMENT_CHARACTER,

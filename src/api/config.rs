@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pila_runtime::Collection;
 use pila_runtime::limits::DEFAULT_HEAP_BYTES;
 
+use crate::interp::Witness;
 use crate::jit::{Limits, Listing, Pass, Passes};
 use crate::monitor::{Event, HotCounters, Listener, Policy};
 
@@ -62,9 +63,15 @@ pub struct Config {
     pub(crate) passes: Passes,
     pub(crate) memory: Option<u32>,
     pub(crate) heap_limit: u64,
+    pub(crate) starts_cramped: bool,
     pub(crate) collection: Collection,
     pub(crate) max_steps: Option<u64>,
+    pub(crate) max_output: Option<u64>,
     pub(crate) timeout: Option<Duration>,
+    /// When the timeout started, if not with the run.
+    pub(crate) timed_from: Option<Instant>,
+    /// For a single run that another thread looks after.
+    pub(crate) witness: Option<Witness>,
     pub(crate) seed: Option<u64>,
     pub(crate) prompts: bool,
     pub(crate) flushes_by_line: bool,
@@ -86,9 +93,13 @@ impl Default for Config {
             passes: Passes::ALL,
             memory: None,
             heap_limit: DEFAULT_HEAP_BYTES,
+            starts_cramped: false,
             collection: Collection::WhenDue,
             max_steps: None,
+            max_output: None,
             timeout: None,
+            timed_from: None,
+            witness: None,
             seed: None,
             prompts: false,
             flushes_by_line: false,
@@ -160,6 +171,11 @@ impl Config {
         Config { max_steps: Some(steps), ..self }
     }
 
+    /// Stops a run that would print more than `bytes`, after the whole characters that fit.
+    pub fn max_output(self, bytes: u64) -> Config {
+        Config { max_output: Some(bytes), ..self }
+    }
+
     /// Stops a run after `timeout`, in native code too. A read or a write that blocks is not cut short.
     pub fn timeout(self, timeout: Duration) -> Config {
         Config { timeout: Some(timeout), ..self }
@@ -192,8 +208,7 @@ impl Config {
         Config { listing: keeps.then_some(Listing::Native), ..self }
     }
 
-    /// Calls `listener` for each tiering event as it happens, on the program's thread. It must not
-    /// panic: native code may be on the stack, and the process would abort.
+    /// Calls `listener` for each tiering event as it happens, on the program's thread.
     pub fn on_event(self, listener: impl Fn(&Event) + Send + Sync + 'static) -> Config {
         Config { listener: Some(Arc::new(listener)), ..self }
     }

@@ -7,10 +7,11 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use cranelift_entity::SecondaryMap;
-use pila_runtime::layout::{Demand, STEPS_LEFT};
+use pila_runtime::layout::{Demand, Need, STEPS_LEFT};
 use pila_runtime::limits::{DEFAULT_MEMORY_CELLS, MAX_HEAP_BYTES, MAX_MEMORY_CELLS, MAX_OPERANDS};
 use pila_runtime::{Console, Fault, Heap, Layout, Memory, Type, Value};
 
+use super::host_stack::{self, Calls};
 use super::{Config, Mode, Program, RunError, RunErrorKind};
 use crate::code::effects::MAX_EVEN_DEPTH;
 use crate::code::{InstrId, ProcId};
@@ -19,7 +20,6 @@ use crate::interp::pure::Evaluator;
 use crate::interp::{Stop, World};
 use crate::ir::profile::Profile;
 use crate::ir::{self, Checks};
-use crate::jit::tuning::{STACK_BYTES, STACK_MARGIN_BYTES};
 use crate::jit::{CallTable, CodeSpace, Tables, Target};
 use crate::monitor::{self, Delivery, Engine, HotCounters, Monitor, Policy, Recorder, Stats, Timing};
 
@@ -28,7 +28,7 @@ use crate::monitor::{self, Delivery, Engine, HotCounters, Monitor, Policy, Recor
 pub(crate) struct Launch<'a> {
     pub program: &'a Program,
     pub config: &'a Config,
-    pub interrupt: &'a AtomicBool,
+    pub interrupt: &'a Arc<AtomicBool>,
     /// Whether anyone can set `interrupt`.
     pub polls: bool,
     pub started: Instant,
@@ -69,6 +69,11 @@ pub(crate) struct Ending {
 impl<'a> Launch<'a> {
     /// Runs the program. The outer error is for a run that could not start.
     pub fn run(self, input: &mut dyn Read, output: &mut dyn Write) -> Result<Ending, RunError> {
+        let calls = if self.program.code.hosts.is_empty() { Calls::None } else { Calls::Shallow };
+        host_stack::run(calls, || self.run_in_mode(input, output))
+    }
+
+    fn run_in_mode(self, input: &mut dyn Read, output: &mut dyn Write) -> Result<Ending, RunError> {
         let Program { code, effects, .. } = self.program;
         let checks = Checks { steps: self.config.max_steps.is_some(), interrupts: self.polls };
         if self.config.mode == Mode::Pure {
@@ -85,11 +90,14 @@ impl<'a> Launch<'a> {
             let outcome = interpreter.run(interpreter.start(), 0);
             return Ok(self.end(outcome, interpreter.world, recorder));
         }
-        // Native calls use the host's stack. `stacker` cannot report a refusal, so ask for the room first.
-        let needs_deep_stack =
-            effects.has_recursion() && Vec::<u8>::new().try_reserve_exact(2 * STACK_BYTES).is_ok();
-        let run = || self.run_tiered(world, &lowered, &bytecode);
-        Ok(if needs_deep_stack { stacker::grow(STACK_BYTES, run) } else { run() })
+        let calls = if effects.has_recursion() {
+            Calls::Recursive
+        } else if lowered.routines.len() > 1 {
+            Calls::Shallow
+        } else {
+            Calls::None
+        };
+        Ok(host_stack::run(calls, || self.run_tiered(world, &lowered, &bytecode)))
     }
 
     /// Runs the program on the pure evaluator, whose steps `drive` takes.
@@ -122,9 +130,9 @@ impl<'a> Launch<'a> {
             space: CodeSpace::new(config.limits),
             helpers: monitor::address_of_helper,
             memory: world.memory.base().expose_provenance(),
-            interrupt: self.interrupt.as_ptr().expose_provenance(),
+            interrupt: Arc::clone(self.interrupt),
             is_review_due: AtomicBool::new(false),
-            stack_limit: if lowered.routines.len() > 1 { stack_limit() } else { 0 },
+            stack_limit: if lowered.routines.len() > 1 { host_stack::limit() } else { 0 },
             passes: config.passes,
             limits: config.limits,
             verifies: config.verifies,
@@ -142,14 +150,14 @@ impl<'a> Launch<'a> {
             _ => Timing::AtOnce,
         };
         let delivery = Delivery { timing, delay: config.compile_delay, threads: config.compiler_threads };
-        let mut monitor = Monitor::new(target, delivery, policy, self.recorder());
+        let mut monitor = Monitor::new(target, delivery, policy, self.recorder(), world.witness.clone());
         if config.mode == Mode::Eager {
-            monitor.compile_everything(|| world.poll().is_err());
+            monitor.compile_everything();
         }
         let mut engine = Engine::new(world, lowered, bytecode, &profile, monitor);
         let outcome = if self.purpose == Purpose::Compile { Ok(()) } else { engine.run_program() };
         if self.purpose == Purpose::Profile && engine.tiers.recorder.stats.units.is_empty() {
-            engine.tiers.compile_everything(|| false);
+            engine.tiers.compile_everything();
         }
         engine.tiers.finish();
         self.end(outcome, engine.world, engine.tiers.recorder)
@@ -179,26 +187,29 @@ impl<'a> Launch<'a> {
         let names_all_it_uses =
             self.resume.is_none() && lowered.is_some_and(|lowered| !lowered.computes_addresses());
         let reachable = if names_all_it_uses { code.top().cells } else { layout.memory_cells };
-        let mut memory = Memory::with_unset(layout, reachable)
-            .map_err(|fault| RunError::new(self.program, &fault, &[]))?;
+        let refused = |fault| RunError::new(self.program, &fault, &[]);
+        let mut memory = Memory::with_unset(layout, reachable).map_err(refused)?;
         for global in code.top().variables.iter().map(|&global| &code.variables[global]) {
             if global.shape.ty() == Type::Float {
                 memory.fill(global.offset, global.shape.length(), global.shape.unset());
             }
         }
         memory.set_word(STEPS_LEFT, config.max_steps.unwrap_or(u64::MAX));
-        let mut console =
-            Console::new(input, output, config.seed.unwrap_or_else(|| RandomState::new().hash_one(0)));
+        let seed = config.seed.unwrap_or_else(|| RandomState::new().hash_one(0));
+        let witness = config.witness.clone().unwrap_or_default();
+        let mut console = Console::new(input, output, Arc::clone(&witness.output), seed);
+        console.set_interrupt(self.interrupt);
+        console.set_output_limit(config.max_output.unwrap_or(u64::MAX));
         console.set_prompts(config.prompts);
         console.set_flush_by_line(config.flushes_by_line);
         if let Some(stack) = self.resumed_stack().filter(|_| lowered.is_some()) {
-            memory.set_operands(stack);
+            memory.set_operands(stack).map_err(refused)?;
         }
         let heap = Heap::new(&code.classes.pool_sizes, config.collection);
-        let mut world = World { code, memory, heap, console, interrupt: self.interrupt };
+        let mut world = World { code, memory, heap, console, interrupt: self.interrupt, witness };
         world.refuel();
         if let Some(resume) = self.resume {
-            resume.restore(&mut world).map_err(|fault| RunError::new(self.program, &fault, &[]))?;
+            resume.restore(&mut world).map_err(refused)?;
         }
         Ok(world)
     }
@@ -217,13 +228,14 @@ impl<'a> Launch<'a> {
         if config.heap_limit > MAX_HEAP_BYTES {
             return refuse(format!("the heap's limit can be at most {} MiB", MAX_HEAP_BYTES >> 20));
         }
-        // The most that all active calls need together, if a call of a routine needs `cells`.
-        let peak = |cells: fn(&ir::Routine) -> u32| {
+        // The most that all active calls need together, if a call of a routine needs `cells`, and some are `spare`.
+        let peak = |cells: fn(&ir::Routine) -> u32, spare: u32| {
             let mut needs: SecondaryMap<ProcId, u32> = SecondaryMap::new();
             for routine in lowered.iter().flat_map(|lowered| lowered.routines.values()) {
                 needs[routine.proc] = needs[routine.proc].max(cells(routine));
             }
-            effects.peak(code, |proc| needs[proc]) as u32 + needs[ProcId::TOP]
+            let need = effects.peak(code, |proc| needs[proc]);
+            Need { fixed: need.fixed + u64::from(needs[ProcId::TOP] + spare), ..need }
         };
         // The stack of an even procedure has no limit but the depth of calls.
         let held_by_calls =
@@ -232,25 +244,31 @@ impl<'a> Launch<'a> {
         let unchecked = code.procs.values().map(|proc| proc.instrs().count() as u32).max().unwrap_or(0) * 4;
         Ok(Demand {
             memory_cells,
-            frame_cells: effects.peak(code, |proc| code.procs[proc].cells),
-            register_cells: peak(fast::frame_size) + fast::ARGUMENT_CELLS,
-            root_cells: if code.classes.pool_sizes.is_empty() { 0 } else { peak(ir::Routine::root_cells) },
+            frame_cells: effects.peak(code, |proc| code.procs[proc].cells).most(),
+            register_cells: peak(fast::frame_size, fast::ARGUMENT_CELLS),
+            root_cells: if code.classes.pool_sizes.is_empty() {
+                Need::default()
+            } else {
+                peak(ir::Routine::root_cells, 0)
+            },
             operands: if lowered.is_some_and(|lowered| lowered.uses_stack) {
                 let resumed = self.resumed_stack().map_or(0, |stack| stack.len() as u32);
-                MAX_OPERANDS + unchecked + peak(held_by_calls) + resumed
+                peak(held_by_calls, MAX_OPERANDS + unchecked + resumed).most() as u32
             } else {
                 0
             },
             pool_sizes: code.classes.pool_sizes.clone(),
             has_recursion: effects.has_recursion(),
             heap_bytes: config.heap_limit,
+            starts_cramped: config.starts_cramped,
         })
     }
 
     pub fn end(self, outcome: Result<(), Stop>, mut world: World, recorder: Recorder) -> Ending {
-        let flushed = world.console.flush();
         let faulted_at =
             if let Err(Stop::Fault { trace, .. }) = &outcome { trace.first().copied() } else { None };
+        world.witness.set_busy_at(faulted_at);
+        let flushed = world.console.flush();
         // Output that was lost comes before whatever stopped the program later.
         let outcome = match (flushed, outcome) {
             (Err(fault), _) => Err(RunError::new(self.program, &fault, &[])),
@@ -261,11 +279,4 @@ impl<'a> Launch<'a> {
         let stats = Stats { first_output, collections: world.heap.collections(), ..recorder.finish() };
         Ending { outcome, faulted_at, memory: world.memory, heap: world.heap, pure_stack: None, stats }
     }
-}
-
-/// The stack pointer below which this thread has too little stack left for native calls.
-fn stack_limit() -> usize {
-    let marker = 0u8;
-    let left = stacker::remaining_stack().unwrap_or(2 * STACK_MARGIN_BYTES);
-    std::ptr::from_ref(&marker).addr().saturating_sub(left) + STACK_MARGIN_BYTES
 }

@@ -16,6 +16,8 @@ use crate::interp::Stop;
 use crate::interp::pure::Evaluator;
 use crate::monitor::Stats;
 
+const ALARM_STACK_BYTES: usize = 64 << 10;
+
 /// One program with its settings. Each run starts afresh.
 pub struct Machine {
     program: Program,
@@ -73,6 +75,8 @@ impl Machine {
 
     /// Runs the program to its end. All that it printed has been written when this returns, with an
     /// error too. The input is read ahead, in large pieces.
+    ///
+    /// A panic in `input`, `output`, a listener or a policy ends the run and reaches the caller, from every tier.
     pub fn run(&mut self, mut input: impl Read, mut output: impl Write) -> Result<(), RunError> {
         self.run_on(&mut input, &mut output)
     }
@@ -95,18 +99,17 @@ impl Machine {
         (self.memory, self.stats) = (None, Stats::default());
         let launch @ Launch { program, config, started, .. } = self.launch();
         let (ending, has_timed_out) = match config.timeout {
-            Some(timeout) => self.with_alarm(timeout, || run(launch))?,
+            Some(timeout) => {
+                let left = timeout.saturating_sub(config.timed_from.unwrap_or(started).elapsed());
+                self.with_alarm(left, || run(launch))?
+            }
             None => (run(launch), false),
         };
         self.interrupt.store(false, Ordering::Relaxed);
         let ending = ending?;
         let outcome = ending.outcome.map_err(|error| {
             match config.timeout.filter(|_| has_timed_out && error.kind() == RunErrorKind::Interrupted) {
-                Some(timeout) => RunError::placeless(
-                    program,
-                    RunErrorKind::Timeout,
-                    format!("timeout: the time limit of {} s was reached", timeout.as_secs_f64()),
-                ),
+                Some(timeout) => RunError::timeout(program, timeout, ending.faulted_at),
                 None => error,
             }
         });
@@ -144,11 +147,14 @@ impl Machine {
     /// Runs `work` beside a thread that interrupts it after `timeout`, and says whether that happened.
     fn with_alarm<R>(&self, timeout: Duration, work: impl FnOnce() -> R) -> Result<(R, bool), RunError> {
         let (interrupter, (done, wait)) = (Interrupter(Arc::clone(&self.interrupt)), mpsc::channel::<()>());
-        let alarm = std::thread::Builder::new().name("pila-timeout".to_owned()).spawn(move || {
-            (wait.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout))
-                .then(|| interrupter.interrupt())
-                .is_some()
-        });
+        let alarm = std::thread::Builder::new()
+            .name("pila-timeout".to_owned())
+            .stack_size(ALARM_STACK_BYTES)
+            .spawn(move || {
+                (wait.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout))
+                    .then(|| interrupter.interrupt())
+                    .is_some()
+            });
         let alarm = alarm.map_err(|error| {
             RunError::placeless(
                 &self.program,

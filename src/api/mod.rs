@@ -3,10 +3,11 @@
 mod builder;
 mod compile_error;
 mod config;
+mod host_stack;
 pub(crate) mod launch;
 mod machine;
 mod program;
-mod run_error;
+pub(crate) mod run_error;
 mod value;
 
 pub use builder::{Builder, Op};

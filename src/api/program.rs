@@ -93,7 +93,8 @@ impl Compiler {
     /// Lets stack code reach `body` by `CALL name`, from every tier, unless it defines `name` itself.
     ///
     /// The call pops values of the types in `params`, which lists at most 16, the deepest first, and pushes the
-    /// `result`. An `Err`, a result of another type and a panic are faults of the program.
+    /// `result`. An `Err`, a result of another type and a panic are faults of the program. However deep
+    /// the calls nest, `body` has at least 1 MiB of stack.
     pub fn host(
         mut self,
         name: &str,

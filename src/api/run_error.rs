@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 use std::io;
 use std::sync::Arc;
+use std::time::Duration;
 
 use pila_runtime::Fault;
 
@@ -51,9 +52,12 @@ pub enum RunErrorKind {
     Output(io::ErrorKind),
     /// The configuration does not suit the program; nothing ran.
     Config,
+    /// [`Config::max_output`](crate::Config::max_output) was reached.
+    OutputLimit,
 }
 
-/// A fault, a limit or an I/O error. It displays as the command line shows it, the same in every mode.
+/// A fault, a limit or an I/O error. It displays as the command line shows it, the same in every mode,
+/// but for the place of a timeout.
 #[derive(Clone)]
 pub struct RunError {
     kind: RunErrorKind,
@@ -82,6 +86,13 @@ impl RunError {
         error
     }
 
+    /// The end of `timeout`, which came while the instruction `at` was running.
+    pub(crate) fn timeout(program: &Program, timeout: Duration, at: Option<InstrId>) -> RunError {
+        let mut error = RunError::placeless(program, RunErrorKind::Timeout, timeout_message(timeout));
+        error.diagnostic.span = at.map(|at| program.code.spans[at]);
+        error
+    }
+
     /// What kind of error it is.
     pub fn kind(&self) -> RunErrorKind {
         self.kind
@@ -103,6 +114,11 @@ impl RunError {
     }
 }
 
+/// What a run that is out of time says.
+pub fn timeout_message(timeout: Duration) -> String {
+    format!("timeout: the time limit of {} s was reached", timeout.as_secs_f64())
+}
+
 fn kind_of(fault: &Fault) -> RunErrorKind {
     match fault {
         Fault::DivisionByZero => RunErrorKind::DivisionByZero,
@@ -117,6 +133,7 @@ fn kind_of(fault: &Fault) -> RunErrorKind {
         Fault::NotAnInteger(_) | Fault::IntegerTooLarge(_) | Fault::NotANumber(_) => RunErrorKind::BadInput,
         Fault::Raised(_) => RunErrorKind::Raised,
         Fault::StepLimit => RunErrorKind::StepLimit,
+        Fault::OutputLimit(_) => RunErrorKind::OutputLimit,
         Fault::Interrupted => RunErrorKind::Interrupted,
         Fault::Read(error) => RunErrorKind::Input(error.kind()),
         Fault::Write(error) => RunErrorKind::Output(error.kind()),

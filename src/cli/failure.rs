@@ -8,6 +8,8 @@ use anstream::{AutoStream, ColorChoice};
 use pila::tools::printable;
 use pila::{Colors, CompileError, RunError, RunErrorKind};
 
+use crate::last_words;
+
 /// The exit statuses. Programs rely on these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -73,7 +75,7 @@ impl From<RunError> for Failure {
         let status = match error.kind() {
             RunErrorKind::Output(io::ErrorKind::BrokenPipe) => return Failure::quiet(Status::Ended),
             RunErrorKind::Input(_) | RunErrorKind::Output(_) | RunErrorKind::Config => Status::Usage,
-            RunErrorKind::StepLimit | RunErrorKind::Timeout => Status::Limit,
+            RunErrorKind::StepLimit | RunErrorKind::OutputLimit | RunErrorKind::Timeout => Status::Limit,
             _ => Status::Fault,
         };
         Failure { status, message: Some(error.render(colors())) }
@@ -87,6 +89,7 @@ pub fn colors() -> Colors {
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn say(line: impl Display) {
+    last_words::start_line();
     _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
 }
 

@@ -1,11 +1,13 @@
 //! The `pila` command: one file for each subcommand, over the library.
 
+mod allocator;
 mod check;
 mod compare;
 mod debug;
 mod dialogue;
 mod failure;
 mod files;
+mod last_words;
 mod lines;
 mod options;
 mod repl;
@@ -21,6 +23,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::failure::{Failure, print};
+
+/// More than any stack that is taken without asking first.
+const LARGEST_STACK_BYTES: usize = 4 << 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,12 +70,17 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    // A panic in the compiler becomes one note, and the program goes on.
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !pila::tools::is_compiling() {
-            report_panic(panic)
+        // A panic in the compiler becomes one note, and the program goes on.
+        if pila::tools::is_compiling() {
+            return;
         }
+        // Threads and `stacker` take their stacks past the allocator, and panic if they get none.
+        if !pila::tools::oversight::is_available(LARGEST_STACK_BYTES) {
+            allocator::out_of_memory();
+        }
+        report_panic(panic)
     }));
 
     let outcome = match Cli::parse_from(arguments()).command {

@@ -145,18 +145,16 @@ pub struct LimitOptions {
     /// Stop before more than N stack instructions, with status 4; the same place in every mode
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
+    /// Stop when the program would print more, with status 4; in bytes or with K, M or G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_output: Option<u64>,
 }
 
 impl LimitOptions {
-    /// `input`, whose reads the timeout cuts short too.
-    pub fn watch(&self, input: Box<dyn Read>) -> Box<dyn Read> {
-        self.timeout.into_iter().fold(input, crate::watchdog::watch)
-    }
-
     pub fn apply(&self, config: Config) -> Config {
-        self.max_steps
-            .into_iter()
-            .fold(self.timeout.into_iter().fold(config, Config::timeout), Config::max_steps)
+        let config = self.timeout.into_iter().fold(config, Config::timeout);
+        let config = self.max_steps.into_iter().fold(config, Config::max_steps);
+        self.max_output.into_iter().fold(config, Config::max_output)
     }
 }
 

@@ -2,14 +2,17 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::time::Instant;
 
+use pila::tools::oversight::overseen;
 use pila::tools::{perf_map, steps, testing, trace};
 use pila::{Config, Machine, Mode, Program, Stats};
 
 use crate::failure::{Failure, Status, print, say};
 use crate::files::{OutputFile, open_input};
 use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions, one_of};
-use crate::stats;
+use crate::watchdog::Watchdog;
+use crate::{last_words, stats};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -74,15 +77,25 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
+    let watchdog = Watchdog::start(args.limits.timeout);
+    // Writing the message is part of the command's time too.
+    watched_run(args, &watchdog).map_err(|failure| Failure::quiet(failure.report()))
+}
+
+fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
+    let started = Instant::now();
     let program = args.source.compile(&args.file)?;
-    let input = args.limits.watch(open_input(args.input.as_deref())?);
+    watchdog.watch(&program);
+    let input = open_input(args.input.as_deref())?;
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
-    let mut machine = Machine::new(&program, &args.config(&program));
+    let mut machine =
+        Machine::new(&program, &overseen(args.config(&program), last_words::witness(), started));
     let outcome = if args.trace_steps {
         steps::trace(&mut machine, &program, input, io::stdout(), io::stderr())
     } else {
         machine.run(input, io::stdout())
     };
+    watchdog.note_end_of_run();
     stats::note_fallback(machine.stats());
     if args.dump_asm {
         say(pila::tools::listings::assembly_of(machine.stats()));

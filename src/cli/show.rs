@@ -10,6 +10,7 @@ use pila::tools::listings::{self, Form, Stages, Step, Units};
 use crate::failure::{Failure, Status, print};
 use crate::files::open_input;
 use crate::options::{LimitOptions, MachineOptions, SourceOptions, one_of, read_source};
+use crate::watchdog::Watchdog;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Listing {
@@ -131,7 +132,9 @@ impl Args {
     fn show_units(&self, program: &Program, form: Form) -> Result<(), Failure> {
         let config = self.limits.apply(self.machine.config());
         let units = if self.profile {
-            let mut input = self.limits.watch(open_input(self.input.as_deref())?);
+            let watchdog = Watchdog::start(self.limits.timeout);
+            watchdog.watch(program);
+            let mut input = open_input(self.input.as_deref())?;
             Units::profiled(
                 program,
                 &config.threshold(self.threshold.unwrap_or(DEFAULT_THRESHOLD)),

@@ -1,45 +1,86 @@
-//! Makes `--timeout` hold while a program waits for input that does not come.
+//! Makes `--timeout` bound a whole command.
+//!
+//! A running program stops by itself. This is for the rest: a front end, a compilation, or a read or a
+//! write that blocks.
 
-use std::io::{self, Read};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use pila::Program;
+use pila::tools::oversight::{timeout_error, timeout_message};
 
 use crate::failure::{Failure, Status};
+use crate::last_words;
 
-/// How often the watchdog looks once the time is up. A running program stops by itself meanwhile.
-const PATIENCE: Duration = Duration::from_millis(50);
+/// How long a program has to stop by itself, and each of the watchdog's own writes may take.
+const PATIENCE: Duration = Duration::from_millis(200);
+/// How long what tells about a run that has ended may take beyond that.
+const PATIENCE_WITH_RECORDS: Duration = Duration::from_secs(2);
+const STACK_BYTES: usize = 256 << 10;
 
-struct Watched {
-    input: Box<dyn Read>,
-    is_waiting: Arc<AtomicBool>,
+/// Ends the process once the time is up, unless it has been dropped.
+pub struct Watchdog {
+    program: Arc<OnceLock<Program>>,
+    run_has_ended: Sender<()>,
 }
 
-impl Read for Watched {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.is_waiting.store(true, Ordering::Relaxed);
-        let outcome = self.input.read(buffer);
-        self.is_waiting.store(false, Ordering::Relaxed);
-        outcome
+impl Watchdog {
+    /// One without a `timeout` does nothing.
+    pub fn start(timeout: Option<Duration>) -> Watchdog {
+        let (program, (run_has_ended, news)) = (Arc::new(OnceLock::new()), mpsc::channel());
+        if let Some(timeout) = timeout {
+            let program = Arc::clone(&program);
+            spawn(move || {
+                let start = Instant::now();
+                let mut outcome = news.recv_timeout(timeout.saturating_add(PATIENCE));
+                if outcome.is_ok() {
+                    outcome = news.recv_timeout(
+                        timeout.saturating_add(PATIENCE_WITH_RECORDS).saturating_sub(start.elapsed()),
+                    );
+                }
+                if outcome == Err(RecvTimeoutError::Timeout) {
+                    end_process(program.get(), timeout);
+                }
+            });
+        }
+        Watchdog { program, run_has_ended }
+    }
+
+    /// Lets it name the line of `program` that is running.
+    pub fn watch(&self, program: &Program) {
+        _ = self.program.set(program.clone());
+    }
+
+    pub fn note_end_of_run(&self) {
+        _ = self.run_has_ended.send(());
     }
 }
 
-/// `input`, such that the process ends if a read is still waiting after `timeout`. No output is lost
-/// by that, since all of it is written before each read.
-pub fn watch(input: Box<dyn Read>, timeout: Duration) -> Box<dyn Read> {
-    let is_waiting = Arc::new(AtomicBool::new(false));
-    let seen = Arc::clone(&is_waiting);
-    // Without the thread, the timeout still stops everything but a read.
-    _ = std::thread::Builder::new().spawn(move || {
-        std::thread::sleep(timeout.saturating_add(PATIENCE));
-        while !seen.load(Ordering::Relaxed) {
-            std::thread::sleep(PATIENCE);
-        }
-        let message = format!(
-            "timeout: the time limit of {} s was reached while waiting for input",
-            timeout.as_secs_f64()
-        );
-        std::process::exit(Failure::new(Status::Limit, message).report() as i32);
+fn end_process(program: Option<&Program>, timeout: Duration) -> ! {
+    let failure = match program {
+        Some(program) => Failure::from(timeout_error(program, last_words::witness(), timeout)),
+        None => Failure::new(Status::Limit, timeout_message(timeout) + " before the program started"),
+    };
+    // Whoever has claimed the end may be blocked, so the process ends either way.
+    if last_words::claim() {
+        attempt(last_words::rescue_output);
+        attempt(|| _ = failure.report());
+    }
+    std::process::exit(Status::Limit as i32)
+}
+
+/// Does `write`, but does not wait long for it.
+fn attempt(write: impl FnOnce() + Send + 'static) {
+    let (done, wait) = mpsc::channel();
+    spawn(move || {
+        write();
+        _ = done.send(());
     });
-    Box::new(Watched { input, is_waiting })
+    _ = wait.recv_timeout(PATIENCE);
+}
+
+/// If there can be no thread, the timeout still stops a program that runs.
+fn spawn(work: impl FnOnce() + Send + 'static) {
+    _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
 }

@@ -2,10 +2,12 @@
 
 pub mod fast;
 pub mod pure;
+mod witness;
 mod world;
 
 use pila_runtime::Fault;
 
+pub use witness::Witness;
 pub use world::World;
 
 use crate::code::InstrId;
@@ -29,9 +31,11 @@ impl Stop {
         Stop::Fault { fault, trace: vec![at] }
     }
 
-    /// Adds calls, innermost first, to the trace of a fault.
+    /// Adds calls, innermost first, to the trace of a fault. If memory was refused, there is none for them.
     pub fn called_from(&mut self, calls: impl IntoIterator<Item = InstrId>) {
-        if let Stop::Fault { trace, .. } = self {
+        if let Stop::Fault { fault, trace } = self
+            && (trace.is_empty() || !matches!(fault, Fault::MemoryRefused { .. }))
+        {
             trace.extend(calls);
         }
     }

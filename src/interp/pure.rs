@@ -4,7 +4,7 @@
 
 use cranelift_entity::SecondaryMap;
 use pila_runtime::limits::MAX_OPERANDS;
-use pila_runtime::{Address, Cell, Fault, Link, Type, Value};
+use pila_runtime::{Address, Cell, Fault, Link, Type, Value, reserve};
 
 use super::{Stop, World};
 use crate::code::effects::Effects;
@@ -74,7 +74,10 @@ impl<'w, 'a> Evaluator<'w, 'a> {
     #[inline]
     fn execute(&mut self) -> Result<Option<InstrId>, Fault> {
         let (code, at) = (self.world.code, self.current.at);
+        self.world.witness.set_busy_at(Some(at));
         self.world.poll()?;
+        // No instruction leaves more than one further value.
+        reserve(&mut self.stack, 1)?;
         if let steps @ 1.. = self.block_lengths[at] {
             self.world.spend(steps)?;
         }
@@ -99,7 +102,7 @@ impl<'w, 'a> Evaluator<'w, 'a> {
             Instr::PushProc(proc) => self.stack.push(Value::Int(proc.value())),
             Instr::Load(ty) => {
                 let address = self.pop()?.int();
-                self.world.memory.check(address, ty)?;
+                self.world.memory.reach(address, ty)?;
                 self.stack.push(self.world.memory.value(address, ty));
             }
             Instr::Store(ty) => {
@@ -194,7 +197,7 @@ impl<'w, 'a> Evaluator<'w, 'a> {
     }
 
     fn store(&mut self, address: Address, value: Value) -> Result<(), Fault> {
-        self.world.memory.check(address, value.ty())?;
+        self.world.memory.reach(address, value.ty())?;
         self.world.memory.set_value(address, value);
         Ok(())
     }
@@ -240,7 +243,8 @@ impl<'w, 'a> Evaluator<'w, 'a> {
         };
         let body = &code.procs[proc];
         let link = self.current.link.plus(Link::step(body.cells));
-        link.check(self.world.memory.layout())?;
+        self.world.memory.make_room(link)?;
+        reserve(&mut self.callers, 1)?;
         self.callers.push(self.current);
         self.current = Activation { proc, at: body.body.start, link };
         for &variable in &body.variables {

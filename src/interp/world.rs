@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use pila_runtime::layout::{FUEL, STEPS_LEFT};
 use pila_runtime::{Address, Cell, Console, Fault, Format, Heap, Link, Memory, Value};
 
+use super::Witness;
 use crate::code::{ClassId, Code, HostId, MemberId, Service, Shape};
 
 /// A program and all that it can touch.
@@ -15,11 +16,13 @@ pub struct World<'a> {
     pub console: Console<'a>,
     /// Set by another thread to stop the program.
     pub interrupt: &'a AtomicBool,
+    pub witness: Witness,
 }
 
 impl World<'_> {
     /// Performs `service`. Its `arguments` come deepest first.
     pub fn serve(&mut self, service: Service, arguments: &[Value]) -> Result<Option<Value>, Fault> {
+        self.poll()?;
         let Code { texts, variables, paths, .. } = self.code;
         match service {
             Service::Echo(text) => {
@@ -67,6 +70,7 @@ impl World<'_> {
         link: Link,
         more_roots: impl FnOnce(&Memory) -> Vec<Cell>,
     ) -> Result<Address, Fault> {
+        self.poll()?;
         let classes = &self.code.classes;
         let object = self.heap.allocate(&mut self.memory, classes[class].pool, link, more_roots)?;
         classes.initialize(&mut self.memory, object, class);
@@ -99,6 +103,7 @@ impl World<'_> {
         true
     }
 
+    /// Loops and calls look for an interrupt, and so does all else that can take long.
     #[inline]
     pub fn poll(&self) -> Result<(), Fault> {
         if self.interrupt.load(Ordering::Relaxed) { Err(Fault::Interrupted) } else { Ok(()) }

@@ -57,7 +57,7 @@ fn real(symbol: Symbol, target: &Target) -> usize {
         Symbol::Helper(helper) => (target.helpers)(helper),
         Symbol::CallTable => target.calls.address(),
         Symbol::Table(address) => address,
-        Symbol::Flag(Flag::Interrupt) => target.interrupt,
+        Symbol::Flag(Flag::Interrupt) => target.interrupt.as_ptr().expose_provenance(),
         Symbol::Flag(Flag::Review) => target.is_review_due.as_ptr().expose_provenance(),
         Symbol::StackLimit => target.stack_limit,
     }

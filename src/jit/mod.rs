@@ -31,9 +31,9 @@ pub mod tuning;
 mod unit;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use pila_runtime::{Address, Layout};
+use pila_runtime::{Address, Layout, Room};
 use rustc_hash::FxHashMap;
 
 pub use addresses::Helper;
@@ -67,8 +67,8 @@ pub struct Target {
     pub helpers: fn(Helper) -> usize,
     /// The address of cell 0.
     pub memory: usize,
-    /// The address of the byte that an interrupt sets.
-    pub interrupt: usize,
+    /// Set by another thread to stop the program.
+    pub interrupt: Arc<AtomicBool>,
     /// The idle compiler thread sets it now and then.
     pub is_review_due: AtomicBool,
     /// Below this stack pointer, calls are left to the interpreter, which needs no host stack for them.
@@ -80,13 +80,19 @@ pub struct Target {
     pub listing: Option<Listing>,
 }
 
+impl Target {
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+}
+
 /// What to compile, and what was known when it was asked for.
 pub struct Request {
     pub id: UnitId,
     pub entry: BlockRef,
     /// How many times this entry has been compiled again because speculations failed.
     pub attempt: u32,
-    /// How many times because of a review.
+    /// How many times because of a review, or for more room.
     pub revision: u32,
     /// Whether compile time matters more than the last bit of speed, because much else is waiting.
     pub is_hurried: bool,
@@ -94,6 +100,8 @@ pub struct Request {
     pub values: FxHashMap<Var, i32>,
     /// The globals that a computed address has been seen to reach.
     pub aliased: Vec<Address>,
+    /// How much of the stacks was usable. The unit leaves rather than go beyond that.
+    pub room: Room,
 }
 
 /// One compilation in progress.
@@ -136,6 +144,7 @@ pub fn compile(backend: &mut Backend, target: &Target, request: &Request) -> Res
         states: graph.saved_states(),
         blocks: plan.blocks(),
         calls: plan.real_calls(job),
+        deepest_link: plan.deepest_link(),
         applied: graph.applied,
         bets: graph.bets,
         exits: graph.exits,

@@ -41,10 +41,17 @@ pub const MAX_REVISIONS: u32 = 6;
 pub const MAX_REVISED_UNITS: usize = 6;
 /// The most native code in one run, with the data beside it. Past it, the rest stays interpreted.
 pub const MAX_CODE_BYTES: usize = 256 << 20;
-/// The host stack on which a recursive program runs. Only the part that is used takes memory.
-pub const STACK_BYTES: usize = 256 << 20;
-/// The host stack that native code leaves for the helpers that it calls.
-pub const STACK_MARGIN_BYTES: usize = 256 << 10;
+/// The memory that must be left for a compilation to start.
+pub const COMPILER_HEADROOM_BYTES: usize = 8 << 20;
+/// The host stack on which a recursive program runs. Windows commits it at once; elsewhere only the part that
+/// is used takes memory.
+pub const STACK_BYTES: usize = if cfg!(windows) { 32 << 20 } else { 256 << 20 };
+/// It is smaller if it would take more than one part in this many of the memory that is left.
+pub const STACK_SHARE: usize = 8;
+/// The host stack that native code leaves: 1 MiB for a host procedure, and more for the way there.
+pub const STACK_MARGIN_BYTES: usize = (1 << 20) + (256 << 10);
+/// The least host stack on which a program with procedures runs.
+pub const MIN_STACK_BYTES: usize = STACK_MARGIN_BYTES + (512 << 10);
 
 /// The largest unit before inlining. Compile time grows faster than size, so more is cut in pieces.
 pub const MAX_REGION_SIZE: usize = 1200;
@@ -105,6 +112,8 @@ pub const MAX_INLINE_DEPTH: usize = 6;
 
 /// Up to this many elements are filled by plain stores.
 pub const MAX_INLINE_FILL: u32 = 16;
+/// Filling more than this many looks for an interrupt first.
+pub const MAX_UNPOLLED_FILL: u32 = 1024;
 /// An object of up to this many cells is initialised by plain stores.
 pub const MAX_INLINE_OBJECT: u32 = 64;
 

@@ -1,6 +1,7 @@
 //! What a compilation gives: a unit, or the reason why there is none.
 
 use cranelift_entity::PrimaryMap;
+use pila_runtime::Link;
 
 use super::exit::{Exit, ExitId, SavedState, StateId};
 use super::{Bet, Listings, NativeCode, Passes};
@@ -22,6 +23,8 @@ pub struct Unit {
     pub blocks: Vec<BlockRef>,
     /// The calls that it has not inlined.
     pub calls: Vec<Target>,
+    /// The most that an inlined call adds to its link.
+    pub deepest_link: Link,
     /// The passes that changed something.
     pub applied: Passes,
     /// What a review looks at.
@@ -51,6 +54,10 @@ pub enum Refusal {
     OverBudget { limit: usize, of: &'static str },
     #[error("compilation failed ({0})")]
     Failed(String),
+    #[error("the run was interrupted")]
+    Interrupted,
+    #[error("memory is too short for the compiler")]
+    Shortage,
     #[error("this machine is not supported ({0})")]
     Host(String),
     #[error("executable memory was refused ({0})")]
@@ -65,8 +72,12 @@ impl Refusal {
     /// Whether no other unit can be compiled either.
     pub fn is_final(&self) -> bool {
         match self {
-            Refusal::OverBudget { .. } | Refusal::Failed(_) => false,
-            Refusal::Host(_) | Refusal::Memory(_) | Refusal::Thread(_) | Refusal::Full(_) => true,
+            Refusal::OverBudget { .. } | Refusal::Failed(_) | Refusal::Interrupted => false,
+            Refusal::Shortage
+            | Refusal::Host(_)
+            | Refusal::Memory(_)
+            | Refusal::Thread(_)
+            | Refusal::Full(_) => true,
         }
     }
 }

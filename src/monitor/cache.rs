@@ -4,11 +4,12 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
+use pila_runtime::Room;
 use rustc_hash::FxHashSet;
 
 use super::schedule::CandidateId;
 use crate::ir::BlockRef;
-use crate::jit::exit::{ExitId, Reason};
+use crate::jit::exit::ExitId;
 use crate::jit::{Request, Target, Unit, UnitId};
 
 /// A unit that is in use, or has been. Old ones may still be running, so all are kept to the end.
@@ -18,6 +19,8 @@ pub struct Installed {
     /// How many compilations of its candidate have failed their speculations before it.
     pub attempt: u32,
     pub was_hurried: bool,
+    /// How much of the stacks it can use.
+    pub room: Room,
     /// How often one of its speculations has failed.
     pub failures: u32,
     /// Its place in the statistics.
@@ -27,10 +30,7 @@ pub struct Installed {
 
 impl Installed {
     /// Notes that the unit was left through `exit`, and says whether that was the first time.
-    pub fn count_exit(&mut self, exit: ExitId) -> bool {
-        if let Reason::Misspeculated(_) = self.unit.exits[exit].reason {
-            self.failures = self.failures.saturating_add(1);
-        }
+    pub fn take_exit(&mut self, exit: ExitId) -> bool {
         !std::mem::replace(&mut self.was_taken[exit], true)
     }
 }
@@ -68,6 +68,7 @@ impl CodeCache {
             candidate,
             attempt,
             was_hurried: request.is_hurried,
+            room: request.room,
             failures: 0,
             record,
             was_taken,

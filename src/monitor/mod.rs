@@ -17,6 +17,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use cranelift_entity::EntitySet;
+use pila_runtime::Memory;
+use pila_runtime::layout::transfer;
 
 pub use compiler::{Delivery, Timing, is_compiling};
 pub use record::{Event, EventKind, Lane, Listener, Recorder, Refused, SiteStats, Stats, Stretch, UnitStats};
@@ -27,8 +29,10 @@ use self::cache::CodeCache;
 use self::compiler::Finished;
 use self::schedule::{Awaited, CandidateId, Running, Scheduler};
 use self::transfer::Crossing;
+use crate::interp::Witness;
 use crate::ir::{self, BlockRef, RoutineId};
-use crate::jit::exit::{ExitId, Reason};
+use crate::jit::exit::{DETAIL_SLOT, ExitId, Reason};
+use crate::jit::tuning::FAILURES_BEFORE_RECOMPILING;
 use crate::jit::{Refusal, Target, UnitId};
 
 pub struct Monitor<'a> {
@@ -36,18 +40,26 @@ pub struct Monitor<'a> {
     scheduler: Scheduler<'a>,
     cache: CodeCache,
     crossing: Crossing,
+    witness: Witness,
     pub recorder: Recorder<'a>,
 }
 
 impl<'a> Monitor<'a> {
     /// Sets every hotness counter, and queues what the policy wants compiled ahead.
-    pub fn new(target: Target, delivery: Delivery, policy: &'a dyn Policy, recorder: Recorder<'a>) -> Self {
+    pub fn new(
+        target: Target,
+        delivery: Delivery,
+        policy: &'a dyn Policy,
+        recorder: Recorder<'a>,
+        witness: Witness,
+    ) -> Self {
         let target = Arc::new(target);
         let mut monitor = Monitor {
             scheduler: Scheduler::new(Arc::clone(&target), delivery, policy, &recorder),
             cache: CodeCache::new(Arc::clone(&target)),
             crossing: Crossing::default(),
             target,
+            witness,
             recorder,
         };
         for id in monitor.scheduler.wanted_ahead() {
@@ -57,7 +69,7 @@ impl<'a> Monitor<'a> {
     }
 
     /// Compiles the whole program now: the top level, and all that it leads to.
-    pub fn compile_everything(&mut self, is_interrupted: impl Fn() -> bool) {
+    pub fn compile_everything(&mut self) {
         let program = Arc::clone(&self.target.program);
         // In the order of the text, so that each piece of a large routine is compiled from its top.
         let in_order = |entry: BlockRef| {
@@ -66,7 +78,7 @@ impl<'a> Monitor<'a> {
         let mut pending = BTreeSet::from([in_order(BlockRef::entry_of(RoutineId::TOP))]);
         let mut tables_seen = EntitySet::new();
         while let Some((.., entry)) = pending.pop_first() {
-            if is_interrupted() {
+            if self.target.is_interrupted() {
                 return;
             }
             if self.cache.covers(entry) {
@@ -146,22 +158,40 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// Learns from an exit that native code has taken. `detail` is the value that its guard reported.
-    fn note_exit(&mut self, unit: UnitId, exit: ExitId, detail: i32) {
+    /// Learns from an exit that native code has taken, and that has left `memory` as it is.
+    fn note_exit(&mut self, unit: UnitId, exit_id: ExitId, memory: &Memory) {
         let installed = &mut self.cache[unit];
-        let is_first = installed.count_exit(exit);
-        let (id, exit) = (installed.candidate, installed.unit.exits[exit]);
-        let aliased = self.scheduler.learn_from(exit, installed.attempt, detail);
+        let (id, exit, is_first) =
+            (installed.candidate, installed.unit.exits[exit_id], installed.take_exit(exit_id));
+        self.scheduler.room = memory.room();
+        // Any check of an address or a depth may have failed only for that, so it teaches nothing.
+        let is_outgrown = exit.reason.is_side_exit() && installed.room != memory.room();
+        let mut aliased = None;
+        if !is_outgrown {
+            aliased = self.scheduler.learn_from(exit, installed.attempt, memory.get(transfer(DETAIL_SLOT)));
+        }
         self.recorder.exited(&self.scheduler[id], installed.record, exit, is_first, aliased);
-        if matches!(exit.reason, Reason::Misspeculated(_)) && self.scheduler.is_outdated(unit, installed) {
-            self.request(id, Awaited::Hot, || "its speculations keep failing".to_owned());
-        } else if exit.reason == Reason::Review {
-            self.review();
+        let is_current = self.scheduler.is_current(id, unit);
+        match exit.reason {
+            _ if is_outgrown && is_current => {
+                self.request(id, Awaited::Revision, || "the stacks have grown".to_owned());
+            }
+            Reason::Misspeculated(_) if is_current => {
+                installed.failures = installed.failures.saturating_add(1);
+                if installed.failures >= FAILURES_BEFORE_RECOMPILING {
+                    self.request(id, Awaited::Hot, || "its speculations keep failing".to_owned());
+                }
+            }
+            Reason::Review => self.review(),
+            _ => {}
         }
     }
 
     fn request(&mut self, id: CandidateId, awaited: Awaited, why: impl FnOnce() -> String) {
-        match self.scheduler.request(id, awaited, &mut self.recorder, why) {
+        self.witness.set_busy_at(Some(self.target.program.block(self.scheduler[id].entry).start));
+        let outcome = self.scheduler.request(id, awaited, &mut self.recorder, why);
+        self.witness.set_busy_at(None);
+        match outcome {
             Ok(()) => self.install_finished(),
             Err(refusal) => self.stop_compiling(&refusal),
         }

@@ -1,5 +1,8 @@
 //! What is wrong with a program, and where.
 
+use std::cell::Cell;
+
+use super::suggest::LONGEST_NAME;
 use super::{Span, nearest};
 
 /// Errors past this many are counted but not shown.
@@ -7,6 +10,8 @@ pub const MAX_REPORTED: usize = 1000;
 
 /// Errors past this many get no suggestion, because each one costs a search of all names.
 const MAX_SUGGESTED: usize = 100;
+/// Nor do those after this many pairs of letters have been compared.
+const MAX_SUGGESTION_WORK: usize = 20_000_000;
 
 /// One error.
 #[derive(Clone, Debug)]
@@ -57,6 +62,7 @@ impl Diagnostic {
 pub struct Diagnostics {
     list: Vec<Diagnostic>,
     count: usize,
+    suggestion_work: Cell<usize>,
 }
 
 impl Diagnostics {
@@ -70,7 +76,17 @@ impl Diagnostics {
 
     /// The candidate that `name` was probably meant to be, while suggestions are still made.
     pub fn nearest<'a>(&self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-        if self.count < MAX_SUGGESTED { nearest(name, candidates) } else { None }
+        let work = &self.suggestion_work;
+        let can_afford = |candidate: &&str| {
+            work.set(work.get() + name.len().min(LONGEST_NAME) * candidate.len().min(LONGEST_NAME));
+            work.get() <= MAX_SUGGESTION_WORK
+        };
+        if self.count >= MAX_SUGGESTED {
+            return None;
+        }
+        let meant = nearest(name, candidates.into_iter().take_while(can_afford));
+        // A search that was cut short may have missed a better name.
+        if work.get() <= MAX_SUGGESTION_WORK { meant } else { None }
     }
 
     /// How many errors there are, shown or not.

@@ -1,7 +1,7 @@
 //! Finds the name that a misspelt one was meant to be.
 
 /// Longer names are not compared: edit distance is quadratic.
-const LONGEST_NAME: usize = 64;
+pub const LONGEST_NAME: usize = 64;
 
 /// The candidate closest to `name`, if any is close enough. Letter case costs nothing.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

@@ -8,6 +8,7 @@ pub mod compare;
 pub mod debug;
 mod figures;
 pub mod listings;
+pub mod oversight;
 pub mod perf_map;
 pub mod repl;
 pub mod report;

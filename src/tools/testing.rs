@@ -24,3 +24,8 @@ pub fn limited(config: Config, limits: Limits) -> Config {
 pub fn compiler_threads(config: Config, most: usize) -> Config {
     Config { compiler_threads: Some(most), ..config }
 }
+
+/// `config`, with stacks that start so small that any program with calls makes them grow.
+pub fn cramped(config: Config) -> Config {
+    Config { starts_cramped: true, ..config }
+}

@@ -78,7 +78,7 @@ fn metadata(kind: &str, thread: Thread, name: &str) -> Value {
 fn slice(name: &str, category: &str, thread: Thread, time: &Range<Duration>) -> Value {
     json!({
         "name": name, "cat": category, "ph": "X", "pid": PROCESS, "tid": thread as u32,
-        "ts": microseconds(time.start), "dur": microseconds(time.end - time.start),
+        "ts": microseconds(time.start), "dur": microseconds(time.end) - microseconds(time.start),
     })
 }
 
@@ -89,6 +89,8 @@ fn instant(name: &str, category: &str, time: Duration) -> Value {
     })
 }
 
+/// In whole eighths, which are exact both as floats and as nanoseconds. However a viewer rounds a start and
+/// a duration, slices that meet then do not overlap.
 fn microseconds(time: Duration) -> f64 {
-    time.as_nanos() as f64 / 1e3
+    (time.as_nanos() / 125) as f64 / 8.0
 }

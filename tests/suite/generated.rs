@@ -74,6 +74,9 @@ fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
         let limits = Limits { nodes, instructions, work: random.usize(2000..40_000), ..Limits::default() };
         (config, options) = (testing::limited(config, limits), format!("{options} # with {limits:?}"));
     }
+    if random.u8(0..4) == 0 {
+        (config, options) = (testing::cramped(config), options + " # cramped");
+    }
     (config, options)
 }
 

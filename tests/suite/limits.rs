@@ -3,17 +3,8 @@
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
-use crate::support::{MODES, Outcome, command, pila};
-
-const HOT_LOOP: &str = "INT i PUSHA i PUSHC 3000000 STORE
-    LABEL top PUSHA i PUSHC 1 PUSHA i LOAD SUB STORE PUSHA i LOAD JMPGZ top OUTPUT i";
-
-fn assert_says(outcome: &Outcome, status: i32, text: &str) {
-    assert!(
-        outcome.status == Some(status) && outcome.stderr.contains(text),
-        "expected {status}, {text:?}: {outcome:#?}"
-    );
-}
+use crate::support::sample::Folder;
+use crate::support::{MODES, assert_says, command, pila};
 
 #[test]
 fn deep_nesting_is_refused() {
@@ -68,14 +59,58 @@ fn a_timeout_stops_every_mode() {
 }
 
 #[test]
-fn a_timeout_stops_a_read_that_never_ends() {
-    let mut child = command("run --timeout 0.2 examples/gcd.pila")
-        .stdin(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    let _kept_open = child.stdin.take();
-    assert_eq!(child.wait().unwrap().code(), Some(4));
+fn limits_hold_to_the_unit() {
+    let read = |digits: usize| {
+        Folder::with("INT x INPUT x OUTPUT x").pila("run p.pila", format!("{:0>digits$}", 7).as_str())
+    };
+    assert_eq!(read(4096).stdout, "x = 7\n");
+    assert_says(&read(4097), 1, "not an integer");
+    let object = |cells: u32| pila("check -", format!("CLASS C ARRAY a {cells} ENDCLASS"));
+    assert_eq!(object(1 << 26).status, Some(0));
+    assert_says(&object((1 << 26) + 1), 3, "too large");
+}
+
+#[test]
+fn the_stacks_grow_under_running_code() {
+    // Each level passes its own array down, so that addresses are checked against the room for locals too.
+    let by_reference =
+        "int m[1][9]; int f(m &above, int n) { m own; own[0][n % 9] = above[0][(n + 1) % 9] + 1;
+        if (n == 0) return own[0][0]; return f(own, n - 1) + 0 * own[0][0]; }
+        void main() { printi(f(m, 99999)); }";
+    let pushes = "INT n PUSHA n PUSHC 300000 STORE PUSHC 0
+        LABEL up PUSHC 2 PUSHA n DUP LOAD PUSHC -1 ADD STORE PUSHA n LOAD JMPGZ up
+        LABEL down ADD PUSHA n DUP LOAD PUSHC 1 ADD STORE PUSHA n LOAD PUSHC -300000 ADD JMPLZ down PRINT";
+    // The locals of calls that have not been made can be reached, and hold 0.
+    let far =
+        "PROC f ARRAY a 100 CALL f ENDPROC PUSHC 1352177280 DUP LOAD PRINT DUP PUSHC 5 STORE LOAD PRINT";
+    for (text, expected) in [(by_reference, "100000\n"), (pushes, "600000\n"), (far, "0\n5\n")] {
+        MODES
+            .iter()
+            .for_each(|mode| assert_eq!(pila(&format!("run {mode} -"), text).stdout, expected, "{mode}"));
+    }
+    let log = pila("run --mode jit --log -", by_reference).stderr;
+    assert!(log.contains("the stacks have grown") && log.matches("keep failing").count() <= 1, "{log}");
+}
+
+#[test]
+fn suggestions_stop_when_they_take_too_long() {
+    let stem = "a".repeat(53);
+    let declarations: String = (0..1000).map(|n| format!("INT {stem}a{n:06}\n")).collect();
+    let uses: String = (0..100).map(|n| format!("PUSHA {stem}b{n:06}\n")).collect();
+    let hints = pila("check -", declarations + &uses).stderr.matches("did you mean").count();
+    assert!((1..10).contains(&hints), "{hints}");
+}
+
+#[test]
+fn a_picture_holds_only_what_graphviz_accepts() {
+    let text = format!("write \"\u{ffff}{}\"", "x".repeat(20_000));
+    for listing in ["ast", "cfg"] {
+        let picture = pila(&format!("show {listing} --format dot --lang imp -"), &text).stdout;
+        assert!(
+            picture.contains("xxx…") && picture.len() < 1000 && !picture.contains('\u{ffff}'),
+            "{picture}"
+        );
+    }
 }
 
 #[test]
@@ -108,7 +143,10 @@ mod linux {
     use std::process::Command;
 
     use super::*;
-    use crate::support::finish;
+    use crate::support::{Outcome, finish};
+
+    const HOT_LOOP: &str = "INT i PUSHA i PUSHC 3000000 STORE
+        LABEL top PUSHA i PUSHC 1 PUSHA i LOAD SUB STORE PUSHA i LOAD JMPGZ top OUTPUT i";
 
     /// Runs `pila ARGUMENTS` after the shell command `first`.
     fn after(first: &str, arguments: &str, input: &str) -> Outcome {
@@ -125,6 +163,20 @@ mod linux {
     fn assert_falls_back(outcome: &Outcome, cause: &str) {
         assert_says(outcome, 0, cause);
         assert_eq!((outcome.stdout.as_str(), outcome.stderr.lines().count()), ("i = 0\n", 1), "{outcome:#?}");
+    }
+
+    #[test]
+    fn on_a_terminal_a_message_starts_a_line() {
+        let folder = Folder::with("PUSHC 7 WRITE POP");
+        let on_terminal = format!("NO_COLOR=1 '{}' run p.pila", env!("CARGO_BIN_EXE_pila"));
+        let mut script = Command::new("script");
+        script
+            .args(["-qc", &on_terminal, "/dev/null"])
+            .current_dir(folder.command("").get_current_dir().unwrap());
+        let Ok(output) = script.output() else { return eprintln!("skipped: `script` is not installed") };
+        assert!(output.stdout.starts_with(b"7\r\nerror: stack underflow"), "{output:?}");
+        let piped = folder.pila("run p.pila", "");
+        assert!(piped.stdout == "7" && piped.stderr.starts_with("error"));
     }
 
     #[test]

@@ -54,9 +54,11 @@ fn slices_never_overlap_however_often_the_tier_changes() {
     let (_, events) = trace(&calls, "--mode jit --threshold 2", "");
     let slices = in_category(&events, "tier");
     assert!(slices.iter().any(|slice| slice["name"] == "interpreter and native"));
-    let nanoseconds = |slice: &Value, field: &str| (slice[field].as_f64().unwrap() * 1e3).round();
-    for pair in slices.windows(2) {
-        assert!(nanoseconds(pair[0], "ts") + nanoseconds(pair[0], "dur") <= nanoseconds(pair[1], "ts"));
+    for to_whole in [f64::trunc, f64::round, f64::ceil] {
+        let nanoseconds = |slice: &Value, field: &str| to_whole(slice[field].as_f64().unwrap() * 1e3);
+        for pair in slices.windows(2) {
+            assert!(nanoseconds(pair[0], "ts") + nanoseconds(pair[0], "dur") <= nanoseconds(pair[1], "ts"));
+        }
     }
 }
 

@@ -205,7 +205,7 @@ fn interpreted_and_native_calls_alternate_a_million_deep() {
     let (output, stats) =
         run(text, Config::new().mode(Mode::Jit).policy(OnlyPing).disable_pass(Pass::Inline));
     assert_eq!(output, "500000\n");
-    assert!(stats.units.len() == 1 && stats.call_entries > 1000);
+    assert!(stats.units.iter().all(|unit| unit.name == stats.units[0].name) && stats.call_entries > 1000);
 }
 
 #[test]

@@ -11,7 +11,7 @@ mod transplant;
 use std::ops::Range;
 
 use crate::layout::{HEAP, OPERAND_DEPTH, ROOT_TOP};
-use crate::{Address, Cell, Fault, Layout, Link, Memory, layout::FRAMES};
+use crate::{Address, Cell, Fault, Layout, Link, Memory, layout::FRAMES, reserve};
 
 /// Cells in a chunk (32 KiB).
 const CHUNK: u32 = 8192;
@@ -180,10 +180,16 @@ impl Heap {
         if needed > most {
             return Err(Fault::HeapFull { limit_bytes: u64::from(limit) * 4 });
         }
-        let chunks = (needed + needed / 4 + 16).min(most);
+        self.grow_to(memory, (needed + needed / 4 + 16).min(most)).or_else(|_| self.grow_to(memory, needed))
+    }
+
+    fn grow_to(&mut self, memory: &mut Memory, chunks: usize) -> Result<(), Fault> {
+        let words = chunks * CHUNK as usize / 64;
+        let more = words - self.marks.len();
+        reserve(&mut self.marks, more)?;
         memory.grow_heap(chunks as u32 * CHUNK)?;
         self.chunks.resize(chunks, None);
-        self.marks.resize(chunks * CHUNK as usize / 64, 0);
+        self.marks.resize(words, 0);
         Ok(())
     }
 

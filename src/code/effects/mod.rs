@@ -12,6 +12,7 @@ use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
 use pila_runtime::Type;
+use pila_runtime::layout::Need;
 
 use self::call_graph::{CallGraph, Node};
 use super::{Callee, Code, ProcId};
@@ -122,7 +123,7 @@ impl Effects {
     }
 
     /// The most that all active calls can need together, if each call of a procedure needs `cells`.
-    pub fn peak(&self, code: &Code, cells: impl Fn(ProcId) -> u32) -> u64 {
+    pub fn peak(&self, code: &Code, cells: impl Fn(ProcId) -> u32) -> Need {
         let (mut once, mut largest_repeated) = (0, 0);
         for proc in code.procs.keys().filter(|&proc| proc != ProcId::TOP) {
             if self.graph.repeatable.contains(Node::of(proc)) {
@@ -131,7 +132,7 @@ impl Effects {
                 once += u64::from(cells(proc));
             }
         }
-        once + u64::from(largest_repeated) * u64::from(pila_runtime::limits::CALL_DEPTH)
+        Need { fixed: once, per_call: largest_repeated }
     }
 
     fn even(&self, node: Node) -> Option<&Signature> {

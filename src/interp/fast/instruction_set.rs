@@ -136,7 +136,7 @@ bytecodes! { cpu, memory, W;
     },
 
     alone  Push { from: Slot } => {
-        let depth = bounded(memory.get::<i32>(OPERAND_DEPTH), cpu.context.layout.operand_capacity as i32)?;
+        let depth = bounded(memory.get::<i32>(OPERAND_DEPTH), cpu.context.room.operands as i32)?;
         memory.set(cpu.context.layout.operands + 2 * depth, [cpu.int(from), 0]);
         memory.set(OPERAND_DEPTH, depth + 1)
     },

@@ -1,7 +1,7 @@
 //! What the steps leave to safe code: faults, counters, and the instructions that are rare or long.
 
 use pila_runtime::layout::{OPERAND_DEPTH, transfer};
-use pila_runtime::{Address, Cell, Fault, Memory, Type, Value};
+use pila_runtime::{Address, Cell, Fault, Memory, Type, Value, reserve};
 use smallvec::SmallVec;
 
 use super::bytecode::{Bytecode, Instruction, Kind, Pc, Slow, register_slot};
@@ -15,14 +15,14 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
     pub(super) fn unstick(
         &mut self,
         position: Position,
-        bad_address: Option<Address>,
+        bad_access: Option<(Address, Type)>,
     ) -> Result<Onward, Stop> {
         let Instruction { kind, origin, .. } = self.bytecode.instructions[position.pc];
         let past = Position { pc: Pc::from_u32(position.pc.as_u32() + 1), ..position };
         let int = |slot| self.world.memory.get(position.registers + slot);
         let outcome = match kind {
-            _ if let Some(address) = bad_address => {
-                Err(Fault::Address { address, cells: self.world.memory.layout().memory_cells })
+            _ if let Some((address, ty)) = bad_access => {
+                self.world.memory.reach(address, ty).map(|()| position)
             }
             Kind::Return {} => return Ok(Onward::Return),
             Kind::ReturnInt { from } => {
@@ -31,12 +31,15 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             }
             Kind::Count { counter } => return T::at_counter(self, counter, past),
             Kind::Slow { slow: Slow::Halt } => return Err(Stop::Halt),
-            Kind::Slow { slow } => self.result_of(slow, past).map(|result| {
-                result
-                    .into_iter()
-                    .for_each(|(to, value)| self.world.memory.set_value(past.registers + to, value));
-                past
-            }),
+            Kind::Slow { slow } => {
+                self.world.witness.set_busy_at(Some(origin));
+                let outcome = self.result_of(slow, past);
+                self.world.witness.set_busy_at(None);
+                if let Ok(Some((to, value))) = outcome {
+                    self.world.memory.set_value(past.registers + to, value);
+                }
+                outcome.map(|_| past)
+            }
             Kind::Call { routine, .. } => self.make_room(routine, position),
             Kind::Dispatch { table, method, key, .. } => {
                 self.dispatch(table, method, int(key)).and_then(|routine| self.make_room(routine, position))
@@ -49,7 +52,8 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             Kind::Bound { a, length } => Err(Fault::Index { index: int(a), length }),
             Kind::Field { object, member, .. } => self.world.field(int(object), member).map(|_| position),
             Kind::Div { .. } | Kind::Mod { .. } => Err(Fault::DivisionByZero),
-            Kind::Push { .. } | Kind::CheckStack { .. } => Err(Fault::OperandOverflow),
+            Kind::Push { .. } => self.make_room_to_push().map(|_| position),
+            Kind::CheckStack { .. } => Err(Fault::OperandOverflow),
             Kind::Pop { .. } => Err(Fault::StackUnderflow),
             Kind::Spend { steps } => self.world.spend(steps).map(|()| past),
             Kind::Poll {} => Err(Fault::Interrupted),
@@ -60,8 +64,8 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
 
     /// Lets the call of `routine` at `position` be tried again, unless it is one too many.
     fn make_room(&mut self, routine: RoutineId, position: Position) -> Result<Position, Fault> {
-        position.link.plus(self.program.routines[routine].step()).check(self.world.memory.layout())?;
-        self.callers.reserve(1);
+        self.world.memory.make_room(position.link.plus(self.program.routines[routine].step()))?;
+        reserve(&mut self.callers, 1)?;
         Ok(position)
     }
 
@@ -84,6 +88,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 Some((to, self.world.memory.value(top, Type::Float)))
             }
             Slow::Fill { ty, from, a, offset, count } => {
+                self.world.poll()?;
                 let (start, value) = (read(self, a, Type::Int).int() + offset, read(self, from, ty));
                 self.world.memory.fill(start, count, value);
                 None
@@ -128,16 +133,19 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
         }
     }
 
-    /// Makes room on the real stack, and returns the address of the new top.
+    /// Returns the depth of the real stack.
+    #[inline]
+    fn make_room_to_push(&mut self) -> Result<i32, Fault> {
+        let depth = self.world.memory.get(OPERAND_DEPTH);
+        self.world.memory.make_room_for_operands(depth as u32 + 1).map(|()| depth)
+    }
+
+    /// Makes the real stack one deeper, and returns the address of the new top.
     #[inline]
     fn grow_stack(&mut self) -> Result<Address, Fault> {
-        let memory = &mut self.world.memory;
-        let depth = memory.get(OPERAND_DEPTH);
-        if depth as u32 >= memory.layout().operand_capacity {
-            return Err(Fault::OperandOverflow);
-        }
-        memory.set(OPERAND_DEPTH, depth + 1);
-        Ok(memory.layout().operands + 2 * depth)
+        let depth = self.make_room_to_push()?;
+        self.world.memory.set(OPERAND_DEPTH, depth + 1);
+        Ok(self.world.memory.layout().operands + 2 * depth)
     }
 
     /// Drops the top of the real stack, and returns the address where it still is.

@@ -13,7 +13,7 @@ use crate::ir::{self, Inst, Operand, Point, Sum, Writes};
 use crate::jit::addresses::Flag;
 use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Ty, Unary, Value};
-use crate::jit::tuning::MAX_INLINE_FILL;
+use crate::jit::tuning::{MAX_INLINE_FILL, MAX_UNPOLLED_FILL};
 
 /// Cells that are safe to touch once `guard` has passed.
 #[derive(Clone, Copy)]
@@ -73,6 +73,9 @@ impl Builder<'_> {
                 return self.store(access, value);
             }
             ir::Op::Fill(sum, count, value) => {
+                if count > MAX_UNPOLLED_FILL {
+                    self.poll();
+                }
                 let cells = count * value.ty().cells() as u32;
                 let area =
                     if sum.terms[0].is_some() { self.frames() } else { Area::cells(sum.offset, cells) };
@@ -94,14 +97,15 @@ impl Builder<'_> {
                 let depth = self.operand(Operand::Var(DEPTH));
                 self.cursor().within(depth, 0, MAX_OPERANDS - held + 1)
             }
-            ir::Op::Poll => {
-                let may_go_on = self.cursor().push(Op::MayGoOn(Flag::Interrupt), &[], Ty::Int);
-                self.guard(may_go_on, Reason::Limit);
-                return;
-            }
+            ir::Op::Poll => return self.poll(),
             _ => unreachable!("{op:?} has a result"),
         };
         self.guard(holds, Reason::Fault);
+    }
+
+    fn poll(&mut self) {
+        let may_go_on = self.cursor().push(Op::MayGoOn(Flag::Interrupt), &[], Ty::Int);
+        self.guard(may_go_on, Reason::Limit);
     }
 
     pub fn sum(&mut self, sum: Sum) -> Value {
@@ -112,7 +116,7 @@ impl Builder<'_> {
     }
 
     fn frames(&self) -> Area {
-        Area::cells(FRAMES, self.job.target.layout.frame_cells)
+        Area::cells(FRAMES, self.job.request.room.frame_cells)
     }
 
     fn access(&mut self, sum: Sum, ty: Ty) -> Access {
@@ -153,12 +157,12 @@ impl Builder<'_> {
 
     /// The place on the real stack that has `depth` values below it.
     fn stack_slot(&mut self, depth: Value) -> Access {
-        let layout = self.job.target.layout;
-        let fits = self.cursor().within(depth, 0, layout.operand_capacity);
+        let (layout, room) = (self.job.target.layout, self.job.request.room);
+        let fits = self.cursor().within(depth, 0, room.operands);
         let guard = Some(self.guard(fits, Reason::Fault));
         let cells = self.cursor().arith_by(Arith::Mul, depth, 2);
         let address = self.cursor().offset(cells, layout.operands);
-        Access { address, area: Area::cells(layout.operands, 2 * layout.operand_capacity), guard }
+        Access { address, area: Area::cells(layout.operands, 2 * room.operands), guard }
     }
 
     fn push(&mut self, operand: Operand) {

@@ -114,7 +114,7 @@ impl<'a> Builder<'a> {
             self.cursor().deeper(given, if place.is_called() { routine.step() } else { Link::default() });
         self.variables.set(self.link_variable(FrameId::ROOT), link);
         self.set_resume(place.point(0));
-        if place.is_called() || self.plan.frames.len() > 1 {
+        if place.is_called() || self.plan.frames.len() > 1 || routine.frame.is_some() {
             self.require_room(link);
         }
         if place.is_called() && self.promotion.has_calls {

@@ -1,6 +1,5 @@
 //! Emits guards, and the cold code that hands a state back to the interpreter.
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 use pila_runtime::layout::transfer;
 use pila_runtime::{Address, Link};
@@ -25,18 +24,9 @@ impl Emitter<'_> {
     }
 
     fn check_room(&mut self, link: Value, exit: ExitId) {
-        let (target, link) = (self.job.target, self.value(link));
-        let too_deep = self.builder.ins().band_imm_u(link, Link::TOO_DEEP as i64);
-        self.exit_if(too_deep, exit);
-        if target.layout.frames_can_overflow {
-            let end = self.builder.ins().ushr_imm_u(link, i64::from(Link::FRAME_SHIFT));
-            let overflows = self.builder.ins().icmp_imm_u(
-                IntCC::UnsignedGreaterThan,
-                end,
-                i64::from(target.layout.frame_cells),
-            );
-            self.exit_if(overflows, exit);
-        }
+        let (link, bits) = (self.value(link), self.job.request.room.excess_bits(&self.job.target.layout));
+        let excess = self.builder.ins().band_imm_u(link, bits as i64);
+        self.exit_if(excess, exit);
     }
 
     pub fn note_tail_call(&mut self, link: Value, block: BlockId) -> Option<clif::Value> {

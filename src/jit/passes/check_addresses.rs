@@ -78,7 +78,7 @@ pub fn spans(job: Job, graph: &Graph) -> Vec<Area> {
     let between = starts.zip(ends).map(|(start, end)| Area::cells(start, (end - start) as u32));
     let heap = (layout.heap_slack > 0).then_some(Area::HEAP);
     between
-        .chain([Area::cells(FRAMES, layout.frame_cells)])
+        .chain([Area::cells(FRAMES, job.request.room.frame_cells)])
         .chain(heap)
         .filter(|span| span.first <= span.last)
         .collect()

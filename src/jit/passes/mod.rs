@@ -124,6 +124,9 @@ impl Pipeline<'_> {
     fn check(&self, step: Step) -> Result<(), Refusal> {
         self.job.budget.spend(self.graph.size());
         self.job.budget.check(self.graph)?;
+        if self.job.target.is_interrupted() {
+            return Err(Refusal::Interrupted);
+        }
         if self.job.target.verifies {
             ssa::verify(self.job, self.graph).map_err(|problem| {
                 Refusal::Failed(format!("after {}, the verifier says: {problem}", step.name()))

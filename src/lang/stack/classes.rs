@@ -57,7 +57,8 @@ pub fn lay_out<'a>(texts: &[ClassText<'a>], found: &mut Declarations<'a>, errors
             match fields.0.last().filter(|(tags, _)| tags.contains(&class.tags.start)) {
                 Some((_, earlier)) if earlier.shape == shape => {}
                 Some((tags, _)) => report_other_shape(name, field_spans[&(member, tags.start)], errors),
-                None if shape.cells() > MAX_OBJECT_CELLS - cells => {
+                // The tag does not count.
+                None if shape.cells() > MAX_OBJECT_CELLS - (cells - 1) => {
                     errors
                         .error(format!("`{}` is too large", name.text), name.span)
                         .help(format!("the limit for an object is {MAX_OBJECT_CELLS} cells"));

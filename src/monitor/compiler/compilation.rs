@@ -5,10 +5,16 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
+use pila_runtime::is_available;
+
+use crate::jit::tuning::COMPILER_HEADROOM_BYTES;
 use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
 
 /// Ample for Cranelift, which recurses over expressions.
 pub const COMPILER_STACK_BYTES: usize = 16 << 20;
+
+/// A delay looks for an interrupt this often.
+const LONGEST_NAP: Duration = Duration::from_millis(10);
 
 pub struct Finished {
     pub request: Request,
@@ -25,10 +31,20 @@ pub fn is_compiling() -> bool {
     IS_COMPILING.get()
 }
 
+/// Whether the system would grant a stack for the compiler, and enough to work with.
+pub fn has_room_for_compiler() -> bool {
+    is_available(COMPILER_STACK_BYTES + COMPILER_HEADROOM_BYTES)
+}
+
 /// Compiles one request, on whichever thread. A panic in the compiler is only a refusal.
 pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: Duration) -> Finished {
     let start = Instant::now();
-    std::thread::sleep(delay);
+    while start.elapsed() < delay && !target.is_interrupted() {
+        std::thread::sleep(delay.saturating_sub(start.elapsed()).min(LONGEST_NAP));
+    }
+    if !is_available(COMPILER_HEADROOM_BYTES) {
+        return Finished { request, time: start..Instant::now(), outcome: Err(Refusal::Shortage) };
+    }
     IS_COMPILING.set(true);
     let outcome =
         catch_unwind(AssertUnwindSafe(|| jit::compile(backend, target, &request))).unwrap_or_else(|panic| {

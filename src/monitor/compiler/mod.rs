@@ -14,7 +14,7 @@ use std::time::Duration;
 pub use compilation::{Finished, is_compiling};
 pub use queue::{Heat, Order, Urgency};
 
-use self::compilation::COMPILER_STACK_BYTES;
+use self::compilation::{COMPILER_STACK_BYTES, has_room_for_compiler};
 use self::threads::Worker;
 use crate::jit::tuning::{LOCKSTEP_REVIEW_INTERVAL, POLL_INTERVAL};
 use crate::jit::{Backend, Pass, Refusal, Target};
@@ -86,6 +86,8 @@ impl Compiler {
         if let State::Unused = self.state {
             self.state = if timing == Timing::AtOnce {
                 State::Here(Box::default())
+            } else if !has_room_for_compiler() {
+                return Err(Refusal::Thread("memory is too short".to_owned()));
             } else {
                 let worker = Worker::start(Arc::clone(&self.target), self.delivery);
                 State::Thread(worker.map_err(|error| Refusal::Thread(error.to_string()))?)
@@ -95,7 +97,11 @@ impl Compiler {
             State::Here(backend) => {
                 // The program may be deep in its own recursion.
                 let compile = || compilation::compile(backend, &self.target, order.request, delay);
-                let finished = stacker::maybe_grow(COMPILER_STACK_BYTES / 8, COMPILER_STACK_BYTES, compile);
+                let finished = match stacker::remaining_stack() {
+                    Some(left) if left >= COMPILER_STACK_BYTES / 8 => compile(),
+                    _ if has_room_for_compiler() => stacker::grow(COMPILER_STACK_BYTES, compile),
+                    _ => return Err(Refusal::Shortage),
+                };
                 self.ready.push_back((self.ticks, finished));
             }
             State::Thread(worker) => {

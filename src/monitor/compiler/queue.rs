@@ -83,6 +83,7 @@ mod tests {
                 is_hurried: false,
                 values: Default::default(),
                 aliased: Vec::new(),
+                room: pila_runtime::Room { depth: 1, frame_cells: 0, operands: 0 },
             };
             queue.push(Order { request, urgency: Urgency { is_hot: true, priority }, heat });
         }

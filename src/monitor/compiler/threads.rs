@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
-use super::compilation::{COMPILER_STACK_BYTES, Finished, compile};
+use super::compilation::{COMPILER_STACK_BYTES, Finished, compile, has_room_for_compiler};
 use super::placement::Elsewhere;
 use super::queue::{Order, Queue};
 use super::{Delivery, Timing};
@@ -74,7 +74,10 @@ impl Team<'_> {
             let is_heard = std::thread::scope(|scope| {
                 let mut threads = 1;
                 loop {
-                    if self.desk().waiting.len() > REQUESTS_FOR_EACH_THREAD * threads && threads < *most {
+                    if self.desk().waiting.len() > REQUESTS_FOR_EACH_THREAD * threads
+                        && threads < *most
+                        && has_room_for_compiler()
+                    {
                         threads += 1;
                         // If it cannot start, there is only more to do here.
                         _ = new_thread().spawn_scoped(scope, || {

@@ -26,7 +26,7 @@ pub struct CandidateState {
     pub reached: u64,
     /// What its counter was last set to.
     armed: u32,
-    /// How many compilations have been asked for: by reviews, and otherwise.
+    /// How many compilations have been asked for: as revisions, and otherwise.
     pub revisions: u32,
     pub attempts: u32,
     pub awaited: Option<Awaited>,
@@ -56,7 +56,7 @@ impl CandidateState {
 pub enum Awaited {
     Ahead,
     Hot,
-    /// A review wants better code than it has.
+    /// A review wants better code than it has, or the stacks have outgrown that.
     Revision,
 }
 

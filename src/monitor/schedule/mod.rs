@@ -10,7 +10,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
-use pila_runtime::Address;
+use pila_runtime::{Address, Room};
 
 pub use candidates::{Awaited, CandidateId, CandidateState, Candidates};
 pub use policy::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
@@ -18,15 +18,15 @@ pub use sample::Running;
 
 use self::review::Sampling;
 use self::sample::Sampler;
-use super::cache::{CodeCache, Installed};
+use super::cache::CodeCache;
 use super::compiler::{Compiler, Delivery, Finished, Heat, Order, Timing, Urgency};
 use super::record::{EventKind, Lane, Recorder};
 use crate::code::VarId;
 use crate::ir::{BlockId, BlockRef, Routine};
 use crate::jit::exit::Exit;
 use crate::jit::tuning::{
-    FAILURES_BEFORE_RECOMPILING, MAX_REGION_SIZE, MAX_SHORT_LOOP_ITERATIONS, MIN_SHORT_LOOP_CALLS,
-    NEAR_REFUSAL_THRESHOLD, SECOND_WAY_THRESHOLD,
+    MAX_REGION_SIZE, MAX_SHORT_LOOP_ITERATIONS, MIN_SHORT_LOOP_CALLS, NEAR_REFUSAL_THRESHOLD,
+    SECOND_WAY_THRESHOLD,
 };
 use crate::jit::{Refusal, Request, Target, UnitId};
 
@@ -39,6 +39,8 @@ pub struct Scheduler<'a> {
     sampling: Sampling,
     /// The globals that a computed address has been seen to reach.
     aliased: Vec<Address>,
+    /// How much of the stacks was usable when the program last changed tier.
+    pub room: Room,
     requests: usize,
 }
 
@@ -55,6 +57,7 @@ impl<'a> Scheduler<'a> {
         let program = Arc::clone(&target.program);
         let mut scheduler = Scheduler {
             compiler: Compiler::new(Arc::clone(&target), delivery),
+            room: Room::first(&target.layout),
             target,
             policy,
             candidates: Candidates::default(),
@@ -175,6 +178,7 @@ impl<'a> Scheduler<'a> {
     /// Notes what the variables of `running` hold. It is at the entry of `id` or, for a procedure, in it.
     pub fn sample(&mut self, id: CandidateId, running: Running) {
         let entry = self[id].entry;
+        self.room = running.memory.room();
         let start = self.candidates.find(BlockRef::entry_of(entry.routine));
         let calls = start.map_or(0, |start| self.candidates.times_reached(start));
         self.candidates.states[id].values = self.sampler.sample(&self.target, entry, calls, running);
@@ -186,12 +190,9 @@ impl<'a> Scheduler<'a> {
         feedback::learn(&self.target, &mut self.aliased, exit, attempt, detail)
     }
 
-    /// Whether `unit` has been wrong often enough to be compiled again, and is not being already.
-    pub fn is_outdated(&self, unit: UnitId, installed: &Installed) -> bool {
-        let state = &self[installed.candidate];
-        installed.failures >= FAILURES_BEFORE_RECOMPILING
-            && state.unit == Some(unit)
-            && state.awaited.is_none()
+    /// Whether `unit` is the newest code of `id`, with none on its way.
+    pub fn is_current(&self, id: CandidateId, unit: UnitId) -> bool {
+        self[id].unit == Some(unit) && self[id].awaited.is_none()
     }
 
     /// Asks for `id` to be compiled. An error means that the compiler is gone for good.
@@ -224,6 +225,7 @@ impl<'a> Scheduler<'a> {
             is_hurried: false,
             values: state.values.clone(),
             aliased: self.aliased.clone(),
+            room: self.room,
         };
         let heat = Heat::default();
         if awaited == Awaited::Hot {

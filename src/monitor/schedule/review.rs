@@ -44,7 +44,7 @@ impl Scheduler<'_> {
                 continue;
             }
             self.sampling.candidates.push(installed.candidate);
-            if state.awaited.is_some() || state.is_refused || state.revisions == MAX_REVISIONS {
+            if state.awaited.is_some() || state.is_refused || state.revisions >= MAX_REVISIONS {
                 continue;
             }
             if installed.unit.bets.iter().any(|bet| bet.is_lost(profile)) {

@@ -4,6 +4,8 @@
 //! the helpers, which are then the only users of the engine until they return.
 #![expect(unsafe_code, reason = "this file is the boundary with native code")]
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use pila_runtime::layout::{CALLEE, HOST, transfer};
 use pila_runtime::{Address, Link, Type, Value};
 
@@ -42,19 +44,31 @@ impl Engine<'_> {
             entry(link, memory.wrapping_offset(registers as isize), body)
         };
         self.world.memory.set_word(HOST, outer_host);
+        if let Some(panic) = self.tiers.crossing.panic.take() {
+            resume_unwind(panic);
+        }
         outcome
     }
 
-    /// The status that native code expects: 1 if the program has stopped, with the reason kept.
-    fn status(&mut self, outcome: Result<(), Stop>) -> u32 {
-        outcome.map_err(|stop| self.tiers.crossing.stop = Some(stop)).is_err().into()
+    /// Does `work` for native code, and returns the status that it expects: 1 if the program has stopped,
+    /// with the reason kept. The embedding program's own code may panic in `work`.
+    #[inline]
+    fn help(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Stop>) -> u32 {
+        if self.tiers.crossing.panic.is_none() {
+            match catch_unwind(AssertUnwindSafe(|| work(self))) {
+                Ok(Ok(())) => return 0,
+                Ok(Err(stop)) => self.tiers.crossing.stop = Some(stop),
+                Err(panic) => self.tiers.crossing.panic = Some(panic),
+            }
+        }
+        1
     }
 
     fn interpret(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Stop>) -> u32 {
         self.tiers.recorder.switch_to(Lane::Interpreter);
-        let outcome = work(self);
+        let status = self.help(work);
         self.tiers.recorder.switch_to(Lane::Native);
-        self.status(outcome)
+        status
     }
 }
 
@@ -71,12 +85,16 @@ extern "C" fn call(engine: &mut Engine, caller: Link) -> u32 {
 
 /// Performs the service that the instruction `at` asks for, through the transfer cells.
 extern "C" fn serve(engine: &mut Engine, at: i32) -> u32 {
-    let service =
-        engine.world.code.instrs[InstrId::from_u32(at as u32)].service().expect("only a service is served");
-    let outcome = engine.serve(service).map(|result| {
-        result.into_iter().for_each(|result| engine.world.memory.set_value(transfer(0), result))
-    });
-    engine.status(outcome.map_err(|fault| Stop::Fault { fault, trace: Vec::new() }))
+    let at = InstrId::from_u32(at as u32);
+    engine.help(|engine| {
+        engine.world.witness.set_busy_at(Some(at));
+        let outcome = engine.serve(engine.world.code.instrs[at].service().expect("only a service is served"));
+        engine.world.witness.set_busy_at(None);
+        if let Some(result) = outcome.map_err(|fault| Stop::Fault { fault, trace: Vec::new() })? {
+            engine.world.memory.set_value(transfer(0), result);
+        }
+        Ok(())
+    })
 }
 
 /// A new object, or 0 if there is no room. The interpreter then tries too, and raises the fault.

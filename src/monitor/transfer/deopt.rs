@@ -2,14 +2,14 @@
 //! the exit saved becomes activations again, one for the unit and one for each inlined call.
 
 use pila_runtime::layout::transfer;
-use pila_runtime::{Address, Link};
+use pila_runtime::{Address, Link, reserve};
 
 use super::{Engine, Landing};
 use crate::interp::Stop;
 use crate::interp::fast::Position;
 use crate::ir::{BlockId, BlockRef, Reg, RoutineId};
 use crate::jit::UnitId;
-use crate::jit::exit::{Activation, DETAIL_SLOT, Exit, ExitId, Reason, Saved};
+use crate::jit::exit::{Activation, Exit, ExitId, Reason, Saved};
 
 impl Engine<'_> {
     /// Takes over at `exit`. The unit's own activation is at `registers`, and has `link`.
@@ -22,6 +22,8 @@ impl Engine<'_> {
     ) -> Result<Landing, Stop> {
         let Exit { reason, origin, state } = self.tiers.cache[id].unit.exits[exit];
         let floor = self.callers.len();
+        let calls = self.count_calls(&self.tiers.cache[id].unit.states[state], link);
+        reserve(&mut self.callers, calls).map_err(|fault| Stop::at(origin, fault))?;
         // Taken out for a while, since rebuilding needs all the rest of the engine.
         let activations = std::mem::take(&mut self.tiers.cache[id].unit.states[state]);
         let (mut position, place) = self.rebuild(&activations, registers, link);
@@ -31,9 +33,15 @@ impl Engine<'_> {
             stop.called_from([origin]);
             return Err(self.unwind(stop, floor));
         }
+        if reason == Reason::Depth {
+            // Its inlined calls need room before the interpreter would. If there is none, that faults in time.
+            let step =
+                self.program.routines[place.routine].step().plus(self.tiers.cache[id].unit.deepest_link);
+            _ = self.world.memory.make_room(position.link.plus(step));
+        }
         // Low fuel fails any check of it that was moved, through no fault of that speculation.
         if !(self.world.refuel() && reason.is_side_exit()) {
-            self.tiers.note_exit(id, exit, self.world.memory.get(transfer(DETAIL_SLOT)));
+            self.tiers.note_exit(id, exit, &self.world.memory);
         }
         // After a side exit the interpreter must do at least the instruction that failed.
         if let Reason::Left(_) = reason {
@@ -62,10 +70,21 @@ impl Engine<'_> {
     }
 
     /// A call that does not fit faults in its caller, who adds the place.
-    fn link_of_call(&self, routine: RoutineId, caller: Link) -> Result<Link, Stop> {
+    fn link_of_call(&mut self, routine: RoutineId, caller: Link) -> Result<Link, Stop> {
         let link = caller.plus(self.program.routines[routine].step());
-        link.check(self.world.memory.layout()).map_err(|fault| Stop::Fault { fault, trace: Vec::new() })?;
+        self.world.memory.make_room(link).map_err(|fault| Stop::Fault { fault, trace: Vec::new() })?;
         Ok(link)
+    }
+
+    /// The most callers that `activations` stand for. The first had `link` when it started.
+    fn count_calls(&self, activations: &[Activation<Saved>], link: Link) -> usize {
+        let deepest = activations.iter().filter_map(|activation| self.saved_link(activation)).next_back();
+        activations.len() + deepest.map_or(0, |deepest| deepest.depth() - link.depth()) as usize
+    }
+
+    fn saved_link(&self, activation: &Activation<Saved>) -> Option<Link> {
+        let Some(Saved::Link(slot)) = activation.link else { return None };
+        Some(Link(self.world.memory.word(transfer(slot))))
     }
 
     /// Makes a caller of each activation but the last, whose position and block are returned. The
@@ -87,10 +106,9 @@ impl Engine<'_> {
 
     fn restore(&mut self, activation: &Activation<Saved>, mut position: Position) -> Position {
         let place = activation.point.block_ref();
-        if let Some(Saved::Link(slot)) = activation.link {
+        if let Some(link) = self.saved_link(activation) {
             // The callers that tail calls left out have nothing to do but return.
-            let (link, notes) =
-                (Link(self.world.memory.word(transfer(slot))), self.world.memory.layout().tail_calls);
+            let notes = self.world.memory.layout().tail_calls;
             while position.link != link {
                 let block =
                     BlockId::from_u32(self.world.memory.get(notes + position.link.depth() as Address) as u32);

@@ -4,6 +4,8 @@ mod bridge;
 mod deopt;
 mod osr;
 
+use std::any::Any;
+
 use pila_runtime::Address;
 
 pub use bridge::address_of_helper;
@@ -23,6 +25,8 @@ pub struct Crossing {
     free_registers: Address,
     /// Why the program stopped, while native frames are unwinding.
     stop: Option<Stop>,
+    /// The same for a panic, which cannot pass through them by itself.
+    panic: Option<Box<dyn Any + Send>>,
 }
 
 impl Crossing {

@@ -25,7 +25,12 @@ pub fn stack(program: &Program) -> String {
     Printer::new(&program.code).program(Some(&*program.source).filter(|_| !is_its_own_source))
 }
 
-/// `text` as the inside of a quoted string of the DOT language.
+/// `text` as the inside of a quoted string of the DOT language. Graphviz rejects a long one, so it is cut.
 fn dot_text(text: &str) -> String {
-    pila_runtime::text::printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    const MOST_CHARACTERS: usize = 200;
+    let text = match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
+    };
+    pila_runtime::text::printable(&text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }

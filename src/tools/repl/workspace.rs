@@ -33,7 +33,7 @@ impl Workspace {
         &mut self,
         entry: &Entry,
         config: &Config,
-        interrupt: &AtomicBool,
+        interrupt: &Arc<AtomicBool>,
         (input, output): (&mut dyn Read, &mut dyn Write),
     ) -> Result<Run, CompileError> {
         let (program, defines) = self.compile(entry)?;

@@ -158,7 +158,7 @@ fn parse(name: &str, word: &str, format: Format) -> Result<Value, StaticError> {
     let unquoted = word.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
     let text = unquoted.filter(|_| format == Format::Char).unwrap_or(word);
     let (mut input, mut output) = (text.as_bytes(), std::io::sink());
-    let mut console = Console::new(&mut input, &mut output, 0);
+    let mut console = Console::new(&mut input, &mut output, Default::default(), 0);
     let value = console.read(name, format).ok();
     let is_whole = !text.contains(is_blank) && console.read(name, Format::Char).is_err();
     value.filter(|_| is_whole).ok_or_else(|| StaticError::BadValue {

@@ -32,9 +32,13 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// `pila` with `arguments`, split at spaces, to be run in the project's root.
+/// `pila` with `arguments`, split at spaces, to be run in the project's root. `PILA_EMULATOR` names a program
+/// that runs it, if this machine cannot.
 pub fn command(arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_pila"));
+    let emulator = std::env::var("PILA_EMULATOR").ok();
+    let mut programs = emulator.as_deref().into_iter().chain([env!("CARGO_BIN_EXE_pila")]);
+    let mut command = Command::new(programs.next().unwrap());
+    command.args(programs);
     command.args(arguments.split_whitespace()).current_dir(project("")).env("NO_COLOR", "1");
     command
 }
@@ -64,4 +68,11 @@ pub fn files_in(folder: &Path) -> Vec<PathBuf> {
         entries.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect();
     files.sort();
     files
+}
+
+pub fn assert_says(outcome: &Outcome, status: i32, text: &str) {
+    assert!(
+        outcome.status == Some(status) && outcome.stderr.contains(text),
+        "expected {status}, {text:?}: {outcome:#?}"
+    );
 }

@@ -1,13 +1,12 @@
 //! What a running instruction can reach, with none of the usual checks.
 //!
 //! That is sound because the encoder only makes jumps that stay in the bytecode and slots that lie in
-//! the frame, and because the layout has room for the frames of every chain of calls that
-//! [`Link::check`] lets through.
+//! the frame, and because the registers of every chain of calls that the [`Room`] holds are usable.
 #![expect(unsafe_code, reason = "checking each register access would halve the interpreter's speed")]
 
 use cranelift_entity::EntityRef;
 use pila_runtime::layout::{FRAMES, HEAP};
-use pila_runtime::{Address, Cell, Layout, Link, Type};
+use pila_runtime::{Address, Cell, Layout, Link, Room, Type};
 
 use crate::interp::World;
 use crate::interp::fast::Position;
@@ -17,6 +16,7 @@ use crate::ir::profile::Observations;
 
 /// Cells from some base: a frame's registers, or all of memory.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Cells(pub *mut Cell);
 
 impl Cells {
@@ -50,11 +50,12 @@ pub struct Context<'c> {
     /// With only this many callers left, a return ends the run.
     pub floor: usize,
     pub layout: Layout,
+    pub room: Room,
     pub first: *const Instruction,
     /// Where the burst starts and, after it, where it ended. Meanwhile only the link is up to date.
     pub position: Position,
-    /// The address that an access is stuck on, if that is what ended the burst.
-    pub bad_address: std::cell::Cell<Option<Address>>,
+    /// The address and type that an access is stuck on, if that is what ended the burst.
+    pub bad_access: std::cell::Cell<Option<(Address, Type)>>,
 }
 
 /// What stays in the processor's registers from one instruction to the next.
@@ -131,10 +132,10 @@ impl<'c> Cpu<'_, 'c> {
         };
         if !fits(0, self.context.layout.memory_cells) {
             std::hint::cold_path();
-            if !fits(FRAMES, self.context.layout.frame_cells)
+            if !fits(FRAMES, self.context.room.frame_cells)
                 && !fits(HEAP, self.context.world.memory.heap_cells())
             {
-                self.context.bad_address.set(Some(address));
+                self.context.bad_access.set(Some((address, ty)));
                 return None;
             }
         }

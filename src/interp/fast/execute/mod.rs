@@ -5,6 +5,7 @@ pub mod steps;
 pub mod threading;
 
 use cranelift_entity::EntityRef;
+use pila_runtime::{Address, Type};
 
 use self::cpu::{Cells, Context};
 use self::threading::Pause;
@@ -17,8 +18,8 @@ const BURST: u32 = if cfg!(debug_assertions) { 32 } else { 1024 };
 impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
     pub(super) fn execute(&mut self, mut position: Position, floor: usize) -> Result<(), Stop> {
         loop {
-            let (stuck, bad_address) = self.run_until_stuck(position, floor);
-            position = match self.unstick(stuck, bad_address)? {
+            let (stuck, bad_access) = self.run_until_stuck(position, floor);
+            position = match self.unstick(stuck, bad_access)? {
                 Onward::Resume(position) => position,
                 Onward::Return if self.callers.len() <= floor => return Ok(()),
                 Onward::Return => self.callers.pop().expect("there are callers above the floor"),
@@ -26,11 +27,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
         }
     }
 
-    fn run_until_stuck(
-        &mut self,
-        position: Position,
-        floor: usize,
-    ) -> (Position, Option<pila_runtime::Address>) {
+    fn run_until_stuck(&mut self, position: Position, floor: usize) -> (Position, Option<(Address, Type)>) {
         let (instructions, memory) = (&self.bytecode.instructions, Cells(self.world.memory.base()));
         let first = instructions.values().as_slice().as_ptr();
         let mut context = Context {
@@ -42,9 +39,10 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             callers: std::mem::take(&mut self.callers),
             floor,
             layout: *self.world.memory.layout(),
+            room: self.world.memory.room(),
             first,
             position,
-            bad_address: None.into(),
+            bad_access: None.into(),
         };
         loop {
             let Position { pc, registers, .. } = context.position;
@@ -53,7 +51,7 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 == Pause::Stuck
             {
                 self.callers = context.callers;
-                return (context.position, context.bad_address.get());
+                return (context.position, context.bad_access.get());
             }
         }
     }

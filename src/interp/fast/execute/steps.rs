@@ -83,8 +83,8 @@ pub fn jump_if<const W: bool>(cpu: &mut Cpu, condition: bool, Leap { distance, s
 #[inline(always)]
 pub fn call(cpu: &mut Cpu, callee: Callee, advance: Slot, resume: Pc) -> Option<Went> {
     let link = cpu.context.position.link.plus(Link::step(callee.frame_cells));
-    // Growing the list is left to `slow`, so that no step ever has to call a function.
-    if !link.fits(&cpu.context.layout) || cpu.context.callers.len() == cpu.context.callers.capacity() {
+    // Making room is left to `slow`, so that no step ever has to call a function.
+    if !cpu.context.room.holds(link) || cpu.context.callers.len() == cpu.context.callers.capacity() {
         return None;
     }
     let caller = Position { pc: resume, registers: cpu.registers(), link: cpu.context.position.link };

@@ -14,15 +14,13 @@ use crate::interp::fast::bytecode::Instruction;
 
 /// Why a burst ended. The context has the position.
 #[derive(PartialEq)]
+#[repr(u8)]
 pub enum Pause {
     /// It was long enough.
     Rested,
     /// The instruction there has not run, and needs more than a step can do.
     Stuck,
 }
-
-/// Takes the instruction, the frame, memory, the context, and how many more functions may run.
-pub type Handler = fn(*const Instruction, Cells, Cells, &mut Context, u32) -> Pause;
 
 pub struct Superinstruction<First, Second>(PhantomData<(First, Second)>);
 
@@ -33,28 +31,47 @@ impl<First: Step, Second: Step> Step for Superinstruction<First, Second> {
     }
 }
 
-pub fn handle<const W: bool, S: Step>(
-    at: *const Instruction,
-    frame: Cells,
-    memory: Cells,
-    context: &mut Context,
-    fuel: u32,
-) -> Pause {
-    let mut cpu = Cpu { at, frame, memory, context };
-    match (S::run::<W>(&mut cpu), fuel.wrapping_sub(1)) {
-        (None, _) => pause(cpu.at, cpu.frame, memory, cpu.context, Pause::Stuck),
-        (_, 0) => pause(cpu.at, cpu.frame, memory, cpu.context, Pause::Rested),
-        (_, fuel) => (cpu.instruction().handler)(cpu.at, cpu.frame, memory, cpu.context, fuel),
-    }
+macro_rules! handlers {
+    ($abi:literal) => {
+        /// Takes the instruction, the frame, memory, the context, and how many more functions may run.
+        pub type Handler = extern $abi fn(*const Instruction, Cells, Cells, &mut Context, u32) -> Pause;
+
+        pub extern $abi fn handle<const W: bool, S: Step>(
+            at: *const Instruction,
+            frame: Cells,
+            memory: Cells,
+            context: &mut Context,
+            fuel: u32,
+        ) -> Pause {
+            let mut cpu = Cpu { at, frame, memory, context };
+            match (S::run::<W>(&mut cpu), fuel.wrapping_sub(1)) {
+                (None, _) => pause(cpu.at, cpu.frame, memory, cpu.context, Pause::Stuck),
+                (_, 0) => pause(cpu.at, cpu.frame, memory, cpu.context, Pause::Rested),
+                (_, fuel) => (cpu.instruction().handler)(cpu.at, cpu.frame, memory, cpu.context, fuel),
+            }
+        }
+
+        #[cold]
+        #[inline(never)]
+        extern $abi fn pause(
+            at: *const Instruction,
+            frame: Cells,
+            memory: Cells,
+            context: &mut Context,
+            reason: Pause,
+        ) -> Pause {
+            context.position = Cpu { at, frame, memory, context }.position();
+            // Otherwise the optimiser sees that this returns its argument, and keeps each caller's frame for it.
+            std::hint::black_box(reason)
+        }
+    };
 }
 
-#[cold]
-#[inline(never)]
-fn pause(at: *const Instruction, frame: Cells, memory: Cells, context: &mut Context, reason: Pause) -> Pause {
-    context.position = Cpu { at, frame, memory, context }.position();
-    // Otherwise the optimiser sees that this returns its argument, and keeps each caller's frame for it.
-    std::hint::black_box(reason)
-}
+// Windows passes only four arguments in registers, and a call with a fifth does not become a jump.
+#[cfg(all(windows, target_arch = "x86_64"))]
+handlers!("sysv64-unwind");
+#[cfg(not(all(windows, target_arch = "x86_64")))]
+handlers!("Rust");
 
 /// Makes all that depends on the list of bytecodes: the enum `Kind`, a [`Step`] for each, and the choice
 /// of a [`Handler`]. `$w` is whether a profile is recorded.

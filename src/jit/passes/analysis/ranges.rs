@@ -36,7 +36,7 @@ pub struct Ranges {
 /// Calls `visit` for each operation, with the ranges that hold just before it. What `visit` adds
 /// through the cursor goes in front of the operation.
 pub fn walk(job: Job, graph: &mut Graph, cfg: &Cfg, mut visit: impl FnMut(&mut Cursor, &Ranges, Value)) {
-    let frame_cells = job.target.layout.frame_cells;
+    let frame_cells = job.request.room.frame_cells;
     let mut ranges =
         Ranges { facts: SecondaryMap::new(), undo: Vec::new(), params: SecondaryMap::new(), frame_cells };
     ranges.facts.resize(graph.nodes.len());

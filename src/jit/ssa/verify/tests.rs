@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use pila_runtime::Layout;
 use pila_runtime::layout::Demand;
+use pila_runtime::{Layout, Room};
 
 use super::verify;
 use crate::ir::profile::Profile;
@@ -32,7 +32,7 @@ fn verdict(damage: impl FnOnce(&mut Graph)) -> String {
         space: CodeSpace::new(limits),
         helpers: |_| 0,
         memory: 0,
-        interrupt: 0,
+        interrupt: Arc::default(),
         is_review_due: false.into(),
         stack_limit: 0,
         passes: Passes::ALL,
@@ -49,6 +49,7 @@ fn verdict(damage: impl FnOnce(&mut Graph)) -> String {
         entry,
         attempt: 0,
         revision: 0,
+        room: Room::first(&target.layout),
         is_hurried: false,
         values: Default::default(),
         aliased: Vec::new(),
