@@ -1,7 +1,6 @@
 //! `pila debug` and `pila run --trace-steps`, driven through standard input.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::process::Stdio;
+use std::io::Read;
 
 use crate::support::Outcome;
 use crate::support::sample::{Folder, LATE_FAULT, SUM};
@@ -163,6 +162,9 @@ fn mistakes_are_explained_and_the_session_goes_on() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_stops_a_running_program() {
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::Stdio;
+
     let folder = Folder::with("ECHO running\nLABEL spin GOTO spin");
     let mut child =
         folder.command("debug p.pila").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
