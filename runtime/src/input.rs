@@ -4,9 +4,10 @@ use std::io::{self, ErrorKind, Read};
 
 use encoding_rs::{Decoder, UTF_8};
 
-use crate::text::{END_MARK, decode_narrow, sniff};
+use crate::text::{END_MARK, decode_narrow, is_blank, sniff};
 
 const READ_BYTES: usize = 1 << 15;
+const ORDER_MARK: char = '\u{feff}';
 
 enum Decoding {
     /// Too little has been read to tell.
@@ -24,6 +25,10 @@ pub(crate) struct Input<'io> {
     text: String,
     /// How much of `text` has been taken.
     position: usize,
+    /// Up to here, what has not been taken is known to be blank.
+    blank_until: usize,
+    /// Whether nothing has been decoded yet, so that a byte-order mark may come.
+    is_at_start: bool,
     ended: bool,
 }
 
@@ -35,6 +40,8 @@ impl<'io> Input<'io> {
             bytes: Vec::new(),
             text: String::new(),
             position: 0,
+            blank_until: 0,
+            is_at_start: true,
             ended: false,
         }
     }
@@ -51,11 +58,23 @@ impl<'io> Input<'io> {
         self.position += c.len_utf8();
     }
 
+    /// All that is at hand, and has not been taken.
+    pub fn ahead(&self) -> &str {
+        &self.text[self.position..]
+    }
+
+    /// Whether all of that is white space. Each character is looked at only once.
+    pub fn has_only_blanks(&mut self) -> bool {
+        let start = self.blank_until.max(self.position);
+        self.blank_until = self.text[start..].find(|c| !is_blank(c)).map_or(self.text.len(), |at| start + at);
+        self.blank_until == self.text.len()
+    }
+
     pub fn has_ended(&self) -> bool {
         self.ended
     }
 
-    /// Reads once more, which may block. All earlier characters must have been taken.
+    /// Reads once more, which may block.
     pub fn refill(&mut self) -> io::Result<()> {
         let kept = self.bytes.len();
         self.bytes.resize(kept + READ_BYTES, 0);
@@ -66,11 +85,16 @@ impl<'io> Input<'io> {
             Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(()),
             Err(error) => return Err(error),
         }
-        self.text.clear();
-        self.position = 0;
+        self.text.drain(..self.position);
+        (self.blank_until, self.position) = (self.blank_until.saturating_sub(self.position), 0);
+        let old = self.text.len();
         self.decode();
-        if let Some(end) = self.text.find(END_MARK) {
-            self.text.truncate(end);
+        if !self.text.is_empty() && std::mem::take(&mut self.is_at_start) && self.text.starts_with(ORDER_MARK)
+        {
+            self.take(ORDER_MARK);
+        }
+        if let Some(end) = self.text[old..].find(END_MARK) {
+            self.text.truncate(old + end);
             self.ended = true;
         }
         Ok(())

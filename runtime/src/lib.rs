@@ -8,6 +8,7 @@
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("Pila needs a 64-bit host: a machine reserves up to 8 GiB of address space");
 
+mod array;
 mod console;
 mod fault;
 mod heap;
@@ -23,9 +24,10 @@ mod room;
 pub mod text;
 mod value;
 
+pub use array::Array;
 pub use console::{Console, Format};
 pub use fault::Fault;
-pub use heap::{Collection, Heap, Pool};
+pub use heap::{Collection, Heap, Pool, SizeClass};
 pub use layout::Layout;
 pub use link::Link;
 pub use mapping::{is_available, reserve};

@@ -26,3 +26,6 @@ pub const MAX_OBJECT_CELLS: u32 = 1 << 26;
 
 /// The most bytes in one word of input.
 pub const MAX_INPUT_WORD: usize = 4096;
+
+/// The most bytes of white space that the test for the end of the input looks past.
+pub const MAX_INPUT_AHEAD: usize = 1 << 24;

@@ -41,7 +41,7 @@ impl Memory {
 
         memory.commit(core)?;
         memory.set_room(Room::first(&layout))?;
-        memory.mapping.expect_use(base.cast(), cells as usize * size_of::<Cell>());
+        memory.expect_use(0, cells);
         memory.cells_mut(0, cells).fill(UNSET);
         memory.set(ROOT_TOP, layout.roots);
         memory.set_word(BASE, base.expose_provenance() as u64);
@@ -210,6 +210,11 @@ impl Memory {
         self.heap_cells = cells;
         self.set(HEAP_CELLS, cells as Cell);
         Ok(())
+    }
+
+    /// Tells the system that all of these cells are about to be written.
+    pub(crate) fn expect_use(&mut self, start: Address, count: u32) {
+        self.mapping.expect_use(self.mapped(start, count).cast(), count as usize * size_of::<Cell>());
     }
 
     /// A pointer to `count` usable cells at `start`.

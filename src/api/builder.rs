@@ -4,7 +4,8 @@ use std::fmt::{Display, Write};
 
 use super::{CompileError, Compiler, Program, Type};
 use crate::code::print::quoted;
-use crate::lang::{Language, is_name};
+use crate::lang::Language;
+use crate::lang::stack::{is_label, is_path};
 
 macro_rules! ops {
     ($($variant:ident = $mnemonic:literal,)*) => {
@@ -37,6 +38,9 @@ ops! {
     FloatDiv = "FDIV", FloatNeg = "FNEG", FloatSqrt = "FSQRT", FloatPrint = "FPRINT", FloatWrite = "FWRITE",
     FloatEq = "FEQ", FloatNe = "FNE", FloatLt = "FLT", FloatLe = "FLE", FloatGt = "FGT", FloatGe = "FGE",
     IntToFloat = "ITOF", FloatToInt = "FTOI",
+    BitAnd = "BAND", BitOr = "BOR", BitXor = "BXOR", BitNot = "BNOT", ShiftLeft = "SHL", ShiftRight = "SHR",
+    UnsignedShiftRight = "USHR", Over = "OVER", Rotate = "ROT", Nothing = "NOP", NewArray = "NEWARRAY",
+    FloatNewArray = "FNEWARRAY", Length = "LENGTH", Index = "INDEX", ReadChar = "CREAD", IsAtEnd = "EOF",
 }
 
 /// Builds stack code one instruction at a time. Errors and faults show it as text, one to a line.
@@ -79,7 +83,7 @@ macro_rules! with_text {
 
 /// What is no name is quoted, so that it is rejected instead of being read as more instructions.
 fn spelt(name: &str) -> String {
-    if name.split('.').all(is_name) { name.to_owned() } else { quoted(name) }
+    if is_path(name) || is_label(name) { name.to_owned() } else { quoted(name) }
 }
 
 fn by_type(ty: Type, int: &'static str, float: &'static str) -> &'static str {
@@ -138,7 +142,8 @@ impl Builder {
     named! {
         character = "CHAR", reference = "REF", zero = "ZERO", push_address = "PUSHA", push_procedure = "PUSHP",
         label = "LABEL", goto = "GOTO", jump_if_zero = "JMPZ", jump_if_not_zero = "JMPNZ",
-        jump_if_positive = "JMPGZ", jump_if_negative = "JMPLZ", input = "INPUT", output = "OUTPUT",
+        jump_if_positive = "JMPGZ", jump_if_negative = "JMPLZ", jump_if_not_negative = "JMPGEZ",
+        jump_if_not_positive = "JMPLEZ", input = "INPUT", output = "OUTPUT",
         call = "CALL", new_object = "NEW", extends = "EXTENDS",
     }
 

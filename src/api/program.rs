@@ -117,8 +117,12 @@ impl Compiler {
 
     /// Compiles `text`, in UTF-8, UTF-16 or Windows-1252. Messages call it `name`.
     pub fn compile(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Program, CompileError> {
-        let (source, language) = self.read(name, text.as_ref())?;
-        match lang::compile(&source, language, &self.options) {
+        let source = read(name, text.as_ref())?;
+        let (language, outcome) = match self.language {
+            Some(language) => (language, lang::compile(&source, language, &self.options)),
+            None => lang::compile_as_found(&source, &self.options),
+        };
+        match outcome {
             Ok(code) => Ok(Program::new(source, code, language)),
             Err(errors) => Err(CompileError::new(source, errors)),
         }
@@ -126,15 +130,19 @@ impl Compiler {
 
     /// Decodes a file, and tells its language.
     pub(crate) fn read(&self, name: &str, bytes: &[u8]) -> Result<(Arc<Source>, Language), CompileError> {
-        let text = decode(bytes).map_err(|cause| {
-            let mut errors = Diagnostics::default();
-            errors.error(cause.to_string(), None);
-            CompileError::new(Arc::new(Source::new(name, String::new())), errors)
-        })?;
-        let source = Arc::new(Source::new(name, text));
-        let language = self.language.unwrap_or_else(|| Language::of(&source));
+        let source = read(name, bytes)?;
+        let language = self.language.unwrap_or_else(|| lang::compile_as_found(&source, &self.options).0);
         Ok((source, language))
     }
+}
+
+fn read(name: &str, bytes: &[u8]) -> Result<Arc<Source>, CompileError> {
+    let text = decode(bytes).map_err(|cause| {
+        let mut errors = Diagnostics::default();
+        errors.error(cause.to_string(), None);
+        CompileError::new(Arc::new(Source::new(name, String::new())), errors)
+    })?;
+    Ok(Arc::new(Source::new(name, text)))
 }
 
 impl fmt::Debug for Compiler {

@@ -26,13 +26,13 @@ pub enum RunErrorKind {
     StackUnderflow,
     /// Too many values on the stack, or calls nested too deep.
     StackOverflow,
-    /// An address or an index out of range.
+    /// An address, an index or the length of a new array is out of range.
     OutOfRange,
     /// The heap is full, or the system refused memory.
     OutOfMemory,
     /// A field, a method or a procedure was wanted of the null reference.
     NullReference,
-    /// A value is not the object or the procedure that was needed.
+    /// A value is not the object, the array or the procedure that was needed.
     Type,
     /// A read found no more input.
     EndOfInput,
@@ -78,6 +78,7 @@ impl RunError {
     /// `trace` has the instruction that faulted, and then each call that led to it.
     pub(crate) fn new(program: &Program, fault: &Fault, trace: &[InstrId]) -> RunError {
         let mut error = RunError::placeless(program, kind_of(fault), fault.to_string());
+        error.diagnostic.help = fault.help();
         // Where these strike is a matter of timing or of buffering, not of the program.
         if !matches!(fault, Fault::Interrupted | Fault::Write(_)) {
             error.diagnostic.span = trace.first().map(|&at| program.code.spans[at]);
@@ -91,6 +92,11 @@ impl RunError {
         let mut error = RunError::placeless(program, RunErrorKind::Timeout, timeout_message(timeout));
         error.diagnostic.span = at.map(|at| program.code.spans[at]);
         error
+    }
+
+    pub(crate) fn with_help(mut self, help: &str) -> RunError {
+        self.diagnostic.help = Some(help.to_owned());
+        self
     }
 
     /// What kind of error it is.
@@ -125,12 +131,17 @@ fn kind_of(fault: &Fault) -> RunErrorKind {
         Fault::NegativeExponent(_) => RunErrorKind::NegativeExponent,
         Fault::StackUnderflow => RunErrorKind::StackUnderflow,
         Fault::OperandOverflow | Fault::CallOverflow | Fault::FrameOverflow => RunErrorKind::StackOverflow,
-        Fault::Address { .. } | Fault::Index { .. } => RunErrorKind::OutOfRange,
-        Fault::HeapFull { .. } | Fault::MemoryRefused { .. } => RunErrorKind::OutOfMemory,
+        Fault::Address { .. } | Fault::Index { .. } | Fault::NegativeLength(_) => RunErrorKind::OutOfRange,
+        Fault::HeapFull { .. } | Fault::MemoryRefused { .. } | Fault::TooManyBlanks => {
+            RunErrorKind::OutOfMemory
+        }
         Fault::NullReference => RunErrorKind::NullReference,
         Fault::NotA(_) | Fault::NoSuchMember { .. } => RunErrorKind::Type,
         Fault::EndOfInput => RunErrorKind::EndOfInput,
-        Fault::NotAnInteger(_) | Fault::IntegerTooLarge(_) | Fault::NotANumber(_) => RunErrorKind::BadInput,
+        Fault::NotAnInteger(_)
+        | Fault::IntegerTooLarge(_)
+        | Fault::NotANumber(_)
+        | Fault::DividedNumber(_) => RunErrorKind::BadInput,
         Fault::Raised(_) => RunErrorKind::Raised,
         Fault::StepLimit => RunErrorKind::StepLimit,
         Fault::OutputLimit(_) => RunErrorKind::OutputLimit,

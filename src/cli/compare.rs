@@ -9,7 +9,7 @@ use pila::tools::compare::{Bench, Comparison, Plan, Progress, Row};
 use pila::tools::report;
 
 use crate::failure::{Failure, Status, print, say};
-use crate::files::{OutputFile, is_typed, open_input};
+use crate::files::{OutputFile, explain_missing_input, is_typed, open_input};
 use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions};
 
 const EXAMPLES: &str = "\
@@ -63,7 +63,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if !comparison.agrees() {
         return Err(Failure::new(Status::Disagreement, "the modes disagree"));
     }
-    let outcome = comparison.error().map_or(Ok(()), |error| Err(Failure::from(error.clone())));
+    let error = comparison
+        .error()
+        .map(|error| explain_missing_input(error.clone(), &args.file, args.input.as_deref()));
+    let outcome = error.map_or(Ok(()), |error| Err(Failure::from(error)));
     let late: Vec<_> = comparison.rows().filter(|row| row.has_timed_out()).map(Row::label).collect();
     if late.is_empty() {
         return outcome;

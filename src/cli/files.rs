@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 
+use pila::{RunError, RunErrorKind};
+
 use crate::failure::Failure;
 use crate::options::is_standard_input;
 
@@ -15,6 +17,21 @@ pub fn open_input(path: Option<&Path>) -> Result<Box<dyn Read>, Failure> {
         }
         None => Box::new(io::stdin()),
     })
+}
+
+/// `error`, with its cause if the input was empty because the program in `file` had used it up.
+pub fn explain_missing_input(error: RunError, file: &Path, input: Option<&Path>) -> RunError {
+    if error.kind() == RunErrorKind::EndOfInput
+        && is_standard_input(file)
+        && input.is_none_or(is_standard_input)
+    {
+        pila::tools::with_help(
+            error,
+            "the program itself came from standard input; give its data with `--input FILE`",
+        )
+    } else {
+        error
+    }
 }
 
 /// Whether [`open_input`] reads from a terminal.

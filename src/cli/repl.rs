@@ -21,10 +21,10 @@ Examples:
   printf 'x := 6\\nx * 7\\n' | pila repl";
 
 const HELP: &str = "\
-Type stack code or Imp. An entry runs as soon as it is complete.
+Type stack code, Dragon or Imp. An entry runs as soon as it is complete.
   :vars            show the global variables
   :stack           show the operand stack, the top last
-  :lang [L]        show the language, or switch to `stack` or `imp`
+  :lang [L]        show the language, or switch to `stack`, `dragon` or `imp`
   :reset           forget all definitions and values
   :help            show this
   :quit            leave; so does Ctrl-D
@@ -67,7 +67,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let interrupt = Arc::new(AtomicBool::new(false));
     let lines = Lines::open(&interrupt)?;
     if lines.is_typed() {
-        say(concat!("Pila ", env!("CARGO_PKG_VERSION"), ". Type stack code or Imp, or :help."));
+        say(concat!("Pila ", env!("CARGO_PKG_VERSION"), ". Type stack code, Dragon or Imp, or :help."));
     }
     let is_interactive = lines.is_typed() && io::stdout().is_terminal();
     let config = args.tiering.tiering().apply(args.machine.config(), args.mode);
@@ -111,6 +111,13 @@ impl Shell<'_> {
                     self.finish_draft()?;
                     return self.command(&command);
                 }
+                if let Some(command) = self.command_without_colon(&line) {
+                    complain(Failure::new(
+                        Status::Usage,
+                        format_args!("a command starts with a colon: write `:{command}`"),
+                    ));
+                    return Ok(ControlFlow::Continue(()));
+                }
                 match self.draft.add(self.lines.count(), &line, self.repl.language) {
                     Ok(Some(entry)) => self.run(&entry)?,
                     Ok(None) => {}
@@ -132,6 +139,19 @@ impl Shell<'_> {
         is_command.then(|| command.to_lowercase())
     }
 
+    /// The command that `line` would be in another shell, unless the user has given its word a meaning.
+    fn command_without_colon(&self, line: &[u8]) -> Option<&'static str> {
+        let word = str::from_utf8(line).ok()?.trim().trim_end_matches("()");
+        if !self.draft.is_empty() || self.repl.defines(word) {
+            return None;
+        }
+        match &*word.to_lowercase() {
+            "help" | "?" => Some("help"),
+            "exit" | "quit" => Some("quit"),
+            _ => None,
+        }
+    }
+
     fn finish_draft(&mut self) -> Result<(), Failure> {
         self.draft.finish().map_or(Ok(()), |entry| self.run(&entry))
     }
@@ -145,7 +165,10 @@ impl Shell<'_> {
             }
             ["lang", name] => match EntryLanguage::ALL.iter().find(|language| language.name() == name) {
                 Some(&language) => self.repl.language = Some(language),
-                None => complain(Failure::new(Status::Usage, "the languages here are `stack` and `imp`")),
+                None => complain(Failure::new(
+                    Status::Usage,
+                    "the languages here are `stack`, `dragon` and `imp`",
+                )),
             },
             ["reset"] => self.repl.reset(),
             ["help" | "h" | "?"] => print(HELP)?,

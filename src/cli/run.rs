@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use pila::tools::oversight::overseen;
+use pila::tools::state::Ledger;
 use pila::tools::{perf_map, steps, testing, trace};
 use pila::{Config, Machine, Mode, Program, Stats};
 
 use crate::failure::{Failure, Status, print, say};
-use crate::files::{OutputFile, open_input};
+use crate::files::{OutputFile, explain_missing_input, open_input};
 use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions, one_of};
 use crate::watchdog::Watchdog;
 use crate::{last_words, stats};
@@ -26,6 +27,13 @@ enum Prompt {
     Auto,
     Always,
     Never,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum State {
+    Variables,
+    /// Also the numbered cells that were written, and the stack; runs as --mode pure
+    All,
 }
 
 #[derive(clap::Args)]
@@ -45,8 +53,8 @@ pub struct Args {
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     prompt: Prompt,
     /// Print each global scalar at the end
-    #[arg(long)]
-    state: bool,
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "variables")]
+    state: Option<State>,
     /// Print the time in each tier, and what was compiled, to standard error
     #[arg(long)]
     stats: bool,
@@ -90,8 +98,15 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine =
         Machine::new(&program, &overseen(args.config(&program), last_words::witness(), started));
-    let outcome = if args.trace_steps {
-        steps::trace(&mut machine, &program, input, io::stdout(), io::stderr())
+    let (shows_all, mut ledger) = (args.state == Some(State::All), Ledger::default());
+    let outcome = if args.trace_steps || shows_all {
+        steps::watch(
+            &mut machine,
+            &program,
+            (input, io::stdout()),
+            &mut ledger,
+            args.trace_steps.then(io::stderr),
+        )
     } else {
         machine.run(input, io::stdout())
     };
@@ -107,9 +122,9 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
         _ = outcome.map_err(|error| Failure::from(error).report());
         return Err(failure);
     }
-    outcome?;
-    if args.state {
-        print(machine.state())?;
+    outcome.map_err(|error| explain_missing_input(error, &args.file, args.input.as_deref()))?;
+    if args.state.is_some() {
+        print(machine.state() + if shows_all { &ledger.text } else { "" })?;
     }
     if args.verify && testing::refused(machine.stats()).iter().any(|refused| refused.is_failure) {
         return Err(Failure::quiet(Status::Disagreement));

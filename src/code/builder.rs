@@ -97,6 +97,18 @@ impl CodeBuilder {
         variable
     }
 
+    /// Makes an integer, and emits the instructions that start it at 0.
+    pub fn zeroed_integer(&mut self, name: &str, span: Span) -> VarId {
+        let variable = self.variable(name, Shape::Int, span);
+        self.start_at_zero(variable, span);
+        variable
+    }
+
+    pub fn start_at_zero(&mut self, variable: VarId, span: Span) {
+        self.emit(Instr::Declare(variable), span);
+        self.emit(Instr::Zero(variable), span);
+    }
+
     /// As [`CodeBuilder::variable`], for one that the user did not declare.
     pub fn hidden_variable(&mut self, name: &str, shape: Shape, span: Span) -> VarId {
         let variable = self.variable(name, shape, span);
@@ -107,6 +119,11 @@ impl CodeBuilder {
     /// Says where the global `variable` keeps its kind, and its value when that is no integer.
     pub fn make_dynamic(&mut self, variable: VarId, parts: super::Dynamic) {
         self.code.dynamics[variable] = Some(parts);
+    }
+
+    /// Says that the source reaches the globals so far only by their addresses.
+    pub fn end_numbered_cells(&mut self) {
+        self.code.numbered_cells = self.code.top().cells;
     }
 
     /// Makes a label, to be placed once with [`Instr::Label`]. Names need not differ.
@@ -178,6 +195,7 @@ impl CodeBuilder {
                 match instr {
                     Instr::Label(label) => code.labels[label].at = at,
                     Instr::PushProc(value) => code.procs[value].is_value = true,
+                    Instr::NewArray(_) => code.classes.provide_for_arrays(),
                     _ => {}
                 }
             }

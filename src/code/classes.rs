@@ -7,7 +7,7 @@ use std::ops::{Index, Range};
 
 use cranelift_entity::PrimaryMap;
 use pila_runtime::layout::HEAP;
-use pila_runtime::{Address, Cell, Fault, Memory, Pool, UNSET};
+use pila_runtime::{Address, Cell, Fault, Memory, Pool, SizeClass, UNSET};
 
 use super::{ClassId, MemberId, ProcId, Shape};
 use crate::source::Span;
@@ -78,6 +78,8 @@ pub struct Classes {
     pub by_tag: Vec<ClassId>,
     /// The object size that each pool serves.
     pub pool_sizes: Vec<u32>,
+    /// The pool for each [`SizeClass`]; none in a program that makes no arrays.
+    pub array_pools: Vec<Pool>,
 }
 
 impl Index<ClassId> for Classes {
@@ -89,6 +91,17 @@ impl Index<ClassId> for Classes {
 }
 
 impl Classes {
+    /// Adds the pools that arrays come from, unless that has been done. They are shared with objects.
+    pub fn provide_for_arrays(&mut self) {
+        for SizeClass { cells, .. } in SizeClass::all().skip(self.array_pools.len()) {
+            let index = self.pool_sizes.iter().position(|&size| size == cells).unwrap_or_else(|| {
+                self.pool_sizes.push(cells);
+                self.pool_sizes.len() - 1
+            });
+            self.array_pools.push(Pool(index as u32));
+        }
+    }
+
     /// `class`, its parent, and so on up.
     pub fn lineage(&self, class: ClassId) -> impl Iterator<Item = &Class> {
         std::iter::successors(Some(&self[class]), |class| class.parent.map(|parent| &self[parent]))

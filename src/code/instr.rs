@@ -24,6 +24,11 @@ pub enum Instr {
     Dup,
     Pop,
     Swap,
+    /// Copies the value under the top.
+    Over,
+    /// Moves the third value to the top.
+    Rotate,
+    Nothing,
     /// Faults unless the top, which stays, is from 0 up to this length.
     Bound(i32),
     Label(LabelId),
@@ -38,6 +43,10 @@ pub enum Instr {
     Call(Callee),
     Return,
     New(ClassId),
+    /// Pops a length, and pushes a reference to that many elements of this type.
+    NewArray(Type),
+    Length,
+    Index,
 }
 
 impl Instr {
@@ -71,6 +80,8 @@ pub enum Test {
     NonZero,
     Positive,
     Negative,
+    NotNegative,
+    NotPositive,
 }
 
 impl Test {
@@ -81,6 +92,8 @@ impl Test {
             Test::NonZero => Comparison::Ne,
             Test::Positive => Comparison::Gt,
             Test::Negative => Comparison::Lt,
+            Test::NotNegative => Comparison::Ge,
+            Test::NotPositive => Comparison::Le,
         }
     }
 }
@@ -98,6 +111,8 @@ pub enum Callee {
     Proc(ProcId),
     /// The method that the class of the path's object gives the path's last name.
     Method(PathId),
+    /// `super.m`: this method on the path's object, which is `this`, whatever its class.
+    Super(PathId, ProcId),
     /// The procedure whose value is popped.
     Indirect,
     /// This method on a new object of this class. It follows the top-level code and has no mnemonic.
@@ -117,6 +132,10 @@ pub enum Service {
     Write(Format),
     /// Reads a value; the text is the name that the prompt asks for.
     Read(Format, TextId),
+    /// Gives the next character, white space too, or -1.
+    ReadCharacter,
+    /// Gives whether only white space is left to read.
+    IsAtEnd,
     Random,
     Host(HostId),
     /// What `INPUT` does for a variable: reads a value for it.
@@ -144,6 +163,8 @@ impl Service {
             Service::Echo(_)
             | Service::Text(_)
             | Service::Read(..)
+            | Service::ReadCharacter
+            | Service::IsAtEnd
             | Service::Random
             | Service::ReadVariable(_) => &[],
         }
@@ -153,6 +174,7 @@ impl Service {
         match self {
             Service::Read(format, _) => Some(format.ty()),
             Service::ReadVariable(variable) => Some(code.variables[variable].shape.ty()),
+            Service::ReadCharacter | Service::IsAtEnd => Some(Type::Int),
             Service::Random => Some(Type::Float),
             Service::Host(host) => code.hosts[host].result,
             _ => None,

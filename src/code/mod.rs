@@ -210,6 +210,8 @@ pub struct Code {
     pub paths: PrimaryMap<PathId, Path>,
     pub texts: PrimaryMap<TextId, String>,
     pub hosts: PrimaryMap<HostId, Host>,
+    /// How many cells, from 0, the source reaches by number and not by name.
+    pub numbered_cells: u32,
     pub dynamics: SecondaryMap<VarId, Option<Dynamic>>,
 }
 

@@ -13,6 +13,13 @@ pub enum IntOp {
     /// Logical, like `Or`: the result is 1 or 0.
     And,
     Or,
+    BitAnd,
+    BitOr,
+    BitXor,
+    /// Shifts are by their right operand modulo 32.
+    ShiftLeft,
+    ShiftRight,
+    UnsignedShiftRight,
 }
 
 impl IntOp {
@@ -29,6 +36,12 @@ impl IntOp {
             IntOp::Pow => a.wrapping_pow(b as u32),
             IntOp::And => i32::from(a != 0 && b != 0),
             IntOp::Or => i32::from(a != 0 || b != 0),
+            IntOp::BitAnd => a & b,
+            IntOp::BitOr => a | b,
+            IntOp::BitXor => a ^ b,
+            IntOp::ShiftLeft => a.wrapping_shl(b as u32),
+            IntOp::ShiftRight => a.wrapping_shr(b as u32),
+            IntOp::UnsignedShiftRight => (a as u32).wrapping_shr(b as u32) as i32,
         })
     }
 }
@@ -134,6 +147,12 @@ impl BinaryOp {
             BinaryOp::Int(IntOp::Pow) => "^",
             BinaryOp::Int(IntOp::And) => "and",
             BinaryOp::Int(IntOp::Or) => "or",
+            BinaryOp::Int(IntOp::BitAnd) => "&",
+            BinaryOp::Int(IntOp::BitOr) => "|",
+            BinaryOp::Int(IntOp::BitXor) => "xor",
+            BinaryOp::Int(IntOp::ShiftLeft) => "<<",
+            BinaryOp::Int(IntOp::ShiftRight) => ">>",
+            BinaryOp::Int(IntOp::UnsignedShiftRight) => ">>>",
             BinaryOp::Compare(test) | BinaryOp::FloatCompare(test) => {
                 ["==", "!=", "<", "<=", ">", ">="][test as usize]
             }
@@ -145,6 +164,8 @@ impl BinaryOp {
         match self {
             BinaryOp::Int(IntOp::Div | IntOp::Mod | IntOp::Pow) => true,
             BinaryOp::Int(IntOp::Add | IntOp::Sub | IntOp::Mul | IntOp::And | IntOp::Or) => false,
+            BinaryOp::Int(IntOp::BitAnd | IntOp::BitOr | IntOp::BitXor) => false,
+            BinaryOp::Int(IntOp::ShiftLeft | IntOp::ShiftRight | IntOp::UnsignedShiftRight) => false,
             BinaryOp::Compare(_) | BinaryOp::Float(_) | BinaryOp::FloatCompare(_) => false,
         }
     }
@@ -164,6 +185,7 @@ impl BinaryOp {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
     Not,
+    BitNot,
     Neg,
     FloatNeg,
     Sqrt,
@@ -175,14 +197,14 @@ pub enum UnaryOp {
 impl UnaryOp {
     pub fn operand_type(self) -> Type {
         match self {
-            UnaryOp::Not | UnaryOp::Neg | UnaryOp::ToFloat => Type::Int,
+            UnaryOp::Not | UnaryOp::BitNot | UnaryOp::Neg | UnaryOp::ToFloat => Type::Int,
             UnaryOp::FloatNeg | UnaryOp::Sqrt | UnaryOp::ToInt => Type::Float,
         }
     }
 
     pub fn result_type(self) -> Type {
         match self {
-            UnaryOp::Not | UnaryOp::Neg | UnaryOp::ToInt => Type::Int,
+            UnaryOp::Not | UnaryOp::BitNot | UnaryOp::Neg | UnaryOp::ToInt => Type::Int,
             UnaryOp::FloatNeg | UnaryOp::Sqrt | UnaryOp::ToFloat => Type::Float,
         }
     }
@@ -191,6 +213,7 @@ impl UnaryOp {
     pub fn apply(self, value: Value) -> Value {
         match self {
             UnaryOp::Not => Value::Int((value.int() == 0).into()),
+            UnaryOp::BitNot => Value::Int(!value.int()),
             UnaryOp::Neg => Value::Int(value.int().wrapping_neg()),
             UnaryOp::FloatNeg => Value::Float(-value.float()),
             UnaryOp::Sqrt => Value::Float(value.float().sqrt()),

@@ -149,7 +149,9 @@ impl<'a> Printer<'a> {
             }
             Instr::Service(Service::Host(host)) => (Mnemonic::Call, &*code.hosts[host].name),
             Instr::Call(Callee::Proc(proc)) => (Mnemonic::Call, &*self.procs[proc]),
-            Instr::Call(Callee::Method(path)) => (Mnemonic::Call, self.place(Place::Field(path))),
+            Instr::Call(Callee::Method(path) | Callee::Super(path, _)) => {
+                (Mnemonic::Call, self.place(Place::Field(path)))
+            }
             Instr::New(class) => (Mnemonic::New, &*code.classes[class].name),
             plain => return Mnemonic::Plain(plain).name().to_owned(),
         };

@@ -126,6 +126,15 @@ impl<'w, 'a> Evaluator<'w, 'a> {
                 let (top, below) = (self.pop()?, self.pop()?);
                 self.stack.extend([top, below]);
             }
+            Instr::Over => {
+                let (top, below) = (self.pop()?, self.pop()?);
+                self.stack.extend([below, top, below]);
+            }
+            Instr::Rotate => {
+                let (top, below, third) = (self.pop()?, self.pop()?, self.pop()?);
+                self.stack.extend([below, top, third]);
+            }
+            Instr::Nothing => {}
             Instr::Bound(length) => {
                 let index = self.pop()?.int();
                 if !(0..length).contains(&index) {
@@ -172,6 +181,20 @@ impl<'w, 'a> Evaluator<'w, 'a> {
                 let (object, address) = (self.new_object(class)?, self.pop()?);
                 self.store(address.int(), Value::Int(object))?;
             }
+            Instr::NewArray(element) => {
+                let length = self.pop()?.int();
+                let array =
+                    self.world.new_array(element, length, self.current.link, |_| cells_of(&self.stack))?;
+                self.stack.push(Value::Int(array));
+            }
+            Instr::Length => {
+                let reference = self.pop()?.int();
+                self.stack.push(Value::Int(self.world.memory.array(reference)?.length));
+            }
+            Instr::Index => {
+                let (index, reference) = (self.pop()?.int(), self.pop()?.int());
+                self.stack.push(Value::Int(self.world.memory.array(reference)?.element_at(index)?));
+            }
         }
         Ok(Some(at.next()))
     }
@@ -213,9 +236,7 @@ impl<'w, 'a> Evaluator<'w, 'a> {
     }
 
     fn new_object(&mut self, class: ClassId) -> Result<Address, Fault> {
-        self.world.new_object(class, self.current.link, |_| {
-            self.stack.iter().flat_map(|value| value.cells()).collect()
-        })
+        self.world.new_object(class, self.current.link, |_| cells_of(&self.stack))
     }
 
     fn serve(&mut self, service: Service) -> Result<(), Fault> {
@@ -239,6 +260,7 @@ impl<'w, 'a> Evaluator<'w, 'a> {
                 let tag = code.classes.tag_of(&self.world.memory, object)?;
                 (code.classes.method(tag, code.paths[path].member)?, Some(object))
             }
+            Callee::Super(path, method) => (method, Some(self.object(path)?)),
             Callee::Main(class, main) => (main, Some(self.new_object(class)?)),
         };
         let body = &code.procs[proc];
@@ -255,4 +277,8 @@ impl<'w, 'a> Evaluator<'w, 'a> {
         }
         Ok(body.body.start)
     }
+}
+
+fn cells_of(stack: &[Value]) -> Vec<Cell> {
+    stack.iter().flat_map(|value| value.cells()).collect()
 }

@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pila_runtime::layout::{FUEL, STEPS_LEFT};
-use pila_runtime::{Address, Cell, Console, Fault, Format, Heap, Link, Memory, Value};
+use pila_runtime::{
+    Address, Array, Cell, Console, Fault, Format, Heap, Link, Memory, Pool, SizeClass, Type, UNSET, Value,
+};
 
 use super::Witness;
 use crate::code::{ClassId, Code, HostId, MemberId, Service, Shape};
@@ -33,6 +35,10 @@ impl World<'_> {
             Service::Print(format) => self.print(arguments[0], format)?,
             Service::Write(format) => self.console.write_value(arguments[0], format)?,
             Service::Read(format, name) => return self.console.read(&texts[name], format).map(Some),
+            Service::ReadCharacter => {
+                return Ok(Some(Value::Int(self.console.next_char()?.map_or(-1, |c| c as i32))));
+            }
+            Service::IsAtEnd => return Ok(Some(Value::Int(self.console.is_at_end()?.into()))),
             Service::Random => return Ok(Some(Value::Float(self.console.random()))),
             Service::Host(host) => return self.call_host(host, arguments),
             Service::ReadVariable(id) => {
@@ -62,7 +68,19 @@ impl World<'_> {
         Ok((reference + field.offset, field.shape))
     }
 
-    /// A new object. If a collection is due, `more_roots` gives the references that the tier holds.
+    /// A block of `pool`, as it was left. If a collection is due, `more_roots` gives the references that the
+    /// tier holds.
+    #[inline]
+    pub fn allocate(
+        &mut self,
+        pool: Pool,
+        link: Link,
+        more_roots: impl FnOnce(&Memory) -> Vec<Cell>,
+    ) -> Result<Address, Fault> {
+        self.poll()?;
+        self.heap.allocate(&mut self.memory, pool, link, more_roots)
+    }
+
     #[inline]
     pub fn new_object(
         &mut self,
@@ -70,11 +88,36 @@ impl World<'_> {
         link: Link,
         more_roots: impl FnOnce(&Memory) -> Vec<Cell>,
     ) -> Result<Address, Fault> {
-        self.poll()?;
-        let classes = &self.code.classes;
-        let object = self.heap.allocate(&mut self.memory, classes[class].pool, link, more_roots)?;
-        classes.initialize(&mut self.memory, object, class);
+        let object = self.allocate(self.code.classes[class].pool, link, more_roots)?;
+        self.code.classes.initialize(&mut self.memory, object, class);
         Ok(object)
+    }
+
+    pub fn new_array(
+        &mut self,
+        element: Type,
+        length: i32,
+        link: Link,
+        more_roots: impl FnOnce(&Memory) -> Vec<Cell>,
+    ) -> Result<Address, Fault> {
+        let count = u32::try_from(length).map_err(|_| Fault::NegativeLength(length))?;
+        let cells = (count * element.cells() as u32).saturating_add(Array::HEADER_CELLS as u32);
+        let array = match SizeClass::of(cells) {
+            Some(class) => {
+                let block = self.allocate(self.code.classes.array_pools[class.index], link, more_roots)?;
+                // The collector scans the whole block.
+                self.memory.cells_mut(block + cells as Address, class.cells - cells).fill(UNSET);
+                block
+            }
+            None => {
+                self.poll()?;
+                self.heap.allocate_large(&mut self.memory, cells, link, more_roots)?
+            }
+        };
+        self.memory.set(array, Array::tag(element));
+        self.memory.set(array + Array::LENGTH_OFFSET, length);
+        self.memory.fill(array + Array::HEADER_CELLS, count, Value::whole(element, UNSET));
+        Ok(array)
     }
 
     /// Charges a basic block's steps, unless they are more than are left.

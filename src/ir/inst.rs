@@ -55,7 +55,7 @@ pub struct Sum {
     /// Filled from the front.
     pub terms: [Option<Var>; 2],
     pub offset: i32,
-    /// Whether it is known to be the address of a field or a local, and so needs no check.
+    /// Whether it is known to be the address of a field, an element or a local, and so needs no check.
     pub is_trusted: bool,
 }
 
@@ -100,6 +100,11 @@ pub enum Op {
     /// The address of a field of an object.
     Field(Operand, MemberId),
     New(ClassId, Box<Roots>),
+    /// An array of this many elements.
+    NewArray(Type, Operand, Box<Roots>),
+    Length(Operand),
+    /// The address of an element of an array.
+    Index(Operand, Operand),
     /// Puts a value on the real operand stack.
     Push(Operand),
     Pop,
@@ -120,12 +125,14 @@ impl Op {
             | Op::Reinterpret(a)
             | Op::Bound(a, _)
             | Op::Field(a, _)
+            | Op::Length(a)
             | Op::Push(a) => a.var().into_iter().collect(),
-            Op::Binary(_, a, b) => a.var().into_iter().chain(b.var()).collect(),
+            Op::Binary(_, a, b) | Op::Index(a, b) => a.var().into_iter().chain(b.var()).collect(),
             Op::Load(address) | Op::Fill(address, ..) => address.vars().collect(),
             Op::Store(address, value) => address.vars().chain(value.var()).collect(),
             Op::Service(_, arguments) => arguments.iter().filter_map(|argument| argument.var()).collect(),
             Op::New(_, roots) => roots.vars().collect(),
+            Op::NewArray(_, length, roots) => roots.vars().chain(length.var()).collect(),
             Op::Frame | Op::Pop | Op::CheckStack(_) | Op::Spend(_) | Op::Poll => SmallVec::new(),
         }
     }

@@ -84,6 +84,9 @@ impl RoutinePrinter<'_> {
                 format!("&{}.{}", self.operand(object), classes.members[member].name)
             }
             Op::New(class, _) => format!("new {}", classes[class].name),
+            Op::NewArray(_, length, _) => format!("{} {}", mnemonic().to_lowercase(), self.operand(length)),
+            Op::Length(array) => format!("length of {}", self.operand(array)),
+            Op::Index(array, index) => format!("&{}[{}]", self.operand(array), self.operand(index)),
             Op::Push(value) => format!("push {}", self.operand(value)),
             Op::Pop => "pop".to_owned(),
             Op::CheckStack(_) => "check stack".to_owned(),

@@ -19,7 +19,7 @@ pub enum Speculation {
     /// A computed address stays in the span where it was last seen, and so misses every variable
     /// that is held in a register.
     AddressSpan,
-    /// A divisor, a receiver's class or a procedure value never changes.
+    /// A divisor, a receiver's class, the type of an array or a procedure value never changes.
     SteadyValue,
     /// A dividend is never negative.
     NonNegative,

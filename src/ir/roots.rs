@@ -1,7 +1,7 @@
 //! What an activation must show to the collector.
 //!
 //! The roots of a machine are its memory, its operand stack and the locals of its active calls. Lowering
-//! takes locals and the top of the stack out of memory, so at each *safepoint*, a `NEW` or a call that
+//! takes locals and the top of the stack out of memory, so at each *safepoint*, an allocation or a call that
 //! can lead to one, it lists what it has taken. Both tiers show exactly that list.
 //!
 //! Liveness does not decide it: a local that is never read again still keeps its object, and so does
@@ -85,7 +85,7 @@ impl Block {
     /// The roots of instruction number `index`, or of the terminator, if that is a safepoint.
     pub fn roots(&self, index: usize) -> Option<&Roots> {
         match (self.insts.get(index).map(|inst| &inst.op), &self.terminator) {
-            (Some(Op::New(_, roots)), _) => Some(roots),
+            (Some(Op::New(_, roots) | Op::NewArray(.., roots)), _) => Some(roots),
             (None, Terminator::Call(call)) => call.roots.as_ref(),
             _ => None,
         }

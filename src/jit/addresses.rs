@@ -14,6 +14,7 @@ pub enum Helper {
     Initialize,
     Fill,
     Power,
+    NewArray,
 }
 
 /// A byte that another thread sets, to have native code leave.

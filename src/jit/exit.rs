@@ -92,7 +92,7 @@ impl fmt::Display for Reason {
                 "a computed address left the span where it was expected"
             }
             Reason::Misspeculated(Speculation::SteadyValue) => {
-                "a divisor, a class or a procedure value changed"
+                "a divisor, a class, an array's type or a procedure value changed"
             }
             Reason::Misspeculated(Speculation::NonNegative) => {
                 "a division met an operand that is not positive"

@@ -2,7 +2,7 @@
 
 use pila_runtime::Address as Cell;
 
-use super::{Language, Options, dragon, stack};
+use super::{Language, Options, dragon, stack, three_address};
 use crate::code::print::Printer;
 use crate::code::{Code, Instr, ProcId, Shape, Variable};
 use crate::source::{Diagnostics, Source, Span};
@@ -41,6 +41,7 @@ impl LexemeClass {
     pub(super) fn of_argument(word: &str) -> LexemeClass {
         match super::scan::parse_number::<f64>(word) {
             _ if word.starts_with(super::scan::starts_name) => LexemeClass::Identifier,
+            _ if super::scan::parse_integer(word).is_ok() => LexemeClass::Integer,
             Ok(_) if word.contains(['.', 'e', 'E']) => LexemeClass::Real,
             Ok(_) => LexemeClass::Integer,
             Err(_) => LexemeClass::String,
@@ -115,6 +116,7 @@ pub fn lexemes(source: &Source, language: Language, options: &Options) -> Result
     let lexemes = match language.frontend() {
         Some(frontend) => return frontend.lexemes(source.text(), options.spec),
         None if language == Language::Dragon => dragon::lexemes(source.text(), &mut errors),
+        None if language == Language::ThreeAddress => three_address::lexemes(source.text(), &mut errors),
         None => stack::lexemes(source.text(), &mut errors),
     };
     if errors.is_empty() { Ok(lexemes) } else { Err(errors) }

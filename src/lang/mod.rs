@@ -1,22 +1,22 @@
 //! The languages: one folder each, all compiling to stack code.
 
 mod cuned;
+mod detect;
 pub mod dragon;
 pub mod entry;
 mod imp;
 pub mod inspect;
 mod scan;
 mod simple;
-mod stack;
+pub mod stack;
+mod three_address;
 mod tree;
-
-use std::path::Path;
 
 use crate::code::{Code, Host};
 use crate::source::{Diagnostics, Source};
 
 pub use cuned::Spec;
-pub use scan::is_name;
+pub use detect::compile_as_found;
 
 /// A language that Pila runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,20 +24,28 @@ pub use scan::is_name;
 pub enum Language {
     /// The machine's own stack code.
     Stack,
-    /// The abstract stack machine of the Dragon book, in Spanish.
+    /// The abstract stack machine of the Dragon book, in Spanish, English or French.
     Dragon,
     /// A subset of C for compiler courses.
     Cuned,
-    /// The While language, grown into a small Pascal.
+    /// The While language, with types, arrays and routines.
     Imp,
     /// A small language with dynamic types.
     Simple,
+    /// The three-address code of the textbooks.
+    ThreeAddress,
 }
 
 impl Language {
     /// Every language.
-    pub const ALL: &[Language] =
-        &[Language::Stack, Language::Dragon, Language::Cuned, Language::Imp, Language::Simple];
+    pub const ALL: &[Language] = &[
+        Language::Stack,
+        Language::Dragon,
+        Language::Cuned,
+        Language::Imp,
+        Language::Simple,
+        Language::ThreeAddress,
+    ];
 
     /// The name that `--lang` takes.
     pub fn name(self) -> &'static str {
@@ -47,6 +55,7 @@ impl Language {
             Language::Cuned => "cuned",
             Language::Imp => "imp",
             Language::Simple => "simple",
+            Language::ThreeAddress => "three-address",
         }
     }
 
@@ -58,34 +67,14 @@ impl Language {
             Language::Cuned => "cuned",
             Language::Imp => "imp",
             Language::Simple => "smp",
-        }
-    }
-
-    /// The language that the extension of `source` names or, failing that, that its text looks like.
-    pub(crate) fn of(source: &Source) -> Language {
-        let extension = Path::new(source.name()).extension().unwrap_or_default();
-        let named =
-            Language::ALL.iter().find(|language| extension.eq_ignore_ascii_case(language.extension()));
-        let recognized = || Language::ALL.iter().find(|language| language.claims(source.text()));
-        named.or_else(recognized).copied().unwrap_or(Language::Stack)
-    }
-
-    /// Whether `text` looks like this language. The first in [`Language::ALL`] to claim a text gets it.
-    fn claims(self, text: &str) -> bool {
-        match self {
-            // It gets what no other language claims.
-            Language::Stack => false,
-            Language::Dragon => dragon::resembles(text),
-            Language::Cuned => cuned::resembles(text),
-            Language::Imp => imp::resembles(text),
-            Language::Simple => simple::resembles(text),
+            Language::ThreeAddress => "tac",
         }
     }
 
     /// Its way through the trees, unless it is a language of instructions.
     fn frontend(self) -> Option<&'static tree::Frontend> {
         match self {
-            Language::Stack | Language::Dragon => None,
+            Language::Stack | Language::Dragon | Language::ThreeAddress => None,
             Language::Cuned => Some(&cuned::FRONTEND),
             Language::Imp => Some(&imp::FRONTEND),
             Language::Simple => Some(&simple::FRONTEND),
@@ -108,6 +97,7 @@ pub fn compile(source: &Source, language: Language, options: &Options) -> Result
     let code = match language.frontend() {
         Some(frontend) => return frontend.compile(source.text(), options.spec),
         None if language == Language::Dragon => dragon::compile(source, &mut errors),
+        None if language == Language::ThreeAddress => three_address::compile(source, &mut errors),
         None => stack::compile(source, options, &mut errors),
     };
     if errors.is_empty() { Ok(code) } else { Err(errors) }

@@ -37,6 +37,16 @@ pub fn parse_number<T: std::str::FromStr>(text: &str) -> Result<T, T::Err> {
     if text.is_ascii() { text.parse() } else { text.chars().map(plain).collect::<String>().parse() }
 }
 
+/// Parses a decimal integer, or a hexadecimal one, which gives all 32 bits.
+pub fn parse_integer(text: &str) -> Result<i32, ParseIntError> {
+    let magnitude = text.strip_prefix(is_minus).unwrap_or(text);
+    match magnitude.strip_prefix("0x").or(magnitude.strip_prefix("0X")).filter(|hex| !hex.starts_with('+')) {
+        Some(hex) if magnitude == text => u32::from_str_radix(hex, 16).map(|bits| bits as i32),
+        Some(hex) => i32::from_str_radix(&format!("-{hex}"), 16),
+        None => parse_number(text),
+    }
+}
+
 /// If `text` failed to parse only because it is too large, reports that and returns true.
 pub fn report_overflow(error: &ParseIntError, text: &str, span: Span, errors: &mut Diagnostics) -> bool {
     let overflows = matches!(error.kind(), IntErrorKind::PosOverflow | IntErrorKind::NegOverflow);
@@ -75,6 +85,11 @@ pub struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Self {
         Scanner { text, position: 0 }
+    }
+
+    /// A scanner that starts at `position`.
+    pub fn at(text: &'a str, position: usize) -> Self {
+        Scanner { text, position }
     }
 
     pub fn position(&self) -> usize {
@@ -133,6 +148,15 @@ impl<'a> Scanner<'a> {
                 return Ok(());
             }
         }
+    }
+
+    /// The same for a language of lines. Says whether one ended among them.
+    pub fn skip_to_next_word(&mut self, errors: &mut Diagnostics) -> bool {
+        let start = self.position;
+        if let Err(Malformed { message, span }) = self.skip_blanks() {
+            errors.error(message, span);
+        }
+        self.peek().is_none() || self.text[start..self.position].contains('\n')
     }
 
     /// Skips the `/* ... */` that comes next, with the comments inside it.

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::suggest::LONGEST_NAME;
-use super::{Span, nearest};
+use super::{Span, misspelt, nearest};
 
 /// Errors past this many are counted but not shown.
 pub const MAX_REPORTED: usize = 1000;
@@ -87,6 +87,16 @@ impl Diagnostics {
         let meant = nearest(name, candidates.into_iter().take_while(can_afford));
         // A search that was cut short may have missed a better name.
         if work.get() <= MAX_SUGGESTION_WORK { meant } else { None }
+    }
+
+    /// As [`Diagnostics::nearest`], for a word of the language itself.
+    pub fn misspelt<'a>(&self, word: &str, vocabulary: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+        if self.count < MAX_SUGGESTED { misspelt(word, vocabulary) } else { None }
+    }
+
+    /// Where the first error in the text starts.
+    pub fn first_place(&self) -> Option<u32> {
+        self.list.iter().filter_map(|error| Some(error.span?.start)).min()
     }
 
     /// How many errors there are, shown or not.

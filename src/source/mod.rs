@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use render::Colors;
-pub use suggest::nearest;
+pub use suggest::{misspelt, nearest};
 
 /// The largest source file, in bytes.
 pub const MAX_SOURCE_BYTES: usize = 32 << 20;

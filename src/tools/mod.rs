@@ -13,6 +13,7 @@ pub mod perf_map;
 pub mod repl;
 pub mod report;
 pub mod specialize;
+pub mod state;
 pub mod steps;
 pub mod testing;
 pub mod tiering;
@@ -24,3 +25,8 @@ pub use pila_runtime::text::printable;
 pub use crate::jit::tuning::DEFAULT_THRESHOLD;
 pub use crate::monitor::is_compiling;
 pub use crate::source::MAX_SOURCE_BYTES;
+
+/// `error`, with a line of advice.
+pub fn with_help(error: crate::RunError, help: &str) -> crate::RunError {
+    error.with_help(help)
+}

@@ -4,6 +4,7 @@ use std::io::{BufWriter, Read, Write};
 
 use pila_runtime::{Fault, Value};
 
+use super::state::Ledger;
 use crate::code::print::Printer;
 use crate::interp::Stop;
 use crate::interp::pure::Evaluator;
@@ -12,27 +13,32 @@ use crate::{Machine, Program, RunError};
 /// How many values from the top of the stack fit on a line.
 pub(super) const VALUES_SHOWN: usize = 8;
 
-/// Runs `machine`, which holds `program`, on the pure evaluator and writes each step to `trace`.
-pub fn trace(
+/// Runs `machine`, which holds `program`, on the pure evaluator. `ledger` sees each step, and so does any `trace`.
+pub fn watch(
     machine: &mut Machine,
     program: &Program,
-    mut input: impl Read,
-    mut output: impl Write,
-    trace: impl Write,
+    (mut input, mut output): (impl Read, impl Write),
+    ledger: &mut Ledger,
+    trace: Option<impl Write>,
 ) -> Result<(), RunError> {
-    let (printer, mut trace) = (Printer::new(&program.code), BufWriter::new(trace));
-    machine.evaluate(&mut input, &mut output, |evaluator| {
-        follow(evaluator, program, &printer, &mut trace)
-            .unwrap_or_else(|fault| Stop::Fault { fault, trace: Vec::new() })
+    machine.evaluate(&mut input, &mut output, |evaluator| match trace {
+        Some(trace) => follow(evaluator, program, ledger, &mut BufWriter::new(trace))
+            .unwrap_or_else(|fault| Stop::Fault { fault, trace: Vec::new() }),
+        None => loop {
+            if let Some(stop) = ledger.step(evaluator) {
+                break stop;
+            }
+        },
     })
 }
 
 fn follow(
     evaluator: &mut Evaluator,
     program: &Program,
-    printer: &Printer,
+    ledger: &mut Ledger,
     trace: &mut impl Write,
 ) -> Result<Stop, Fault> {
+    let printer = Printer::new(&program.code);
     let Program { code, source, .. } = program;
     loop {
         let at = evaluator.current.at;
@@ -40,7 +46,7 @@ fn follow(
         if code.instrs[at].service().is_some() {
             trace.flush().map_err(Fault::Write)?;
         }
-        let stop = evaluator.step();
+        let stop = ledger.step(evaluator);
         evaluator.world.console.flush()?;
         let after = match stop {
             Some(Stop::Fault { .. }) => "stopped".to_owned(),

@@ -102,7 +102,10 @@ fn operands_with_effects_keep_their_order() {
 
 #[test]
 fn temporaries_avoid_the_names_of_variables() {
-    assert_eq!(show("three-address", "INT t1 PUSHA t1 LOAD NEG PRINT"), "tt1 := - t1 | write tt1 | halt");
+    assert_eq!(
+        show("three-address", "INT t1 PUSHA t1 LOAD NEG PRINT"),
+        "t1 := -1 | tt1 := - t1 | write tt1 | halt"
+    );
 }
 
 #[test]
@@ -145,6 +148,9 @@ fn what_dragon_lacks_is_named_with_its_place() {
         ("PUSHC 70 LOAD", "references or computed addresses", "1:10"),
         ("PROC p CALL p ENDPROC CALL p", "recursion", "1:8"),
         ("PROC p ENDPROC PUSHP p CALLI", "procedures as values", "1:16"),
+        ("PUSHC 1 BNOT", "operations on bits", "1:9"),
+        ("PUSHC 1 NEWARRAY", "arrays", "1:9"),
+        ("EOF", "test for the end", "1:1"),
         ("RANDOM", "random numbers", "1:1"),
         ("TEXT x= PUSHC 1 PRINT", "way to print part of a line", "1:1"),
     ] {

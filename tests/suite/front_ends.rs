@@ -137,6 +137,32 @@ fn each_test_program_is_told_by_its_text() {
 }
 
 #[test]
+fn languages_that_share_words_are_told_apart() {
+    for (name, text, language) in [
+        ("a", "push 1\nlabel a\npop\nhalt", Language::Dragon),
+        ("a", "label a\ngoto a", Language::Stack),
+        ("a", "LABEL\nalto\nECHO\npush\nGOTO\nalto", Language::Stack),
+        ("a", "; Counts.\nskip:\nwhile:\nend:\nPUSHC 1 ; and no more", Language::Stack),
+        ("a", "mete 1\nvea nop\nvea index\nnop\nindex", Language::Dragon),
+        ("a", "x := 1", Language::Imp),
+        ("a", "READ x; PRINT x", Language::Imp),
+        ("a", "procedure push(n : int)\n{ skip }\npush(1);\npush(2)", Language::Imp),
+        ("a", "t1 := 2 * n\nwrite t1\nhalt", Language::ThreeAddress),
+        ("a", "read x\nx = x + 1", Language::ThreeAddress),
+        ("a.tac", "PUSHC 1 PRINT", Language::Stack),
+        ("a.tac", "int x; void main() { }", Language::Cuned),
+    ] {
+        assert_eq!(
+            Program::compile(name, text).map(|program| program.language()).ok(),
+            Some(language),
+            "{text}"
+        );
+    }
+    // To stack code this is one declaration and a comment.
+    assert!(Program::compile("a", "int x; void main() { printi(y); }").is_err());
+}
+
+#[test]
 fn the_library_reads_a_dynamic_variable_by_its_type() {
     let program = Program::compile("x.smp", "program P { var x; x = 3; x = x / 2.0; }").unwrap();
     let mut machine = Machine::new(&program, &Config::new());

@@ -144,5 +144,6 @@ fn programs_with_procedures_and_floats_agree() {
 
 #[test]
 fn programs_with_objects_agree() {
-    assert!(try_seeds(Dialect::Objects).collections > 1000);
+    let reach = try_seeds(Dialect::Objects);
+    assert!(reach.collections > 1000 && reach.passes.contains(&Pass::Vectorize));
 }

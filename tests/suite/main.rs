@@ -9,6 +9,7 @@ mod front_ends;
 mod fuzzed;
 mod generated;
 mod generator;
+mod hints;
 mod library;
 mod limits;
 mod observing;

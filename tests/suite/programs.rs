@@ -111,13 +111,16 @@ fn check_native(oracle: &Outcome, run: impl Fn(&str) -> Outcome) -> Result<(), S
     Ok(())
 }
 
-/// The program's stack code must do what the program does, and so must its Dragon code if it has any.
+/// The program's stack code must do what the program does, and so must its Dragon code if it has any, and its
+/// three-address code if it has only integer scalars.
 fn check_listing(path: &Path, expected: &Expectations, oracle: &Outcome) -> Result<(), String> {
     // These options are about the source text, which the listing no longer is.
     if ["--state", "--lang", "--spec"].iter().any(|option| expected.args.contains(option)) {
         return Ok(());
     }
-    for language in ["stack", "dragon"] {
+    let can_list_three_addresses = has_only_integer_scalars(path);
+    for language in ["stack", "dragon"].into_iter().chain(can_list_three_addresses.then_some("three-address"))
+    {
         let shown = finish(command("show").arg(language).arg(path), "");
         if shown.status == Some(3) && shown.stderr.contains("the Dragon machine has no") {
             continue;
@@ -131,6 +134,13 @@ fn check_listing(path: &Path, expected: &Expectations, oracle: &Outcome) -> Resu
         }
     }
     Ok(())
+}
+
+/// Dragon has no other kind of value, and its listing has no procedure unless the stack code has.
+fn has_only_integer_scalars(path: &Path) -> bool {
+    let [stack, dragon] =
+        ["stack", "dragon"].map(|listing| finish(command("show").arg(listing).arg(path), ""));
+    dragon.status == Some(0) && !["PROC ", "ARRAY ", "dato_"].iter().any(|word| stack.stdout.contains(word))
 }
 
 fn check_folder(folder: &str) {
@@ -151,6 +161,11 @@ fn dragon() {
 }
 
 #[test]
+fn three_address_code() {
+    check_folder("three-address");
+}
+
+#[test]
 fn cuned() {
     check_folder("cuned");
 }
@@ -163,6 +178,19 @@ fn imp() {
 #[test]
 fn simple() {
     check_folder("simple");
+}
+
+#[test]
+fn the_programs_for_compiler_writers_do_what_they_say() {
+    let page = std::fs::read_to_string(project("docs/targeting.md")).unwrap();
+    let programs: Vec<_> =
+        page.split("```text\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    assert_eq!(programs.len(), 2);
+    for text in programs {
+        let file = tempfile::NamedTempFile::with_suffix(".pila").unwrap();
+        std::fs::write(&file, text).unwrap();
+        check(file.path()).unwrap_or_else(|complaint| panic!("{text}{complaint}"));
+    }
 }
 
 #[test]

@@ -13,6 +13,7 @@ const PROGRAMS: &[(&str, &str)] = &[
         "void main() {\n  int año = 0 - 5; printc(\"señal\");\n  printi(año - -2); printi(año / 0);\n}\n",
     ),
     ("imp", "read año;\nwrite \"señal\"; write año - -2;\nwrite año / 0\n"),
+    ("tac", "read año\nwrite \"señal\"\nt = año - -2\nwrite t\nt = año / 0\n"),
     ("smp", "program Señal {\n  var año; año = -5; println año - -2;\n  println año / 0;\n}\n"),
 ];
 
@@ -80,6 +81,26 @@ fn input_means_the_same_however_it_is_saved() {
         let mut output = Vec::new();
         pila::Machine::new(&program, &pila::Config::new()).run(&bytes[..], &mut output).unwrap();
         assert_eq!(String::from_utf8_lossy(&output), "n = -12\nx = -0.25\nc = ñ\n", "{way}");
+    }
+}
+
+#[test]
+fn raw_input_is_decoded_but_keeps_its_blanks() {
+    /// Gives one byte at each read.
+    struct Trickle<'a>(&'a [u8]);
+
+    impl std::io::Read for Trickle<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            self.0.read(&mut buffer[..1])
+        }
+    }
+
+    let copy = "LABEL a EOF POP CREAD DUP JMPLZ end CWRITE GOTO a LABEL end";
+    let (program, text) = (pila::Program::compile("t.pila", copy).unwrap(), "a \t ñ\r\n  \n");
+    for (way, bytes) in ways_to_save(text).into_iter().take(6) {
+        let mut output = Vec::new();
+        pila::Machine::new(&program, &pila::Config::new()).run(Trickle(&bytes), &mut output).unwrap();
+        assert_eq!(String::from_utf8_lossy(&output), text, "{way}");
     }
 }
 

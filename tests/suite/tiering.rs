@@ -302,3 +302,19 @@ fn a_chain_of_tests_of_scattered_keys_is_searched() {
     assert!(stats.units[0].passes.contains(&Pass::JumpTables));
     assert!(!stats.units[0].clif.as_ref().unwrap().contains("br_table"));
 }
+
+#[test]
+fn a_loop_over_an_array_in_the_heap_loses_its_checks_and_is_vectorised() {
+    for (make, body) in [
+        ("NEWARRAY", "DUP LOAD PUSHC 3 SWAP USHR PUSHA i LOAD BXOR STORE"),
+        ("FNEWARRAY", "DUP FLOAD PUSHF 0.5 FMUL FSTORE"),
+    ] {
+        let declarations = format!("REF v PUSHA v PUSHC 5001 {make} STORE");
+        let text = counting_down(&declarations, 5000, &format!("PUSHA v LOAD PUSHA i LOAD INDEX {body}"), "");
+        for config in [jit(100), Config::new().mode(Mode::Eager)] {
+            let (_, stats) = run(&text, config);
+            let passes = &stats.units[0].passes;
+            assert!(passes.contains(&Pass::Vectorize) && stats.side_exits == 0, "{make}: {passes:?}");
+        }
+    }
+}

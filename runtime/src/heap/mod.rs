@@ -6,12 +6,16 @@
 //! The heap is a row of chunks, each holding objects of one size. A pool hands them out by moving a
 //! cursor through a run of free objects; native code does that inline and calls here for a new run.
 
+mod collect;
+mod size_class;
 mod transplant;
 
 use std::ops::Range;
 
-use crate::layout::{HEAP, OPERAND_DEPTH, ROOT_TOP};
-use crate::{Address, Cell, Fault, Layout, Link, Memory, layout::FRAMES, reserve};
+pub use size_class::SizeClass;
+
+use crate::layout::HEAP;
+use crate::{Address, Cell, Fault, Layout, Link, Memory, reserve};
 
 /// Cells in a chunk (32 KiB).
 const CHUNK: u32 = 8192;
@@ -36,7 +40,8 @@ pub enum Collection {
 /// Consecutive chunks that hold objects of one pool. Only a large object needs more than one.
 #[derive(Clone, Copy)]
 struct Slab {
-    pool: Pool,
+    /// `None` for one large array.
+    pool: Option<Pool>,
     /// The first cell, counted from the start of the heap.
     start: u32,
     /// The size of each object.
@@ -112,17 +117,8 @@ impl Heap {
     ) -> Result<Address, Fault> {
         let cursor = Layout::pool_cursor(pool);
         if memory.get(cursor) == memory.get(Layout::pool_end(pool)) {
-            let mut run = None;
-            if self.budget > 0 && self.schedule == Collection::WhenDue {
-                run = self.next_run(memory, pool).ok();
-            }
-            let run = match run {
-                Some(run) => run,
-                None => {
-                    self.collect(memory, link, &more_roots(memory));
-                    self.next_run(memory, pool)?
-                }
-            };
+            let run =
+                self.with_collection(memory, link, more_roots, |heap, memory| heap.next_run(memory, pool))?;
             memory.set(cursor, HEAP + run.start as Address);
             memory.set(Layout::pool_end(pool), HEAP + run.end as Address);
         }
@@ -131,14 +127,50 @@ impl Heap {
         Ok(object)
     }
 
+    /// As [`Heap::allocate`], for an array that is too large for any pool.
+    pub fn allocate_large(
+        &mut self,
+        memory: &mut Memory,
+        cells: u32,
+        link: Link,
+        more_roots: impl FnOnce(&Memory) -> Vec<Cell>,
+    ) -> Result<Address, Fault> {
+        let slab = self
+            .with_collection(memory, link, more_roots, |heap, memory| heap.new_slab(memory, None, cells))?;
+        self.budget = self.budget.saturating_sub(cells.into());
+        let start = HEAP + slab.start as Address;
+        memory.expect_use(start, cells);
+        Ok(start)
+    }
+
+    /// Runs `take`, after a collection if one is due or it fails without.
+    #[inline]
+    fn with_collection<T>(
+        &mut self,
+        memory: &mut Memory,
+        link: Link,
+        more_roots: impl FnOnce(&Memory) -> Vec<Cell>,
+        take: impl Fn(&mut Heap, &mut Memory) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        if self.budget > 0
+            && self.schedule == Collection::WhenDue
+            && let Ok(taken) = take(self, memory)
+        {
+            return Ok(taken);
+        }
+        self.collect(memory, link, &more_roots(memory));
+        take(self, memory)
+    }
+
     /// The next run of free objects of `pool`, from a swept slab or else a new one.
     fn next_run(&mut self, memory: &mut Memory, pool: Pool) -> Result<Range<u32>, Fault> {
+        let size = self.pools[pool.0 as usize].size;
         let mut run = match self.sweep(pool) {
             Some(run) => run,
-            None => self.new_slab(memory, pool)?.objects(),
+            None => self.new_slab(memory, Some(pool), size)?.objects(),
         };
         if self.schedule == Collection::Always {
-            run.end = run.start + self.pools[pool.0 as usize].size;
+            run.end = run.start + size;
         }
         self.budget = self.budget.saturating_sub(run.len() as u64);
         Ok(run)
@@ -158,8 +190,7 @@ impl Heap {
         None
     }
 
-    fn new_slab(&mut self, memory: &mut Memory, pool: Pool) -> Result<Slab, Fault> {
-        let size = self.pools[pool.0 as usize].size;
+    fn new_slab(&mut self, memory: &mut Memory, pool: Option<Pool>, size: u32) -> Result<Slab, Fault> {
         let wanted = size.div_ceil(CHUNK) as usize;
         self.first_free += self.chunks[self.first_free..].iter().take_while(|chunk| chunk.is_some()).count();
         let mut first = self.first_free;
@@ -191,67 +222,6 @@ impl Heap {
         self.chunks.resize(chunks, None);
         self.marks.resize(words, 0);
         Ok(())
-    }
-
-    fn collect(&mut self, memory: &mut Memory, link: Link, more_roots: &[Cell]) {
-        let layout = *memory.layout();
-        let variables = [memory.cells(0, layout.memory_cells), memory.cells(FRAMES, link.frame_end() as u32)];
-        let pinned = self.pinned.clone();
-        let held = [
-            memory.cells(layout.operands, 2 * memory.get(OPERAND_DEPTH) as u32),
-            memory.cells(layout.roots, (memory.get(ROOT_TOP) - layout.roots) as u32),
-            more_roots,
-            &pinned,
-        ];
-        self.marks.fill(0);
-        let mut scanned = 0;
-        let mut pending = [&variables[..], &held].concat();
-        while let Some(cells) = pending.pop() {
-            scanned += cells.len() as u64;
-            for &cell in cells.iter().rev() {
-                if let Some((object, size)) = self.mark(cell) {
-                    pending.push(memory.cells(object, size));
-                }
-            }
-        }
-        // Each tier holds its values in its own way. Unless they are most of the work they do not
-        // count, so that all tiers collect at the same allocations.
-        let held: u64 = held.iter().map(|cells| cells.len() as u64).sum();
-        self.budget = (scanned - held).max(held).max(MIN_BUDGET);
-        self.collections += 1;
-        self.release_empty_slabs();
-        for pool in (0..self.pools.len() as u32).map(Pool) {
-            memory.set(Layout::pool_cursor(pool), 0);
-            memory.set(Layout::pool_end(pool), 0);
-        }
-    }
-
-    /// Marks the object that `cell` points into, and returns its place and size if it was unmarked.
-    #[inline]
-    fn mark(&mut self, cell: Cell) -> Option<(Address, u32)> {
-        let offset = cell.wrapping_sub(HEAP) as u32;
-        let slab = (*self.chunks.get((offset / CHUNK) as usize)?)?;
-        let object = offset - (offset - slab.start) % slab.size;
-        let (word, bit) = (&mut self.marks[object as usize / 64], 1 << (object % 64));
-        if *word & bit != 0 {
-            return None;
-        }
-        *word |= bit;
-        Some((HEAP + object as Address, slab.size))
-    }
-
-    fn release_empty_slabs(&mut self) {
-        self.pools.iter_mut().for_each(|pool| pool.unswept.clear());
-        self.first_free = 0;
-        // Backwards, so that the lowest slab is swept first and the heap stays dense.
-        for (chunk, marks) in self.marks.chunks(CHUNK as usize / 64).enumerate().rev() {
-            let Some(slab) = self.chunks[chunk].filter(|slab| slab.chunks().start == chunk) else { continue };
-            if marks.iter().all(|&word| word == 0) {
-                self.chunks[slab.chunks()].fill(None);
-            } else {
-                self.pools[slab.pool.0 as usize].unswept.push(slab.objects());
-            }
-        }
     }
 }
 

@@ -30,7 +30,7 @@ impl Heap {
             }
             successors.push(pool);
         }
-        let moved = |slab: Slab| Slab { pool: successors[slab.pool.0 as usize], ..slab };
+        let moved = |slab: Slab| Slab { pool: slab.pool.map(|pool| successors[pool.0 as usize]), ..slab };
         self.chunks = old.chunks.iter().map(|chunk| chunk.map(moved)).collect();
         (self.marks, self.budget) = (old.marks.clone(), old.budget);
 

@@ -24,7 +24,7 @@ pub struct CallGraph {
     pub callees_first: Vec<Node>,
     /// The place of each node in `callees_first`.
     pub position: SecondaryMap<Node, usize>,
-    /// The nodes that lead to a `NEW`.
+    /// The nodes that lead to an allocation.
     pub allocating: EntitySet<Node>,
     /// The nodes that recursion leads to. No other can be active twice at once.
     pub repeatable: EntitySet<Node>,
@@ -41,7 +41,7 @@ impl CallGraph {
             for at in proc.instrs() {
                 match code.instrs[at] {
                     Instr::Call(callee) => graph.connect(Node::of(id), graph.target(code, callee)),
-                    Instr::New(_) => allocators.push(Node::of(id)),
+                    Instr::New(_) | Instr::NewArray(_) => allocators.push(Node::of(id)),
                     _ => {}
                 }
             }
@@ -80,7 +80,7 @@ impl CallGraph {
 
     pub fn target(&self, code: &Code, callee: Callee) -> Node {
         match callee {
-            Callee::Proc(proc) | Callee::Main(_, proc) => Node::of(proc),
+            Callee::Proc(proc) | Callee::Main(_, proc) | Callee::Super(_, proc) => Node::of(proc),
             Callee::Indirect => Node::new(self.proc_count),
             Callee::Method(path) => Node::new(self.proc_count + 1 + code.paths[path].member.index()),
         }

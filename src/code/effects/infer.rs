@@ -119,10 +119,21 @@ fn step(code: &Code, instr: Instr, stack: &mut Stack) -> Result<(), Obstacle> {
             let swapped = [stack.pop_any()?, stack.pop_any()?];
             stack.apply(&[], &swapped)
         }
-        Instr::Bound(_) => stack.apply(&[Int], &[Int]),
+        Instr::Over => {
+            let [top, below] = [stack.pop_any()?, stack.pop_any()?];
+            stack.apply(&[], &[below, top, below])
+        }
+        Instr::Rotate => {
+            let [top, below, third] = [stack.pop_any()?, stack.pop_any()?, stack.pop_any()?];
+            stack.apply(&[], &[below, top, third])
+        }
+        Instr::Index => stack.apply(&[Int, Int], &[Int]),
+        Instr::Bound(_) | Instr::NewArray(_) | Instr::Length => stack.apply(&[Int], &[Int]),
         Instr::JumpIf(..) | Instr::New(_) => stack.apply(&[Int], &[]),
         Instr::Service(service) => stack.apply(service.params(code), service.result(code).as_slice()),
         Instr::Declare(_) | Instr::Zero(_) | Instr::Input(_) | Instr::Output(_) | Instr::Label(_) => Ok(()),
-        Instr::Goto(_) | Instr::Halt | Instr::Fault(_) | Instr::Call(_) | Instr::Return => Ok(()),
+        Instr::Goto(_) | Instr::Halt | Instr::Fault(_) | Instr::Call(_) | Instr::Return | Instr::Nothing => {
+            Ok(())
+        }
     }
 }

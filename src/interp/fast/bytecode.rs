@@ -96,6 +96,11 @@ pub enum Slow {
         to: Slot,
         class: ClassId,
     },
+    NewArray {
+        element: Type,
+        to: Slot,
+        length: Slot,
+    },
     /// The arguments are in the transfer cells.
     Service {
         service: Service,

@@ -9,12 +9,12 @@ use std::sync::atomic::Ordering;
 
 use pila_runtime::layout::{FUEL, OPERAND_DEPTH};
 use pila_runtime::limits::MAX_OPERANDS;
-use pila_runtime::{Address, Type};
+use pila_runtime::{Address, Array, Type};
 
 use super::bytecode::{Callee, CounterId, Instruction, Leap, Pc, Slot, Slow};
 use super::execute::cpu::Cpu;
 use super::execute::steps::{
-    Outcome, Step, Went, bounded, call, dividend, divisor, jump, jump_if, leave, require,
+    Outcome, Step, Went, bounded, call, dividend, divisor, jump, jump_if, leave, require, shift_right,
 };
 use super::execute::threading::{Handler, Superinstruction, bytecodes, handle};
 use super::operands::{Outcomes, Window};
@@ -51,6 +51,17 @@ bytecodes! { cpu, memory, W;
         => cpu.set(to, cpu.int(a).wrapping_rem(divisor::<W>(cpu, a, b)?)),
     either DivK { to: Slot, a: Slot, k: Divisor } => cpu.set(to, k.divide(dividend::<W>(cpu, a))),
     second ModK { to: Slot, a: Slot, k: Divisor } => cpu.set(to, k.remainder(dividend::<W>(cpu, a))),
+    alone  BitAnd { to: Slot, a: Slot, b: Slot } => cpu.set(to, cpu.int(a) & cpu.int(b)),
+    either BitAndK { to: Slot, a: Slot, k: i32 } => cpu.set(to, cpu.int(a) & k),
+    second BitOr { to: Slot, a: Slot, b: Slot } => cpu.set(to, cpu.int(a) | cpu.int(b)),
+    either BitXor { to: Slot, a: Slot, b: Slot } => cpu.set(to, cpu.int(a) ^ cpu.int(b)),
+    alone  BitXorK { to: Slot, a: Slot, k: i32 } => cpu.set(to, cpu.int(a) ^ k),
+    alone  ShiftLeft { to: Slot, a: Slot, b: Slot } => cpu.set(to, cpu.int(a).wrapping_shl(cpu.int(b) as u32)),
+    /// The bits that it brings in are the sign's, or else zeros.
+    alone  ShiftRight { keeps_sign: bool, to: Slot, a: Slot, b: Slot }
+        => cpu.set(to, shift_right(cpu.int(a), cpu.int(b), keeps_sign)),
+    either ShiftRightK { keeps_sign: bool, to: Slot, a: Slot, k: i32 }
+        => cpu.set(to, shift_right(cpu.int(a), k, keeps_sign)),
     alone  Compare { test: Outcomes, to: Slot, a: Slot, b: Slot }
         => cpu.set(to, i32::from(test.admits(cpu.int(a), cpu.int(b)))),
     either FloatAdd { to: Slot, a: Slot, b: Slot } => cpu.set(to, cpu.float(a) + cpu.float(b)),
@@ -59,6 +70,7 @@ bytecodes! { cpu, memory, W;
     alone  FloatDiv { to: Slot, a: Slot, b: Slot } => cpu.set(to, cpu.float(a) / cpu.float(b)),
     alone  Unary { op: UnaryOp, to: Slot, a: Slot } => match op {
         UnaryOp::Not => cpu.set(to, i32::from(cpu.int(a) == 0)),
+        UnaryOp::BitNot => cpu.set(to, !cpu.int(a)),
         UnaryOp::Neg => cpu.set(to, cpu.int(a).wrapping_neg()),
         UnaryOp::FloatNeg => cpu.set(to, -cpu.float(a)),
         UnaryOp::Sqrt => cpu.set(to, cpu.float(a).sqrt()),
@@ -97,6 +109,11 @@ bytecodes! { cpu, memory, W;
     alone  Field { to: Slot, object: Slot, member: MemberId } => {
         let (object, members) = (cpu.int(object), &cpu.context.world.code.classes.members);
         cpu.set(to, object + members.get(member)?.fields.get(cpu.tag(object)?)?.offset)
+    },
+    alone  Length { to: Slot, array: Slot } => cpu.set(to, cpu.array::<W>(array)?.length),
+    either Index { to: Slot, array: Slot, index: Slot } => {
+        let Array { first, element, length } = cpu.array::<W>(array)?;
+        cpu.set(to, first + bounded(cpu.int(index), length)? * element.cells())
     },
 
     second Jump { distance: i32 } => jump(cpu, distance),

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::bytecode::{Bytecode, Instruction, Kind, Pc, Slow, register_slot};
 use super::{Interpreter, Onward, Position, Tiers};
-use crate::code::{ClassId, MemberId, Service};
-use crate::interp::Stop;
+use crate::code::{MemberId, Service};
+use crate::interp::{Stop, World};
 use crate::ir::{DispatchId, Operand, Program, Root, RoutineId, Var};
 
 impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
@@ -51,6 +51,13 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
             }
             Kind::Bound { a, length } => Err(Fault::Index { index: int(a), length }),
             Kind::Field { object, member, .. } => self.world.field(int(object), member).map(|_| position),
+            Kind::Length { array, .. } => self.world.memory.array(int(array)).map(|_| position),
+            Kind::Index { array, index, .. } => self
+                .world
+                .memory
+                .array(int(array))
+                .and_then(|array| array.element_at(int(index)))
+                .map(|_| position),
             Kind::Div { .. } | Kind::Mod { .. } => Err(Fault::DivisionByZero),
             Kind::Push { .. } => self.make_room_to_push().map(|_| position),
             Kind::CheckStack { .. } => Err(Fault::OperandOverflow),
@@ -94,7 +101,13 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 None
             }
             Slow::New { to, class } => {
-                Some((to, Value::Int(self.new_object(class, position.link, Some(position))?)))
+                let (world, roots) = self.with_roots(Some(position));
+                Some((to, Value::Int(world.new_object(class, position.link, roots)?)))
+            }
+            Slow::NewArray { element, to, length } => {
+                let length = read(self, length, Type::Int).int();
+                let (world, roots) = self.with_roots(Some(position));
+                Some((to, Value::Int(world.new_array(element, length, position.link, roots)?)))
             }
             Slow::Service { service, to } => self.serve(service)?.map(|result| (to, result)),
             Slow::Fault(text) => return Err(Fault::Raised(self.world.code.texts[text].clone())),
@@ -111,15 +124,15 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
         self.world.serve(service, &arguments)
     }
 
-    /// A new object, for the interpreted activation at `current` or else for native code.
-    pub fn new_object(
+    /// The world, and the roots that an allocation must give it: for the interpreted activation at `current`,
+    /// or else for native code.
+    pub fn with_roots(
         &mut self,
-        class: ClassId,
-        link: pila_runtime::Link,
         current: Option<Position>,
-    ) -> Result<Address, Fault> {
-        let activations = self.callers.iter().copied().chain(current);
-        self.world.new_object(class, link, |memory| roots(self.program, self.bytecode, memory, activations))
+    ) -> (&mut World<'a>, impl FnOnce(&Memory) -> Vec<Cell>) {
+        let (program, bytecode, activations) =
+            (self.program, self.bytecode, self.callers.iter().copied().chain(current));
+        (&mut self.world, move |memory: &Memory| roots(program, bytecode, memory, activations))
     }
 
     /// The routine that a dynamic call finds for `value`.

@@ -70,7 +70,7 @@ impl<'p> Builder<'_, 'p> {
         let chooser = match callee {
             Callee::Proc(_) => Operand::int(0),
             Callee::Indirect => self.pop_operand(Type::Int),
-            Callee::Method(path) => self.object(path),
+            Callee::Method(path) | Callee::Super(path, _) => self.object(path),
             Callee::Main(class, _) => Operand::Var(self.new_object(class)),
         };
         let held: Vec<Type> = self.stack.iter().map(|entry| entry.ty()).collect();
@@ -86,7 +86,7 @@ impl<'p> Builder<'_, 'p> {
         let convention = if signature.is_some() { Convention::Registers } else { Convention::Stack };
 
         let mut arguments = self.pop_operands(signature.map_or(&[], |signature| &signature.arguments));
-        if let Callee::Method(_) | Callee::Main(..) = callee {
+        if let Callee::Method(_) | Callee::Super(..) | Callee::Main(..) = callee {
             arguments.insert(0, chooser);
         }
         match convention {
@@ -99,7 +99,7 @@ impl<'p> Builder<'_, 'p> {
         let may_collect = self.shared.effects.call_may_collect(self.code, callee);
         let roots = may_collect.then(|| self.roots());
         let target = match callee {
-            Callee::Proc(proc) | Callee::Main(_, proc) => {
+            Callee::Proc(proc) | Callee::Super(_, proc) | Callee::Main(_, proc) => {
                 Target::Direct(self.shared.routine(proc, convention))
             }
             Callee::Indirect => Target::Indirect(chooser, self.shared.dispatch(None, convention)),

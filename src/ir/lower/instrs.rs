@@ -59,10 +59,7 @@ impl Builder<'_, '_> {
                 self.push(result);
             }
             Instr::Dup => {
-                let top = match self.pop_any() {
-                    pair @ Entry::Int(Sum { terms: [_, Some(_)], .. }) => self.operand(pair).into(),
-                    simple => simple,
-                };
+                let top = self.pop_to_copy();
                 self.push(top);
                 self.push(top);
             }
@@ -72,6 +69,15 @@ impl Builder<'_, '_> {
                 self.push(top);
                 self.push(below);
             }
+            Instr::Over => {
+                let (top, below) = (self.pop_any(), self.pop_to_copy());
+                [below, top, below].into_iter().for_each(|entry| self.push(entry));
+            }
+            Instr::Rotate => {
+                let (top, below, third) = (self.pop_any(), self.pop_any(), self.pop_any());
+                [below, top, third].into_iter().for_each(|entry| self.push(entry));
+            }
+            Instr::Nothing => {}
             Instr::Bound(length) => {
                 let index = self.pop_operand(Type::Int);
                 if !matches!(index, Operand::Const(known) if (0..length).contains(&known.int())) {
@@ -115,8 +121,31 @@ impl Builder<'_, '_> {
                 self.stack.pop();
                 self.store(address, Operand::Var(object));
             }
+            Instr::NewArray(element) => {
+                let length = self.pop_operand(Type::Int);
+                let array = self.compute(Type::Int, Op::NewArray(element, length, self.roots().into()));
+                self.push(array);
+            }
+            Instr::Length => {
+                let array = self.pop_operand(Type::Int);
+                let length = self.compute(Type::Int, Op::Length(array));
+                self.push(length);
+            }
+            Instr::Index => {
+                let (index, array) = (self.pop_operand(Type::Int), self.pop_operand(Type::Int));
+                let element = self.trusted_address(Op::Index(array, index));
+                self.push(element);
+            }
         }
         instr.falls_through()
+    }
+
+    /// Pops a value that is to be pushed twice, so that a sum is not computed twice.
+    fn pop_to_copy(&mut self) -> Entry {
+        match self.pop_any() {
+            pair @ Entry::Int(Sum { terms: [_, Some(_)], .. }) => self.operand(pair).into(),
+            simple => simple,
+        }
     }
 
     fn binary(&mut self, op: BinaryOp, left: Entry, right: Entry) -> Entry {
@@ -140,6 +169,7 @@ impl Builder<'_, '_> {
         let zero = Operand::int(0).into();
         match op {
             UnaryOp::Not => self.binary(BinaryOp::Compare(Comparison::Eq), value, zero),
+            UnaryOp::BitNot => self.binary(BinaryOp::Int(IntOp::BitXor), value, Operand::int(-1).into()),
             UnaryOp::Neg => self.binary(BinaryOp::Int(IntOp::Sub), zero, value),
             _ => match self.operand(value) {
                 Operand::Const(known) => Operand::Const(op.apply(known)).into(),

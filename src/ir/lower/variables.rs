@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::routine::Builder;
 use super::stack::Entry;
 use crate::code::effects::{MAX_ARGUMENTS, MAX_EVEN_DEPTH};
-use crate::code::{Instr, MemberId, PathId, Place, ProcId, VarId};
+use crate::code::{Instr, PathId, Place, ProcId, VarId};
 use crate::ir::liveness::MAX_REGISTERS;
 use crate::ir::{Op, Operand, Sum, Var};
 
@@ -151,7 +151,7 @@ impl Builder<'_, '_> {
             Place::Variable(variable) => Entry::Address(variable),
             Place::Field(path) => {
                 let object = self.object(path);
-                self.field(object, self.code.paths[path].member)
+                self.trusted_address(Op::Field(object, self.code.paths[path].member))
             }
         }
     }
@@ -165,7 +165,7 @@ impl Builder<'_, '_> {
             let cursor = self.temporary(Type::Int);
             for &member in &path.through {
                 self.scoped(|this| {
-                    let field = this.field(object, member);
+                    let field = this.trusted_address(Op::Field(object, member));
                     let next = this.load(field, Type::Int);
                     this.emit(Some(cursor), Op::Copy(next));
                 });
@@ -175,8 +175,9 @@ impl Builder<'_, '_> {
         object
     }
 
-    fn field(&mut self, object: Operand, member: MemberId) -> Entry {
-        let address = self.compute(Type::Int, Op::Field(object, member));
+    /// The result of `op`, which checks the address that it gives.
+    pub fn trusted_address(&mut self, op: Op) -> Entry {
+        let address = self.compute(Type::Int, op);
         Entry::Int(Sum { terms: [Some(address), None], offset: 0, is_trusted: true })
     }
 }

@@ -32,6 +32,12 @@ impl Builder<'_> {
             BinaryOp::Int(IntOp::Add) | BinaryOp::Float(FloatOp::Add) => Arith::Add,
             BinaryOp::Int(IntOp::Sub) | BinaryOp::Float(FloatOp::Sub) => Arith::Sub,
             BinaryOp::Int(IntOp::Mul) | BinaryOp::Float(FloatOp::Mul) => Arith::Mul,
+            BinaryOp::Int(IntOp::BitAnd) => Arith::BitAnd,
+            BinaryOp::Int(IntOp::BitOr) => Arith::BitOr,
+            BinaryOp::Int(IntOp::BitXor) => Arith::BitXor,
+            BinaryOp::Int(IntOp::ShiftLeft) => Arith::ShiftLeft,
+            BinaryOp::Int(IntOp::ShiftRight) => Arith::ShiftRight,
+            BinaryOp::Int(IntOp::UnsignedShiftRight) => Arith::UnsignedShiftRight,
             BinaryOp::Float(FloatOp::Div) => Arith::Div,
         };
         self.cursor().arith(arith, a, b)
@@ -41,6 +47,7 @@ impl Builder<'_> {
         let value = self.operand(operand);
         let unary = match op {
             UnaryOp::Not => return self.cursor().not(value),
+            UnaryOp::BitNot => return self.cursor().arith_by(Arith::BitXor, value, -1),
             UnaryOp::Neg => return self.cursor().subtract_from(0, value),
             UnaryOp::FloatNeg => Unary::FloatNeg,
             UnaryOp::Sqrt => Unary::Sqrt,

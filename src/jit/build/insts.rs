@@ -15,16 +15,26 @@ use crate::jit::exit::Reason;
 use crate::jit::ssa::{Area, Arith, Op, Ty, Unary, Value};
 use crate::jit::tuning::{MAX_INLINE_FILL, MAX_UNPOLLED_FILL};
 
-/// Cells that are safe to touch once `guard` has passed.
+/// Cells that are safe to touch once the `guards` have passed.
 #[derive(Clone, Copy)]
 pub struct Access {
     pub address: Value,
     pub area: Area,
-    pub guard: Option<Value>,
+    pub guards: [Option<Value>; 2],
 }
 
-/// The accesses that `Field` instructions have vouched for, by their address.
-pub type Fields = FxHashMap<Value, Access>;
+impl Access {
+    pub fn free(address: Value, area: Area) -> Access {
+        Access { address, area, guards: [None; 2] }
+    }
+
+    pub fn after(address: Value, area: Area, guard: Value) -> Access {
+        Access { address, area, guards: [Some(guard), None] }
+    }
+}
+
+/// The accesses that `Field` and `Index` instructions have vouched for, by their address.
+pub type Vouched = FxHashMap<Value, Access>;
 
 impl Builder<'_> {
     /// Builds `inst`, which is at `point`, and says whether it had an effect that must not be repeated.
@@ -48,6 +58,11 @@ impl Builder<'_> {
             }
             ir::Op::Field(object, member) => Some(self.field(object, member)),
             ir::Op::New(class, ref roots) => Some(self.new_object(class, roots, point)),
+            ir::Op::NewArray(element, length, ref roots) => {
+                Some(self.new_array(element, length, roots, point))
+            }
+            ir::Op::Length(array) => Some(self.length(array)),
+            ir::Op::Index(array, index) => Some(self.element(array, index, point)),
             ir::Op::Pop => Some(self.pop(ty)),
             ir::Op::Service(_, ref arguments) => {
                 let arguments: SmallVec<[_; 4]> =
@@ -80,7 +95,7 @@ impl Builder<'_> {
                 let area =
                     if sum.terms[0].is_some() { self.frames() } else { Area::cells(sum.offset, cells) };
                 let address = self.sum(sum);
-                return self.fill(Access { address, area, guard: None }, count, value);
+                return self.fill(Access::free(address, area), count, value);
             }
             ir::Op::Push(value) => return self.push(value),
             ir::Op::Spend(steps) => {
@@ -122,24 +137,26 @@ impl Builder<'_> {
     fn access(&mut self, sum: Sum, ty: Ty) -> Access {
         let address = self.sum(sum);
         if sum.is_trusted
-            && let Some(&field) = self.fields.get(&address)
+            && let Some(&access) = self.vouched.get(&address)
         {
-            return field;
+            return access;
         }
         if sum.is_trusted && sum.terms[0] == self.routine(self.frame).frame {
-            return Access { address, area: self.frames(), guard: None };
+            return Access::free(address, self.frames());
         }
         let check = Op::CheckAddress(self.exit(Reason::Misspeculated(Speculation::AddressSpan)), ty.cells());
-        Access { address, area: Area::ANY, guard: Some(self.cursor().push(check, &[address], Ty::Nothing)) }
+        Access::after(address, Area::ANY, self.cursor().push(check, &[address], Ty::Nothing))
     }
 
     pub fn load(&mut self, access: Access, ty: Ty) -> Value {
-        let args: SmallVec<[_; 4]> = [access.address].into_iter().chain(access.guard).collect();
+        let args: SmallVec<[_; 4]> =
+            [access.address].into_iter().chain(access.guards.into_iter().flatten()).collect();
         self.cursor().push(Op::Load(access.area), &args, ty)
     }
 
     pub fn store(&mut self, access: Access, value: Value) {
-        let args: SmallVec<[_; 4]> = [access.address, value].into_iter().chain(access.guard).collect();
+        let args: SmallVec<[_; 4]> =
+            [access.address, value].into_iter().chain(access.guards.into_iter().flatten()).collect();
         self.cursor().push(Op::Store(access.area), &args, Ty::Nothing);
     }
 
@@ -159,10 +176,10 @@ impl Builder<'_> {
     fn stack_slot(&mut self, depth: Value) -> Access {
         let (layout, room) = (self.job.target.layout, self.job.request.room);
         let fits = self.cursor().within(depth, 0, room.operands);
-        let guard = Some(self.guard(fits, Reason::Fault));
+        let guard = self.guard(fits, Reason::Fault);
         let cells = self.cursor().arith_by(Arith::Mul, depth, 2);
         let address = self.cursor().offset(cells, layout.operands);
-        Access { address, area: Area::cells(layout.operands, 2 * room.operands), guard }
+        Access::after(address, Area::cells(layout.operands, 2 * room.operands), guard)
     }
 
     fn push(&mut self, operand: Operand) {

@@ -1,6 +1,7 @@
 //! Turns a plan into SSA form, by running its nodes in order with values standing for variables.
 
 mod arithmetic;
+mod arrays;
 mod calls;
 mod fuel;
 mod insts;
@@ -39,7 +40,7 @@ struct Builder<'a> {
     /// The blocks that have reached each node so far, with their variables.
     arrivals: SecondaryMap<NodeId, Vec<(BlockId, Variables)>>,
     headers: SecondaryMap<NodeId, Option<BuiltHeader>>,
-    fields: insts::Fields,
+    vouched: insts::Vouched,
     reserves: SecondaryMap<NodeId, u32>,
 
     block: BlockId,
@@ -69,7 +70,7 @@ pub(super) fn build(job: Job, plan: &Plan) -> Result<Graph, Refusal> {
         graph,
         arrivals: SecondaryMap::new(),
         headers: SecondaryMap::new(),
-        fields: insts::Fields::default(),
+        vouched: insts::Vouched::default(),
         frame: FrameId::ROOT,
         variables: Variables::default(),
         origin: job.program().block(place).start,

@@ -7,7 +7,7 @@ use super::Builder;
 use super::insts::Access;
 use crate::code::{ClassId, Comparison, MemberId};
 use crate::ir::{Operand, Point, Root, Roots};
-use crate::jit::exit::Reason;
+use crate::jit::exit::{ExitId, Reason};
 use crate::jit::ssa::{Area, Arith, Op, Table, Test, Ty, Value};
 use crate::jit::tuning::MAX_INLINE_OBJECT;
 
@@ -15,8 +15,8 @@ impl Builder<'_> {
     /// The class tag of `object`, once it is known to be in the heap.
     pub fn tag(&mut self, object: Value) -> Value {
         let in_heap = self.cursor().add(Op::Test(Test::InHeap), &[object], Ty::Int);
-        let guard = Some(self.guard(in_heap, Reason::Fault));
-        self.load(Access { address: object, area: Area::TAG, guard }, Ty::Int)
+        let guard = self.guard(in_heap, Reason::Fault);
+        self.load(Access::after(object, Area::HEADER, guard), Ty::Int)
     }
 
     /// What `key` means in `table`, and the guard that it means anything.
@@ -39,9 +39,15 @@ impl Builder<'_> {
         let object = self.operand(object);
         let tag = self.tag(object);
         let (offset, guard) = self.choose(tag, Table::FieldOffsets(member));
-        let address = self.cursor().arith(Arith::Add, object, offset);
         let area = Area { field: self.graph.as_int(offset), ..Area::HEAP };
-        self.fields.insert(address, Access { address, area, guard: Some(guard) });
+        self.vouch_for([object, offset], area, [Some(guard), None])
+    }
+
+    /// The sum of `terms`, as an address in `area` that needs no other checks than `guards`.
+    pub fn vouch_for(&mut self, terms: [Value; 2], area: Area, guards: [Option<Value>; 2]) -> Value {
+        // Not simplified: a constant would stand for other accesses too, which these guards do not dominate.
+        let address = self.cursor().push(Op::Arith(Arith::Add), &terms, Ty::Int);
+        self.vouched.insert(address, Access { address, area, guards });
         address
     }
 
@@ -71,17 +77,22 @@ impl Builder<'_> {
         values
     }
 
-    /// Builds the `NEW` at `point`.
-    pub fn new_object(&mut self, class: ClassId, roots: &Roots, point: Point) -> Value {
+    /// The exit of the allocation at `point`, whose state gives the collector its roots.
+    pub fn safepoint(&mut self, roots: &Roots, point: Point) -> ExitId {
         // The collector needs the globals as they are now, not as at some earlier point.
         self.set_resume(point);
         let (exit, roots) = (self.exit(Reason::Fault), self.roots(roots));
         self.graph.states[self.graph.exits[exit].state].roots = roots;
-        let (allocate, link) = (Op::Allocate { class, exit }, self.link());
-        let object = self.cursor().push(allocate, &[link], Ty::Int);
+        exit
+    }
+
+    /// Builds the `NEW` at `point`.
+    pub fn new_object(&mut self, class: ClassId, roots: &Roots, point: Point) -> Value {
         let classes = &self.job.target.code.classes;
+        let (exit, link) = (self.safepoint(roots, point), self.link());
+        let object = self.cursor().push(Op::Allocate(classes[class].pool, exit), &[link], Ty::Int);
         let tag = self.graph.int(classes[class].tags.start);
-        self.store(Access { address: object, area: Area::TAG, guard: None }, tag);
+        self.store(Access::free(object, Area::HEADER), tag);
 
         if classes[class].cells > MAX_INLINE_OBJECT || !self.job.budget.has_room_to_expand(&self.graph) {
             self.cursor().push(Op::Initialize(class), &[object], Ty::Nothing);
@@ -91,7 +102,7 @@ impl Builder<'_> {
         for (_, field) in classes.lineage(class).flat_map(|class| &class.fields) {
             let address = self.cursor().offset(object, field.offset);
             let area = Area { field: field.shape.is_scalar().then_some(field.offset), ..Area::HEAP };
-            self.fill(Access { address, area, guard: None }, field.shape.length(), field.shape.unset());
+            self.fill(Access::free(address, area), field.shape.length(), field.shape.unset());
         }
         object
     }

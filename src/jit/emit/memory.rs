@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 use pila_runtime::layout::{BASE, FRAMES, FRAMES_BASE};
-use pila_runtime::{Address, Layout};
+use pila_runtime::{Address, Layout, Pool, Type};
 
 use super::{Emitter, WORD, clif_type};
 use crate::code::ClassId;
@@ -30,7 +30,10 @@ impl Emitter<'_> {
                 (Op::Load(_) | Op::Store(_), Some(Op::Int(address) | Op::Pointer(address))) => {
                     Op::base_of(address)
                 }
-                (Op::Load(_) | Op::Store(_) | Op::Allocate { .. } | Op::NoteTailCall(_), _) => 0,
+                (
+                    Op::Load(_) | Op::Store(_) | Op::Allocate(..) | Op::NewArray(..) | Op::NoteTailCall(_),
+                    _,
+                ) => 0,
                 _ => continue,
             };
             if !self.bases.contains_key(&start) {
@@ -126,9 +129,8 @@ impl Emitter<'_> {
     }
 
     /// Takes the next object of the pool's run, and calls the allocator only when that is used up.
-    pub fn allocate(&mut self, class: ClassId, link: Value, exit: ExitId) -> clif::Value {
-        let (pool, cells) =
-            (self.job.target.code.classes[class].pool, self.job.target.code.classes[class].cells);
+    pub fn allocate(&mut self, pool: Pool, link: Value, exit: ExitId) -> clif::Value {
+        let cells = self.job.target.code.classes.pool_sizes[pool.0 as usize];
         self.prepare(exit, Some(link));
         let (quick, slow, done) = (self.continuation(), self.cold_block(), self.continuation());
         let object = self.builder.append_block_param(done, types::I32);
@@ -144,17 +146,27 @@ impl Emitter<'_> {
 
         self.builder.switch_to_block(slow);
         self.aside(|this| {
-            let state = &this.graph.states[this.graph.exits[exit].state];
-            this.store_all_cold(&state.cells);
-            let object = this.with_roots(&state.roots, |this| {
-                let (class, link) = (this.int(class.as_u32() as i32), this.value(link));
-                this.call_helper(Helper::Allocate, &[class, link])
-            });
-            this.exit_unless(object, exit, None);
+            let args = [this.int(pool.0 as i32), this.value(link)];
+            let object = this.call_allocator(Helper::Allocate, &args, exit);
             this.builder.ins().jump(done, &[object.into()]);
         });
 
         self.builder.switch_to_block(done);
         object
+    }
+
+    pub fn new_array(&mut self, element: Type, link: Value, length: Value, exit: ExitId) -> clif::Value {
+        self.prepare(exit, Some(link));
+        let args = [self.int(element.cells()), self.value(length), self.value(link)];
+        self.aside(|this| this.call_allocator(Helper::NewArray, &args, exit))
+    }
+
+    /// Shows the collector what the state of `exit` holds, calls `helper`, and leaves if that fails.
+    fn call_allocator(&mut self, helper: Helper, args: &[clif::Value], exit: ExitId) -> clif::Value {
+        let state = &self.graph.states[self.graph.exits[exit].state];
+        self.store_all_cold(&state.cells);
+        let block = self.with_roots(&state.roots, |this| this.call_helper(helper, args));
+        self.exit_unless(block, exit, None);
+        block
     }
 }

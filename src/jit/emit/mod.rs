@@ -263,7 +263,8 @@ impl Emitter<'_> {
             }
             Op::Result(index) => Some(self.unconstrained(self.call_results[&node.args[0]][index])),
             Op::Service(origin, unwind) => self.service(origin, node, unwind),
-            Op::Allocate { class, exit } => Some(self.allocate(class, node.args[0], exit)),
+            Op::Allocate(pool, exit) => Some(self.allocate(pool, node.args[0], exit)),
+            Op::NewArray(element, exit) => Some(self.new_array(element, node.args[0], node.args[1], exit)),
             Op::Initialize(class) => self.initialize(node.args[0], class),
             Op::NoteTailCall(block) => self.note_tail_call(node.args[0], block),
             // These are written out by their guard.

@@ -109,11 +109,12 @@ impl Emitter<'_> {
         }
     }
 
-    /// Runs `emit` for a cold block, and then forgets what it computed.
-    pub fn aside(&mut self, emit: impl FnOnce(&mut Self)) {
+    /// Runs `emit` for a cold block, or for the values of an exit, and then forgets what it computed.
+    pub fn aside<R>(&mut self, emit: impl FnOnce(&mut Self) -> R) -> R {
         let kept = self.computed.len();
-        emit(self);
+        let result = emit(self);
         self.computed.drain(kept..).for_each(|value| self.values[value] = None.into());
+        result
     }
 
     pub fn value(&mut self, value: Value) -> clif::Value {

@@ -8,6 +8,7 @@ pub fn has_vector_form(graph: &Graph, value: Value) -> bool {
     let node = &graph[value];
     match node.op {
         Op::Arith(Arith::Pow | Arith::UnsignedDiv) => false,
+        Op::Arith(arith) if arith.shifts() => graph.as_int(node.args[1]).is_some(),
         Op::Arith(_) => graph.is_safe_anywhere(value),
         Op::Unary(Unary::FloatNeg | Unary::Sqrt) | Op::Select => true,
         _ => compares(graph, value, Ty::Int),
@@ -48,6 +49,10 @@ pub trait Lanewise {
                 let divisor = self.vector(graph, node.args[1]);
                 let product = graph.at(block).arith(Arith::Mul, quotient, divisor);
                 graph.at(block).arith(Arith::Sub, dividend, product)
+            }
+            Op::Arith(arith) if arith.shifts() => {
+                let shifted = self.vector(graph, node.args[0]);
+                graph.at_like(block, value).push(node.op, &[shifted, node.args[1]], ty)
             }
             Op::Test(_) => {
                 let (mask, zero) = (self.mask(graph, value, Ty::Int), graph.int(0));

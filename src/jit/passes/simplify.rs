@@ -54,7 +54,9 @@ fn remove_needless_params(job: Job, graph: &mut Graph, cfg: &Cfg) -> bool {
 fn identity(mut node: Node) -> Option<Node> {
     let anywhere = ExitId::from_u32(0);
     match node.op {
-        Op::Arith(Arith::Add | Arith::Mul | Arith::Min | Arith::Max) if node.ty == Ty::Int => {
+        Op::Arith(Arith::Add | Arith::Mul | Arith::BitXor | Arith::Min | Arith::Max)
+            if node.ty == Ty::Int =>
+        {
             node.args.sort()
         }
         Op::Guard { .. } => {

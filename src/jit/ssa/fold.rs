@@ -94,7 +94,7 @@ impl Cursor<'_> {
             }
             (Op::Test(test), &[a, b], Ty::Int) => self.simplify_test(test, a, b),
             (Op::Test(Test::InHeap), &[a], _) => {
-                matches!(self.graph[a].op, Op::Allocate { .. }).then(|| self.graph.int(1))
+                matches!(self.graph[a].op, Op::Allocate(..) | Op::NewArray(..)).then(|| self.graph.int(1))
             }
             (Op::Deeper(step), &[link], _) => match self.graph[link].op {
                 _ if step == Link::default() => Some(link),
@@ -122,8 +122,10 @@ impl Cursor<'_> {
             (self.graph.split_offset(a), self.graph.split_offset(b));
         Some(match (arith, self.graph.as_int(a), self.graph.as_int(b)) {
             (_, Some(x), Some(y)) => self.graph.int(evaluate(arith, x, y)?),
-            (Add | Mul | BitAnd | BitOr | Min | Max, Some(_), None) => self.arith(arith, b, a),
-            (Add | BitOr, _, Some(0)) | (Mul | Div | NaturalDiv | UnsignedDiv | Pow, _, Some(1)) => a,
+            (Add | Mul | BitAnd | BitOr | BitXor | Min | Max, Some(_), None) => self.arith(arith, b, a),
+            (Add | BitOr | BitXor, _, Some(0))
+            | (BitAnd, _, Some(-1))
+            | (Mul | Div | NaturalDiv | UnsignedDiv | Pow, _, Some(1)) => a,
             (Mul | BitAnd, _, Some(0)) | (Rem, _, Some(1 | -1)) | (NaturalRem, _, Some(1)) => {
                 self.graph.int(0)
             }
@@ -132,6 +134,15 @@ impl Cursor<'_> {
                 let (value, first, count) = self.graph.as_range_test(a, b)?;
                 let is_inside = self.within(value, first, count);
                 self.not(is_inside)
+            }
+            // The analyses know products, and this one is emitted as a shift again.
+            (ShiftLeft, _, Some(k)) => self.arith_by(Mul, a, 1i32.wrapping_shl(k as u32)),
+            (ShiftRight | UnsignedShiftRight, _, Some(k)) if !(1..32).contains(&k) => {
+                if k % 32 == 0 {
+                    a
+                } else {
+                    self.arith_by(arith, a, k & 31)
+                }
             }
             (Div, _, Some(-1)) => self.subtract_from(0, a),
             (Sub, _, Some(k)) => self.offset(a, k.wrapping_neg()),
@@ -285,6 +296,10 @@ pub fn evaluate(arith: Arith, x: i32, y: i32) -> Option<i32> {
         Arith::Pow => x.wrapping_pow(y as u32),
         Arith::BitAnd => x & y,
         Arith::BitOr => x | y,
+        Arith::BitXor => x ^ y,
+        Arith::ShiftLeft => x.wrapping_shl(y as u32),
+        Arith::ShiftRight => x.wrapping_shr(y as u32),
+        Arith::UnsignedShiftRight => (x as u32).wrapping_shr(y as u32) as i32,
         Arith::Min => x.min(y),
         Arith::Max => x.max(y),
     })

@@ -1,7 +1,7 @@
 //! The operations of the SSA form. Each comment lists the arguments.
 
 use pila_runtime::layout::{FRAMES, HEAP};
-use pila_runtime::{Address, Link, Type};
+use pila_runtime::{Address, Link, Pool, Type};
 
 use crate::code::{ClassId, Comparison, InstrId};
 use crate::ir::{BlockId, RoutineId};
@@ -66,6 +66,11 @@ pub enum Arith {
     Pow,
     BitAnd,
     BitOr,
+    BitXor,
+    /// Shifts are by their right operand modulo 32. For a vector, that is one constant.
+    ShiftLeft,
+    ShiftRight,
+    UnsignedShiftRight,
     Min,
     Max,
 }
@@ -73,6 +78,10 @@ pub enum Arith {
 impl Arith {
     pub fn divides(self) -> bool {
         matches!(self, Arith::Div | Arith::Rem | Arith::NaturalDiv | Arith::NaturalRem | Arith::UnsignedDiv)
+    }
+
+    pub fn shifts(self) -> bool {
+        matches!(self, Arith::ShiftLeft | Arith::ShiftRight | Arith::UnsignedShiftRight)
     }
 }
 
@@ -117,7 +126,7 @@ pub enum Unary {
 pub struct Area {
     pub first: Address,
     pub last: Address,
-    /// The offset within an object, if it is known. Offset 0 is the tag, which never changes.
+    /// The offset within an object, if it is known. It also tells the two parts of arrays from all fields.
     pub field: Option<i32>,
 }
 
@@ -125,7 +134,10 @@ impl Area {
     /// All that a program can address.
     pub const ANY: Area = Area { first: 0, last: Address::MAX, field: None };
     pub const HEAP: Area = Area { first: HEAP, last: Address::MAX, field: None };
-    pub const TAG: Area = Area::field(0);
+    /// A tag, or the length of an array. These never change.
+    pub const HEADER: Area = Area::field(0);
+    /// The elements of any array in the heap.
+    pub const ELEMENTS: Area = Area::field(-1);
 
     pub const fn cells(first: Address, count: u32) -> Area {
         Area { first, last: first + (count as i32 - 1), field: None }
@@ -177,9 +189,9 @@ pub enum Op {
     /// `key, guard`: what the table gives for a key between its first and its last, or -1.
     Lookup(Table),
 
-    /// `address`, then any guard.
+    /// `address`, then any guards.
     Load(Area),
-    /// `address, value`, then any guard.
+    /// `address, value`, then any guards.
     Store(Area),
     /// `address, value`: this many copies.
     Fill(Area, u32),
@@ -220,11 +232,10 @@ pub enum Op {
     Result(usize),
     /// The arguments of the service that this instruction asks for.
     Service(InstrId, ExitId),
-    /// `link`: an object whose cells are still to be set. The exit's state gives the collector its roots.
-    Allocate {
-        class: ClassId,
-        exit: ExitId,
-    },
+    /// `link`: a block whose cells are still to be set. The exit's state gives the collector its roots.
+    Allocate(Pool, ExitId),
+    /// `link, length`: the same for a whole array, by a call.
+    NewArray(Type, ExitId),
     /// `object`: sets all its cells, by a call.
     Initialize(ClassId),
 }

@@ -62,7 +62,9 @@ impl Op {
             Op::NoteTailCall(_) => (Arguments, Writes::Bookkeeping, None),
             Op::Call { unwind, .. } => (Reads::Cells(EVERYTHING), Writes::Cells(EVERYTHING), Some(unwind)),
             Op::Service(_, unwind) => (Reads::Cells(Area::HEAP), Writes::Cells(Area::HEAP), Some(unwind)),
-            Op::Allocate { exit, .. } => (Reads::Cells(EVERYTHING), Writes::DirtyGlobals(exit), Some(exit)),
+            Op::Allocate(_, exit) | Op::NewArray(_, exit) => {
+                (Reads::Cells(EVERYTHING), Writes::DirtyGlobals(exit), Some(exit))
+            }
         };
         SideEffects { reads, writes, exit }
     }

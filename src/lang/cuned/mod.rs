@@ -10,8 +10,8 @@ use std::collections::HashSet;
 pub use spec::Spec;
 
 use super::tree::check::{Rules, check};
-use super::tree::parse::{Grammar, Level, Parsed, Parser};
-use super::tree::syntax::{Expr, Stmt, StmtKind};
+use super::tree::parse::{Grammar, Level, Parsed, Parser, Reported};
+use super::tree::syntax::{Expr, ExprKind, Stmt, StmtKind};
 use super::tree::tokens::{Lexicon, Strings, Token, TokenKind};
 use super::tree::typed::Tree;
 use super::tree::{Context, Frontend, Phase};
@@ -36,15 +36,41 @@ impl Grammar for Cuned {
             "int", "if", "else", "for", "while", "return", "void", "printi", "printc", "struct", "main",
             "#define",
         ],
+        unreserved: 0,
         symbols: &[
             ";", "(", ")", "==", "=", "[", "]", "+", "-", "{", "}", ",", ".", "<=", "<", ">=", ">", "*", "/",
             "%", "!=", "!", "&&", "&", "||",
         ],
+        typeset: &[],
         foreign: &[
-            (":", "did you mean `;`?"),
+            (":=", "`=` assigns"),
+            ("?", "there is no `?:`; write an `if`"),
+            (":", "a statement ends with `;`"),
             ("|", "did you mean `||`?"),
             ("'", "a string goes between double quotes"),
             ("\\", "there are no escapes; `printc` ends its line by itself"),
+        ],
+        borrowed: &[
+            (
+                &["break", "continue", "goto"],
+                "cUNED has no jumps: end the loop by its condition, with a flag, or by `return`",
+            ),
+            (&["do"], "cUNED has no `do`: write a `while`"),
+            (&["switch", "case"], "cUNED has no `switch`: write `if ... else if ...`"),
+            (
+                &["float", "double", "char", "bool", "long", "short", "unsigned"],
+                "the only scalar type is `int`",
+            ),
+            (&["true", "false"], "write 1 for true and 0 for false"),
+            (&["const"], "write `#define NAME 5;`"),
+            (
+                &["printf", "print", "println", "puts", "cout"],
+                "`printi` prints an integer, and `printc` a string",
+            ),
+            (&["scanf", "cin", "read", "input"], "cUNED reads no input"),
+            (&["elif", "elseif"], "write `else if`"),
+            (&["and", "or", "not"], "write `&&`, `||` and `!`"),
+            (&["var", "let"], "write `int`"),
         ],
         strings: Strings::Verbatim,
         has_reals: false,
@@ -73,6 +99,15 @@ impl Grammar for Cuned {
 
     fn expression<'a>(parser: &mut Parser<'a, '_, Self>) -> Parsed<&'a Expr<'a>> {
         parser.assignment_or_value()
+    }
+
+    fn other_operand<'a>(parser: &mut Parser<'a, '_, Self>) -> Parsed<ExprKind<'a>> {
+        let is_address = parser.word() == "&";
+        let error = parser.expected("an expression");
+        if is_address {
+            error.help("pass the variable without `&`; that goes in the declaration, as in `void f(int &a)`");
+        }
+        Err(Reported)
     }
 }
 

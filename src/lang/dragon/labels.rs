@@ -17,8 +17,28 @@ pub fn is_generated(name: &str) -> bool {
 
 /// Whether `head` is `etiqueta`, or a misspelling of it, whose jumps should not be errors too.
 fn introduces_label(head: &Word, errors: &Diagnostics) -> bool {
-    let meant = || errors.nearest(head.text, ["etiqueta"]).map(|_| Mnemonic::Label);
+    let meant = || {
+        errors
+            .nearest(head.text, ["etiqueta"])
+            .or(errors.misspelt(head.text, ["label"]))
+            .map(|_| Mnemonic::Label)
+    };
     Mnemonic::parse(head.text).or_else(meant) == Some(Mnemonic::Label)
+}
+
+/// Makes a label of each borrowed spelling that stands alone, if a jump needs it as one: `vea menor`, `menor`.
+pub fn prefer_labels(lines: &mut [Line]) {
+    let mut missing: HashSet<_> = lines.iter().filter_map(Line::jump_target).collect();
+    lines.iter().flat_map(Line::marked_labels).for_each(|placed| _ = missing.remove(placed));
+    for line in lines {
+        if let [alone] = &line.words[..]
+            && missing.contains(alone.text)
+            && Mnemonic::parse_reserved(alone.text).is_none()
+            && Mnemonic::parse(alone.text).is_some()
+        {
+            line.labels.append(&mut line.words);
+        }
+    }
 }
 
 pub struct Labels<'a> {
@@ -29,12 +49,7 @@ pub struct Labels<'a> {
 
 impl<'a> Labels<'a> {
     pub fn collect(lines: &[Line<'a>], builder: &mut CodeBuilder, errors: &mut Diagnostics) -> Self {
-        let targets = lines.iter().filter_map(|line| match &line.words[..] {
-            [head, target, ..] if matches!(Mnemonic::parse(head.text), Some(Mnemonic::Jump(_))) => {
-                Some(target.text)
-            }
-            _ => None,
-        });
+        let targets = lines.iter().filter_map(Line::jump_target);
         let mut labels = Labels { defined: HashMap::new(), jumped_to: targets.collect() };
         for line in lines {
             let named = match &line.words[..] {
@@ -71,7 +86,7 @@ impl<'a> Labels<'a> {
                 .label("defined again here")
                 .related(first, "first defined here");
         } else {
-            // Stack code has no label that starts with a digit.
+            // The course listings take a number for a value.
             let name = if is_name(word.text) { word.text } else { &format!("L{}", word.text) };
             self.defined.insert(word.text, (builder.label(name), word.span));
         }

@@ -1,8 +1,14 @@
 //! The spellings of Dragon's instructions.
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 use crate::code::BinaryOp::{self, Compare, Int};
 use crate::code::{Comparison, IntOp, Test};
 use crate::lang::scan::plain;
+
+/// More than the characters of any spelling.
+const LONGEST_SPELLING: usize = 64;
 
 /// What a mnemonic stands for, before its argument is known.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,9 +75,42 @@ const MNEMONICS: &[(Mnemonic, &[&str])] = &[
     (Mnemonic::Text, &["metecad"]),
 ];
 
+/// The spellings of other courses, by the textbook's. Files also use these words as labels.
+const BORROWED: &[(&str, &[&str])] = &[
+    ("valord", &["rvalue", "valeurd"]),
+    ("inserta", &["push", "empiler"]),
+    ("valori", &["lvalue", "valeurg"]),
+    ("saca", &["pop", "depiler"]),
+    ("copia", &["copy", "copier", "duplica"]),
+    ("swap", &["intercambia"]),
+    ("exp", &["pow"]),
+    ("comp_menor", &["<", "menor"]),
+    ("comp_mayor", &[">", "mayor"]),
+    ("comp_igual", &["=", "==", "igual"]),
+    ("comp_dist", &["<>", "!=", "distinto", "esdistinto"]),
+    ("comp_menorigual", &["<=", "menoroigual", "esmenoroigual"]),
+    ("comp_mayorigual", &[">=", "mayoroigual", "esmayoroigual"]),
+    ("etiqueta", &["label", "etiq"]),
+    ("vea", &["goto", "allera"]),
+    ("sifalsovea", &["gofalse", "allersifaux"]),
+    ("siciertovea", &["gotrue", "allersivrai"]),
+    ("alto", &["halt", "halte"]),
+];
+
 impl Mnemonic {
-    /// The mnemonic that `word` spells, in any letter case.
+    /// The mnemonic that `word` spells, in any letter case. Accents, `_` and `-` in it do not matter.
     pub fn parse(word: &str) -> Option<Mnemonic> {
+        Mnemonic::parse_reserved(word).or_else(|| {
+            let is_letter = |&c: &char| !is_combining_mark(c) && c != '_' && c != '-';
+            let letters: String = word.nfd().take(LONGEST_SPELLING).filter(is_letter).collect();
+            let is_spelt = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(&letters));
+            let borrowed = BORROWED.iter().find(|(_, names)| is_spelt(names));
+            Mnemonic::parse_reserved(borrowed.map_or(&*letters, |&(textbook, _)| textbook))
+        })
+    }
+
+    /// The same for the words that can never stand alone as a label.
+    pub fn parse_reserved(word: &str) -> Option<Mnemonic> {
         let word = if word.parse().map(plain) == Ok('-') { "-" } else { word };
         let is_spelt = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(word));
         MNEMONICS.iter().find(|(_, names)| is_spelt(names)).map(|&(mnemonic, _)| mnemonic)
@@ -89,5 +128,6 @@ pub fn operator_name(op: BinaryOp) -> Option<&'static str> {
 }
 
 pub fn spellings() -> impl Iterator<Item = &'static str> {
-    MNEMONICS.iter().flat_map(|(_, names)| names.iter().copied())
+    let reserved = MNEMONICS.iter().flat_map(|(_, names)| *names);
+    reserved.chain(BORROWED.iter().flat_map(|(_, names)| *names)).copied()
 }

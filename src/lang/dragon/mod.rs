@@ -1,9 +1,11 @@
-//! Dragon, the abstract stack machine of the Dragon book, in Spanish. `docs/dragon.md` describes it.
+//! Dragon, the abstract stack machine of the Dragon book. `docs/dragon.md` describes it.
 
 mod addresses;
 mod cells;
 mod detect;
 mod emit;
+pub mod entry;
+mod jaz;
 mod labels;
 mod lines;
 mod mnemonics;
@@ -16,14 +18,21 @@ pub use lines::lexemes;
 pub use mnemonics::operator_name;
 pub use respell::respell;
 
+use super::scan::Scanner;
 use crate::code::{Code, CodeBuilder};
 use crate::source::{Diagnostics, Source};
 
 pub fn compile(source: &Source, errors: &mut Diagnostics) -> Code {
     let mut builder = CodeBuilder::default();
-    let statements = parse::statements(source.text(), &mut builder, errors);
+    let lines = lines::all(Scanner::new(source.text()), errors);
+    let jaz = jaz::first_sign(&lines);
+    let statements = parse::statements(lines, &mut builder, errors);
     let stores = addresses::classify_stores(&statements);
     let cells = cells::Cells::declare(&statements, &stores, &mut builder);
     emit::program(&statements, &stores, &cells, &mut builder, errors);
-    builder.finish(errors)
+    let code = builder.finish(errors);
+    if let Some(sign) = jaz {
+        *errors = jaz::refusal(sign);
+    }
+    code
 }

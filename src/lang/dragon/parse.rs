@@ -3,11 +3,23 @@
 use pila_runtime::limits::MAX_OPERANDS;
 
 use super::labels::Labels;
-use super::lines::{self, Word, WordKind};
+use super::lines::{Line, Word, WordKind};
 use super::mnemonics::{Mnemonic, Plain, spellings};
 use crate::code::{CodeBuilder, LabelId, Test};
-use crate::lang::scan::{Scanner, excerpt, is_name, parse_number, report_overflow};
+use crate::lang::scan::{excerpt, is_name, parse_number, report_overflow};
 use crate::source::{Diagnostics, Span};
+
+/// What to write for the words that other machines have.
+const BEGINNERS: &[(&str, &[&str])] = &[
+    ("write `vea` or `goto`", &["jmp", "jump"]),
+    ("write `sifalsovea` or `gofalse`", &["jz", "jmpz"]),
+    ("write `siciertovea` or `gotrue`", &["jnz", "jmpnz"]),
+    ("`valord x` or `rvalue x` pushes the value of a variable", &["load"]),
+    ("write `valori x`, then the value, then `asigna`; or `lvalue x` and `:=`", &["store"]),
+    ("write `lee x`", &["read", "input", "lire", "leer"]),
+    ("write `print`", &["write", "output", "écrire", "ecrire", "escribe", "imprime"]),
+    ("write `copia` or `copy`", &["dup"]),
+];
 
 /// A place in the data memory.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,12 +49,10 @@ pub struct Statement<'a> {
 }
 
 pub fn statements<'a>(
-    text: &'a str,
+    lines: Vec<Line<'a>>,
     builder: &mut CodeBuilder,
     errors: &mut Diagnostics,
 ) -> Vec<Statement<'a>> {
-    let mut scanner = Scanner::new(text);
-    let lines: Vec<_> = std::iter::from_fn(|| lines::next(&mut scanner, errors)).collect();
     let mut parser = Parser { labels: Labels::collect(&lines, builder, errors), errors };
     let mut statements = Vec::new();
     for line in lines {
@@ -102,19 +112,26 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn unknown(&mut self, head: &Word, arguments: &[Word]) -> Option<Mnemonic> {
-        let meant = self.errors.nearest(head.text, spellings());
+        let meant = self.errors.misspelt(head.text, spellings());
         let error = self.errors.error(format!("unknown instruction `{}`", excerpt(head.text)), head.span);
         let could_be_label = arguments.first().is_none_or(|next| Mnemonic::parse(next.text).is_some());
         if could_be_label && is_name(head.text) {
             error.help(format!("if it is a label, write `{}:`", excerpt(head.text)));
         }
-        error.suggest(meant);
+        match BEGINNERS
+            .iter()
+            .find(|(_, words)| words.iter().any(|word| word.eq_ignore_ascii_case(head.text)))
+        {
+            Some((help, _)) => error.help(*help),
+            None => error.suggest(meant),
+        };
         None
     }
 
     fn datum(&mut self, word: &Word<'a>) -> Option<Datum<'a>> {
-        if is_name(word.text) {
-            Some(Datum::Named(word.text))
+        let name = word.text.strip_prefix('@').unwrap_or(word.text);
+        if is_name(name) {
+            Some(Datum::Named(name))
         } else {
             self.integer(Mnemonic::Value, word).map(Datum::Numbered)
         }

@@ -8,13 +8,12 @@ use crate::source::Diagnostics;
 
 /// `text` must be free of errors.
 pub fn respell(text: &str) -> String {
-    let (mut scanner, mut no_errors) = (Scanner::new(text), Diagnostics::default());
     let spell = |word: &Word| match &word.kind {
         WordKind::Text(text) => quoted(text),
-        _ => word.text.chars().map(plain).collect(),
+        _ => word.text.trim_start_matches('@').chars().map(plain).collect(),
     };
     let mut out = String::new();
-    while let Some(line) = lines::next(&mut scanner, &mut no_errors) {
+    for line in lines::all(Scanner::new(text), &mut Diagnostics::default()) {
         for label in &line.labels {
             // A number stays as it is: whether it is a label depends on the jumps.
             out += &if label.is_digits() {

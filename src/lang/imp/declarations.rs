@@ -7,7 +7,9 @@ use crate::lang::tree::tokens::TokenKind;
 
 impl<'a> Parser<'a, '_, Imp> {
     pub(super) fn program(&mut self) -> &'a [Stmt<'a>] {
-        if self.cx.text_of(self.span()) == "program" && self.ahead(1).kind == TokenKind::Name {
+        if self.cx.text_of(self.span()).eq_ignore_ascii_case("program")
+            && self.ahead(1).kind == TokenKind::Name
+        {
             (0..2).for_each(|_| _ = self.bump());
         }
         let (mut items, mut first_statement) = (Vec::new(), None);
@@ -28,16 +30,22 @@ impl<'a> Parser<'a, '_, Imp> {
                     }
                 }
                 word if self.at_closer() => {
-                    self.surprise(format!("this `{word}` closes nothing"), span)
-                        .help("the body of `if`, `while` or `for` is one statement; wrap several in `begin ... end`");
+                    let (written, is_open) = (self.cx.quote(span), !self.state.has_closed_bodies);
+                    self.surprise(format!("this `{written}` closes nothing"), span).help = (is_open && word != ")").then(|| {
+                        "the body of `if`, `while` or `for` is one statement; wrap several in `begin ... end`".to_owned()
+                    });
                     self.skip_until(|parser| word != "until" || parser.word() == ";" || parser.at_closer());
                 }
                 _ if self.state.is_entry => {
                     items.push(self.advancing(|parser| parser.separated(Self::statement_or_expression)))
                 }
                 _ => {
-                    first_statement.get_or_insert(span);
+                    let errors = self.cx.errors.count();
                     self.sequence(&mut items);
+                    // What could not be parsed may have been meant as a declaration.
+                    if self.cx.errors.count() == errors {
+                        first_statement.get_or_insert(span);
+                    }
                 }
             }
         }
@@ -56,7 +64,10 @@ impl<'a> Parser<'a, '_, Imp> {
                 Ok(StmtKind::Variables(parser.keep(group)))
             }));
             self.eat(";");
-            if self.kind() != TokenKind::Name || !matches!(self.word_ahead(1), "," | ":") {
+            if self.kind() != TokenKind::Name
+                || !matches!(self.word_ahead(1), "," | ":")
+                || self.word_ahead(2) == "="
+            {
                 return;
             }
         }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use bumpalo::Bump;
 use pila_runtime::Type;
 
-use super::{FRONTEND, Imp, rules};
+use super::{FRONTEND, Imp, readings, rules};
 use crate::code::{Code, Shape, Variable};
 use crate::lang::entry::Earlier;
 use crate::lang::tree::check::check;
@@ -24,10 +24,13 @@ use crate::source::{Diagnostics, Span};
 /// The code leaves it to its caller to give the globals their values.
 pub fn compile(text: &str, earlier: Earlier) -> Result<Code, Diagnostics> {
     let arena = Bump::new();
-    let mut cx = Context::new(text, &arena, None);
+    let mut cx = Context::new(text, Imp::LEXICON, &arena, None);
     let tokens = Imp::LEXICON.tokens(&mut cx);
     // A name that stands only in `read(f, x)` may be a variable of a later entry, so none is a file.
-    let program = Parser::new(tokens, &mut cx, Imp { files: HashSet::new(), is_entry: true }).entry(earlier);
+    let read = |tokens, has_closed_bodies, cx: &mut _| {
+        Parser::new(tokens, cx, Imp { is_entry: true, has_closed_bodies, ..Imp::default() }).entry(earlier)
+    };
+    let program = readings::best(tokens, &mut cx, read, lower);
     Ok(Frontend { lower, ..FRONTEND }.translate_syntax(program, cx)?.0)
 }
 
@@ -69,12 +72,23 @@ impl<'a> Parser<'a, '_, Imp> {
         let functions: HashSet<Span> = code.procs.values().map(|proc| proc.span).collect();
         while !self.at_end() && earlier.holds(self.span()) {
             if matches!(self.word(), "function" | "procedure") && functions.contains(&self.ahead(1).span) {
-                items.push(self.statement_by(Self::function));
+                items.push(self.earlier_function());
             } else {
                 self.bump();
             }
         }
         items
+    }
+
+    /// Each entry has its own kind of bodies. Closed ones are tried first, since their `end` would also end
+    /// the function.
+    fn earlier_function(&mut self) -> Stmt<'a> {
+        let own = std::mem::replace(&mut self.state.has_closed_bodies, true);
+        let closed = self.attempt(|parser| parser.statement_by(Self::function));
+        self.state.has_closed_bodies = false;
+        let function = closed.unwrap_or_else(|| self.statement_by(Self::function));
+        self.state.has_closed_bodies = own;
+        function
     }
 
     fn declaration_of(&self, &Variable { shape, span, .. }: &Variable) -> Stmt<'a> {
@@ -105,7 +119,8 @@ impl<'a> Parser<'a, '_, Imp> {
     /// Whether an expression is printed or is a call of a procedure is settled once all are known.
     pub(super) fn statement_or_expression(&mut self) -> Parsed<StmtKind<'a>> {
         let is_word = matches!(self.kind(), TokenKind::Keyword(_) | TokenKind::Symbol(_));
-        if is_word && !matches!(self.word(), "(" | "-" | "not" | "true" | "false") {
+        let is_block = self.word() == "(" && self.word_ahead(2) == ":=";
+        if is_block || is_word && !matches!(self.word(), "(" | "-" | "not" | "!" | "true" | "false") {
             return self.any_statement();
         }
         let expr = self.expression()?;

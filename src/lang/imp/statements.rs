@@ -4,11 +4,16 @@ use super::Imp;
 use crate::lang::tree::parse::{Grammar, Parsed, Parser, Reported};
 use crate::lang::tree::syntax::{CaseArm, Direction, Expr, ExprKind, Stmt, StmtKind};
 use crate::lang::tree::tokens::TokenKind;
+use crate::source::Span;
 
 impl<'a> Parser<'a, '_, Imp> {
     /// Whether a run of statements ends here.
     pub(super) fn at_closer(&self) -> bool {
-        self.at_end() || matches!(self.word(), "end" | "}" | "until" | "." | "var" | "function" | "procedure")
+        self.at_end()
+            || matches!(
+                self.word(),
+                "end" | "}" | ")" | "od" | "fi" | "until" | "." | "var" | "function" | "procedure"
+            )
     }
 
     fn at_statement_end(&self) -> bool {
@@ -31,17 +36,24 @@ impl<'a> Parser<'a, '_, Imp> {
     pub(super) fn separated(&mut self, parse: fn(&mut Self) -> Parsed<StmtKind<'a>>) -> Stmt<'a> {
         let errors = self.cx.errors.count();
         let statement = self.statement_by(parse);
-        let is_closed = matches!(Imp::LEXICON.word(self.previous()), "end" | "}");
+        let is_closed = matches!(Imp::LEXICON.word(self.previous()), "end" | "}" | "od" | "fi");
         if !self.at_statement_end() && !is_closed && self.cx.errors.count() == errors {
             self.statement_by(|parser| parser.semicolon().map(|()| StmtKind::Skip));
         }
         statement
     }
 
-    /// `begin ... end` or `{ ... }`.
+    /// `begin ... end`, `{ ... }` or `( ... )`.
     pub(super) fn block(&mut self, items: &mut Vec<Stmt<'a>>) {
-        let (opening, closer) = (self.span(), if self.word() == "{" { "}" } else { "end" });
-        _ = self.eat("{") || self.eat("begin");
+        let (opening, closer) = (
+            self.span(),
+            match self.word() {
+                "{" => "}",
+                "(" => ")",
+                _ => "end",
+            },
+        );
+        _ = self.eat("{") || self.eat("(") || self.eat("begin");
         self.sequence(items);
         while self.word() == "var" {
             self.error("declarations must come before `begin`", self.span());
@@ -56,11 +68,12 @@ impl<'a> Parser<'a, '_, Imp> {
     pub(super) fn any_statement(&mut self) -> Parsed<StmtKind<'a>> {
         let (word, span) = (self.word(), self.span());
         match word {
-            "begin" | "{" => {
+            "begin" | "{" | "(" => {
                 let mut items = Vec::new();
                 self.block(&mut items);
                 return Ok(StmtKind::Block(self.keep_all(&items)));
             }
+            "if" if self.state.has_closed_bodies => return Ok(self.closed_if()),
             "if" => return Ok(self.if_chain(|parser| parser.expression_before("then"), Self::statement)),
             "else" => {
                 return Ok(
@@ -73,7 +86,7 @@ impl<'a> Parser<'a, '_, Imp> {
         }
         Ok(match word {
             "while" => {
-                let (condition, body) = (self.expression_before("do"), self.statement());
+                let (condition, body) = (self.expression_before("do"), self.loop_body(span));
                 StmtKind::While(condition, self.keep(body))
             }
             "repeat" => {
@@ -86,7 +99,7 @@ impl<'a> Parser<'a, '_, Imp> {
             "for" => {
                 let head = self.head("do", Self::for_head);
                 let ((head, direction), body) =
-                    (head.unwrap_or_else(|| ([self.invalid(); 3], Direction::Up)), self.statement());
+                    (head.unwrap_or_else(|| ([self.invalid(); 3], Direction::Up)), self.loop_body(span));
                 StmtKind::Count(self.keep(head), direction, self.keep(body))
             }
             "case" => self.case(),
@@ -97,6 +110,47 @@ impl<'a> Parser<'a, '_, Imp> {
             }
             _ => StmtKind::Skip,
         })
+    }
+
+    /// The statements up to a closing word or an `else`, as one.
+    fn closed_body(&mut self, closer: &'static str) -> Stmt<'a> {
+        let (span, mut items) = (self.span(), Vec::new());
+        self.state.awaited.push(closer);
+        while !self.at_closer() && self.word() != "else" {
+            if !self.eat(";") {
+                items.push(self.advancing(Self::separated_statement));
+            }
+        }
+        self.state.awaited.pop();
+        Stmt { kind: StmtKind::Block(self.keep_all(&items)), span }
+    }
+
+    /// Takes `word` or `end`, for the statement that starts at `opening`.
+    fn close_body(&mut self, word: &str, opening: Span) {
+        if self.eat("end") || self.close(word, opening).is_ok() {
+            return;
+        }
+        // The other word is a slip for this one, unless an outer body ends with it.
+        if !self.state.awaited.contains(&self.word()) {
+            _ = self.eat("od") || self.eat("fi");
+        }
+    }
+
+    fn loop_body(&mut self, opening: Span) -> Stmt<'a> {
+        if !self.state.has_closed_bodies {
+            return self.statement();
+        }
+        let body = self.closed_body("od");
+        self.close_body("od", opening);
+        body
+    }
+
+    fn closed_if(&mut self) -> StmtKind<'a> {
+        let (opening, condition, body) =
+            (self.bump(), self.expression_before("then"), self.closed_body("fi"));
+        let otherwise = self.eat("else").then(|| self.closed_body("fi"));
+        self.close_body("fi", opening);
+        StmtKind::If(self.keep_all(&[(condition, body)]), otherwise.map(|body| self.keep(body)))
     }
 
     /// Takes the `then` or `do` before a body. A body in braces needs none.
@@ -168,6 +222,13 @@ impl<'a> Parser<'a, '_, Imp> {
                 return Ok(self.node(ExprKind::Call(&[]), target.span, target.mark));
             }
             (_, "=") => _ = self.expected("`:=`").help("`=` compares; `:=` assigns"),
+            (_, ":") if self.word_ahead(1) == "=" => {
+                _ = self.expected("`:=`").help("write `:=` without a space")
+            }
+            (_, "+" | "-" | "*" | "/") if matches!(self.word_ahead(1), "=" | "+" | "-") => {
+                let (name, sign) = (self.cx.quote(target.span), self.word());
+                self.expected("`:=`").help(format!("write `{name} := {name} {sign} ...`"));
+            }
             _ => _ = self.expected("`:=`"),
         }
         Err(Reported)

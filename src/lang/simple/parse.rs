@@ -12,11 +12,22 @@ impl Grammar for Simple {
     const LEXICON: &'static Lexicon = &Lexicon {
         language: "Simple",
         keywords: &["var", "println", "if", "else", "true", "false", "program", "mutGen"],
+        unreserved: 0,
         symbols: &[
             ";", "==", "=", "(", ")", "{", "}", "+", "-", "*", "/", "&&", "||", "|-", "!=", "!", "<=", "<",
             ">=", ">", "[", "]", ",",
         ],
+        typeset: &[],
         foreign: &[("&", "did you mean `&&`?"), ("|", "did you mean `||` or `|-`?"), (":", "`=` assigns")],
+        borrowed: &[
+            (&["while", "for", "do", "repeat"], "Simple has no loops; Imp and cUNED have"),
+            (&["print", "printf", "write", "writeln", "puts"], "write `println`"),
+            (&["int", "float", "double", "bool", "let", "const"], "`var` declares a variable of any type"),
+            (&["function", "def", "void", "return"], "Simple has no functions; Imp and cUNED have"),
+            (&["read", "input", "scanf"], "Simple reads no input"),
+            (&["elif", "elseif"], "write `else if`"),
+            (&["and", "or", "not"], "write `&&`, `||` and `!`"),
+        ],
         strings: Strings::None,
         has_reals: true,
         has_bits: true,

@@ -7,16 +7,11 @@ use std::collections::HashMap;
 
 use super::parse::{self, Statement};
 use super::{declare, resolve};
-use crate::code::effects::MAX_EVEN_DEPTH;
 use crate::code::mnemonics::Mnemonic;
-use crate::code::{Code, CodeBuilder, Instr, InstrId, ProcId};
+use crate::code::{Code, ProcId};
 use crate::lang::Options;
-use crate::lang::entry::Earlier;
+use crate::lang::entry::{Earlier, hand_over_stack};
 use crate::source::{Diagnostics, Span};
-
-/// How many values an entry pushes at its end. The fast tiers hold just so many outside memory, so
-/// this leaves the entry's own values in memory, and none of the padding.
-pub const PADDING: usize = MAX_EVEN_DEPTH;
 
 type Statements<'a> = [(Statement<'a>, Span)];
 
@@ -50,21 +45,19 @@ pub fn compile(text: &str, earlier: Earlier) -> Result<Code, Diagnostics> {
     }
     let defines_main = names.classes.get("Main").is_some_and(|&(_, span)| !earlier.holds(span));
     let mut builder = resolve::bodies(&statements, names, defines_main, &mut errors);
-    hand_over_stack(&mut builder, Span::new(earlier.end as usize, earlier.end as usize));
+    hand_over_stack(&mut builder, earlier);
     let mut code = builder.finish(&mut errors);
     if let Some(old) = earlier.code.filter(|_| errors.is_empty()) {
         check_classes(old, &code, &mut errors);
+        if !old.classes.array_pools.is_empty() {
+            code.classes.provide_for_arrays();
+        }
         // The value that an earlier `PUSHP` made may be anywhere by now.
         for (id, _) in old.procs.iter().filter(|(_, proc)| proc.is_value) {
             code.procs[id].is_value = true;
         }
     }
     if errors.is_empty() { Ok(code) } else { Err(errors) }
-}
-
-/// The instruction at which an entry stops when it has run to its end.
-pub fn last_instruction(code: &Code) -> Option<InstrId> {
-    code.top().instrs().nth_back(1)
 }
 
 /// The latest procedures, the latest classes, the earlier globals, and the rest of the entry.
@@ -94,18 +87,6 @@ fn arrange<'a>(mut rest: &Statements<'a>, earlier: Earlier) -> Vec<(Statement<'a
     }
     // Methods are numbered after all procedures, so a class that gains one moves no procedure value.
     procs.texts.into_iter().chain(classes.texts).flatten().chain(top).chain(rest).cloned().collect()
-}
-
-/// Ends the top level so that every tier leaves the operand stack where it can be read. It stops
-/// with a fault, which has a place, because a `HALT` could not be told from one in a procedure.
-fn hand_over_stack(builder: &mut CodeBuilder, span: Span) {
-    builder.switch_to(ProcId::TOP);
-    let (end, message) = (builder.label("end"), builder.text("the entry has ended"));
-    builder.emitted_mut().filter(|instr| **instr == Instr::Halt).for_each(|halt| *halt = Instr::Goto(end));
-    builder.emit(Instr::Label(end), span);
-    // Floats, so that the lowering expects them among the values that earlier entries left.
-    (0..PADDING).for_each(|_| builder.emit(Instr::PushFloat(0.0), span));
-    builder.emit(Instr::Fault(message), span);
 }
 
 /// Objects outlive an entry, so a class that is defined again may change only its methods.

@@ -3,6 +3,7 @@
 mod classes;
 mod declare;
 pub mod entry;
+mod hints;
 pub mod openings;
 mod parse;
 mod resolve;
@@ -10,10 +11,10 @@ mod words;
 
 use super::Options;
 use super::inspect::{Lexeme, LexemeClass};
-use super::scan::Scanner;
 use crate::code::Code;
 use crate::source::{Diagnostics, Source};
 use words::WordKind;
+pub use words::{is_label, is_path};
 
 pub fn compile(source: &Source, options: &Options, errors: &mut Diagnostics) -> Code {
     let statements = parse::statements(source.text(), errors);
@@ -22,20 +23,16 @@ pub fn compile(source: &Source, options: &Options, errors: &mut Diagnostics) -> 
     resolve::emit(&statements, declarations, errors)
 }
 
-/// The words of `text`. Whether one is an instruction depends on the words before it.
+/// The words of `text`, which need not form a program.
 pub fn lexemes(text: &str, errors: &mut Diagnostics) -> Vec<Lexeme> {
-    let statements = parse::statements(text, &mut Diagnostics::default());
-    let mut scanner = Scanner::new(text);
-    let lexeme = |word: words::Word| {
+    let lexeme = |(word, is_instruction): (words::Word, bool)| {
         let class = match word.kind {
             WordKind::Text(_) | WordKind::Broken => LexemeClass::String,
             WordKind::Character(_) => LexemeClass::Character,
-            WordKind::Bare if statements.binary_search_by_key(&word.span, |&(_, head)| head).is_ok() => {
-                LexemeClass::Instruction
-            }
-            WordKind::Bare => LexemeClass::of_argument(word.text),
+            WordKind::Bare if is_instruction => LexemeClass::Instruction,
+            WordKind::Bare | WordKind::Label => LexemeClass::of_argument(word.text),
         };
         Lexeme { class, span: word.span }
     };
-    std::iter::from_fn(|| words::next(&mut scanner, errors)).map(lexeme).collect()
+    parse::words_of(text, errors).into_iter().map(lexeme).collect()
 }

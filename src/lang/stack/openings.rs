@@ -1,29 +1,27 @@
 //! What an entry of stack code has begun and not finished.
 
-use std::collections::HashSet;
-
 use super::parse::{self, Statement};
-use super::words;
+use super::words::{self, Wanted, WordKind};
 use crate::code::mnemonics::Mnemonic;
-use crate::lang::entry::Completeness;
+use crate::lang::entry::{Completeness, Labels};
 use crate::lang::scan::Scanner;
 use crate::source::Diagnostics;
 
-pub fn starts_with_mnemonic(line: &str) -> bool {
-    let first = words::next(&mut Scanner::new(line), &mut Diagnostics::default());
-    first.is_some_and(|word| Mnemonic::parse(word.text).is_some())
+/// Whether `line` starts as only stack code does: with a mnemonic, a label or an assembler's comment.
+pub fn starts_as_stack_code(line: &str) -> bool {
+    let first = words::next(&mut Scanner::new(line), Wanted::Instruction, &mut Diagnostics::default());
+    first.map_or(line.starts_with('#'), |word| match word.kind {
+        WordKind::Label => !line[word.span.end as usize..].starts_with(":="),
+        _ => Mnemonic::parse(word.text).is_some(),
+    })
 }
 
 #[derive(Default)]
 pub struct Openings {
     is_in_proc: bool,
     is_in_class: bool,
-    /// The labels of the top level.
-    placed: HashSet<String>,
-    /// The labels that its jumps name.
-    wanted: HashSet<String>,
-    /// How many labels are in both.
-    matched: usize,
+    /// Those of the top level.
+    labels: Labels,
 }
 
 impl Openings {
@@ -36,14 +34,8 @@ impl Openings {
                 Statement::EndProc => self.is_in_proc = false,
                 Statement::EndClass => (self.is_in_proc, self.is_in_class) = (false, false),
                 _ if self.is_in_proc || self.is_in_class => {}
-                Statement::Named(kind @ (Mnemonic::Label | Mnemonic::Goto | Mnemonic::JumpIf(_)), label) => {
-                    let (own, other) = match kind {
-                        Mnemonic::Label => (&mut self.placed, &self.wanted),
-                        _ => (&mut self.wanted, &self.placed),
-                    };
-                    self.matched +=
-                        usize::from(own.insert(label.text.to_owned()) && other.contains(label.text));
-                }
+                Statement::Named(Mnemonic::Label, label) => self.labels.place(label.text),
+                Statement::Named(Mnemonic::Goto | Mnemonic::JumpIf(_), label) => self.labels.want(label.text),
                 _ => {}
             }
         }
@@ -51,22 +43,12 @@ impl Openings {
     }
 
     pub fn completeness(&self) -> Completeness {
-        if self.is_in_proc || self.is_in_class || self.wanted.len() > self.matched {
-            Completeness::Open
-        } else if self.placed.len() > self.matched {
-            Completeness::Extensible
-        } else {
-            Completeness::Complete
-        }
+        if self.is_in_proc || self.is_in_class { Completeness::Open } else { self.labels.completeness() }
     }
 }
 
 fn ends_in_comment(line: &str) -> bool {
-    let (mut scanner, mut ignored) = (Scanner::new(line), Diagnostics::default());
-    while scanner.skip_blanks().is_ok() {
-        if words::next(&mut scanner, &mut ignored).is_none() {
-            return false;
-        }
-    }
-    true
+    let end = parse::words_of(line, &mut Diagnostics::default()).last().map_or(0, |(word, _)| word.span.end);
+    let rest = &line[end as usize..];
+    words::skip_comments(&mut Scanner::new(rest.strip_prefix(':').unwrap_or(rest))).is_err()
 }

@@ -117,6 +117,9 @@ impl Resolver<'_, '_> {
     }
 
     fn call(&mut self, name: Name) -> Option<Instr> {
+        if let Some(method) = name.text.strip_prefix("super.").filter(|_| !self.is_variable("super")) {
+            return self.inherited(name, method).map(Instr::Call);
+        }
         if name.text.contains('.') || self.own_member(name.text, MemberKind::Method).is_some() {
             return Some(Instr::Call(Callee::Method(self.path(name, MemberKind::Method)?)));
         }
@@ -126,6 +129,40 @@ impl Resolver<'_, '_> {
             }
             _ => Some(Instr::Call(Callee::Proc(self.procedure(name)?))),
         }
+    }
+
+    fn is_variable(&self, name: &str) -> bool {
+        [self.proc, ProcId::TOP].iter().any(|&proc| self.names.scopes[proc].variables.contains_key(name))
+            || self.own_member(name, MemberKind::Field).is_some()
+    }
+
+    /// The `method` that the class around this one's code has from its base class. `whole` is `super.method`.
+    fn inherited(&mut self, whole: Name, method: &str) -> Option<Callee> {
+        let code = self.names.builder.declared();
+        let Some((class, this)) = code.procs[self.proc].method_of else {
+            self.errors.error("`super` belongs in a method", whole.span);
+            return None;
+        };
+        let Some(base) = code.classes[class].parent.map(|parent| &code.classes[parent]) else {
+            self.errors
+                .error(format!("the class `{}` extends no other", code.classes[class].name), whole.span);
+            return None;
+        };
+        let inherit =
+            |&member: &MemberId| Some((member, code.classes.members[member].methods.get(base.tags.start)?));
+        let Some((member, proc)) = self.names.members.get(method).and_then(inherit) else {
+            let methods = self.names.members.iter().filter(|(_, member)| inherit(member).is_some());
+            let meant = self.errors.nearest(method, methods.map(|(&name, _)| name));
+            self.errors
+                .error(format!("the class `{}` has no method `{method}`", base.name), whole.span)
+                .suggest(meant);
+            return None;
+        };
+        let text = self.names.builder.text(whole.text);
+        Some(Callee::Super(
+            self.names.builder.path(Path { root: this, through: Vec::new(), member, text }),
+            proc,
+        ))
     }
 
     fn place(&mut self, name: Name) -> Option<Place> {

@@ -77,7 +77,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self) -> Result<TokenKind, Malformed> {
-        let (start, rest, keywords) = (self.scanner.position(), self.scanner.rest(), self.lexicon.keywords);
+        let (start, rest) = (self.scanner.position(), self.scanner.rest());
+        let keywords = &self.lexicon.keywords[..self.lexicon.keywords.len() - self.lexicon.unreserved];
         let is_directive = self.scanner.eat("#");
         let word = &rest[..usize::from(is_directive) + self.scanner.take_while(continues_name).len()];
         match keywords.iter().position(|&keyword| keyword == word) {
@@ -104,6 +105,12 @@ impl<'a> Lexer<'a> {
         let is_next = |symbol: &&str| symbol.bytes().zip(next).all(|(a, b)| a == b);
         if let Some(index) = lexicon.symbols.iter().position(is_next) {
             (0..lexicon.symbols[index].len()).for_each(|_| _ = self.scanner.bump());
+            return Ok(TokenKind::Symbol(index as u8));
+        }
+        if let Some((_, meant)) = lexicon.typeset.iter().find(|&&(c, _)| rest.starts_with(c))
+            && let Some(index) = lexicon.symbols.iter().position(|symbol| symbol == meant)
+        {
+            self.scanner.bump();
             return Ok(TokenKind::Symbol(index as u8));
         }
         let known = lexicon.foreign.iter().find(|(foreign, _)| is_next(foreign));

@@ -45,8 +45,10 @@ pub enum Phase {
 }
 
 /// What every phase of one compilation uses.
+#[derive(Clone)]
 pub struct Context<'a> {
     pub text: &'a str,
+    pub lexicon: &'static tokens::Lexicon,
     pub arena: &'a Bump,
     pub spec: Option<Spec>,
     pub errors: Diagnostics,
@@ -59,9 +61,14 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(text: &'a str, arena: &'a Bump, spec: Option<Spec>) -> Self {
+    pub fn new(
+        text: &'a str,
+        lexicon: &'static tokens::Lexicon,
+        arena: &'a Bump,
+        spec: Option<Spec>,
+    ) -> Self {
         let (errors, doubtful) = Default::default();
-        Context { text, arena, spec, errors, doubtful, is_cut_short: false, wants_tables: false }
+        Context { text, lexicon, arena, spec, errors, doubtful, is_cut_short: false, wants_tables: false }
     }
 
     pub fn text_of(&self, span: Span) -> &'a str {
@@ -114,17 +121,22 @@ pub struct Frontend {
 
 impl Frontend {
     pub fn compile(&self, text: &str, spec: Option<Spec>) -> Result<Code, Diagnostics> {
-        Ok(self.translate(Context::new(text, &Bump::new(), spec))?.0)
+        Ok(self.translate(Context::new(text, self.lexicon, &Bump::new(), spec))?.0)
     }
 
     pub fn tables(&self, text: &str, spec: Option<Spec>) -> Result<Vec<Table>, Diagnostics> {
-        Ok(self.translate(Context { wants_tables: true, ..Context::new(text, &Bump::new(), spec) })?.1)
+        Ok(self
+            .translate(Context {
+                wants_tables: true,
+                ..Context::new(text, self.lexicon, &Bump::new(), spec)
+            })?
+            .1)
     }
 
     /// The syntax tree, which needs no more than correct syntax.
     pub fn outline(&self, text: &str, spec: Option<Spec>) -> Result<Vec<Node>, Diagnostics> {
         let arena = Bump::new();
-        let mut cx = Context::new(text, &arena, spec);
+        let mut cx = Context::new(text, self.lexicon, &arena, spec);
         let program = self.syntax(&mut cx);
         cx.finish(program).map(|program| outline::outline(program, text))
     }
@@ -132,7 +144,7 @@ impl Frontend {
     /// The tokens, which need not form a program.
     pub fn lexemes(&self, text: &str, spec: Option<Spec>) -> Result<Vec<Lexeme>, Diagnostics> {
         let arena = Bump::new();
-        let mut cx = Context::new(text, &arena, spec);
+        let mut cx = Context::new(text, self.lexicon, &arena, spec);
         let tokens = self.lexicon.tokens(&mut cx);
         cx.finish(tokens.iter().filter_map(|token| token.lexeme(self.lexicon)).collect())
     }

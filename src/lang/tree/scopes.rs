@@ -116,10 +116,14 @@ impl<'a, M: Copy> Scopes<'a, M> {
             return None;
         }
         let names = self.visible.iter().filter(|&(_, &symbol)| fits(self.symbols[symbol].meaning));
+        let (word, advice) = (cx.text_of(span), cx.lexicon.advice(cx.text_of(span)));
+        let meant = cx.errors.nearest(word, names.map(|(&name, _)| name));
         let meant =
-            cx.errors.nearest(cx.text_of(span), names.map(|(&name, _)| name).chain(others.iter().copied()));
+            meant.or_else(|| cx.errors.misspelt(word, others.iter().copied()).filter(|_| advice.is_none()));
         let message = format!("undeclared {kind} `{}`", cx.quote(span));
-        Some(cx.error(Phase::Semantic, message, span).label("not declared in this scope").suggest(meant))
+        let error = cx.error(Phase::Semantic, message, span).label("not declared in this scope");
+        error.help = advice.map(str::to_owned);
+        Some(error.suggest(meant))
     }
 
     /// Gives `tree` a table for each scope. `describe` makes a symbol's row, and names its variable.

@@ -63,10 +63,15 @@ pub enum Strings {
 pub struct Lexicon {
     pub language: &'static str,
     pub keywords: &'static [&'static str],
+    /// How many of the last keywords the lexer leaves as names, for the language to make something of.
+    pub unreserved: usize,
     /// Each stands before any that it starts with.
     pub symbols: &'static [&'static str],
-    /// What people bring from other languages, and what to write instead.
+    /// The characters that books print for a symbol.
+    pub typeset: &'static [(char, &'static str)],
+    /// The symbols and the words that people bring from other languages, and what to write instead.
     pub foreign: &'static [(&'static str, &'static str)],
+    pub borrowed: &'static [(&'static [&'static str], &'static str)],
     pub strings: Strings,
     pub has_reals: bool,
     pub has_bits: bool,
@@ -85,6 +90,17 @@ impl Lexicon {
             TokenKind::Symbol(index) => self.symbols[index as usize],
             _ => "",
         }
+    }
+
+    /// The token for a keyword.
+    pub fn keyword(&self, word: &str) -> Option<TokenKind> {
+        self.keywords.iter().position(|&keyword| keyword == word).map(|index| TokenKind::Keyword(index as u8))
+    }
+
+    /// What to write instead of `word`, if it belongs to another language.
+    pub fn advice(&self, word: &str) -> Option<&'static str> {
+        let has_it = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
+        self.borrowed.iter().find(|(words, _)| has_it(words)).map(|&(_, advice)| advice)
     }
 
     /// The tokens of the text, and then [`TokenKind::End`].

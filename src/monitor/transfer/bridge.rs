@@ -7,7 +7,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use pila_runtime::layout::{CALLEE, HOST, transfer};
-use pila_runtime::{Address, Link, Type, Value};
+use pila_runtime::{Address, Link, Pool, Type, Value};
 
 use super::Engine;
 use crate::code::{ClassId, InstrId};
@@ -26,6 +26,7 @@ pub fn address_of_helper(helper: Helper) -> usize {
         Helper::Initialize => initialize as *const (),
         Helper::Fill => fill as *const (),
         Helper::Power => power as *const (),
+        Helper::NewArray => new_array as *const (),
     };
     function.expose_provenance()
 }
@@ -97,9 +98,20 @@ extern "C" fn serve(engine: &mut Engine, at: i32) -> u32 {
     })
 }
 
-/// A new object, or 0 if there is no room. The interpreter then tries too, and raises the fault.
-extern "C" fn allocate(engine: &mut Engine, class: i32, link: Link) -> Address {
-    engine.new_object(ClassId::from_u32(class as u32), link, None).unwrap_or(0)
+/// A block of `pool`, or 0 if there is no room. The interpreter then tries too, and raises the fault.
+extern "C" fn allocate(engine: &mut Engine, pool: i32, link: Link) -> Address {
+    let (world, roots) = engine.with_roots(None);
+    world.allocate(Pool(pool as u32), link, roots).unwrap_or(0)
+}
+
+/// The same for an array whose elements take so many `cells`.
+extern "C" fn new_array(engine: &mut Engine, cells: i32, length: i32, link: Link) -> Address {
+    let (world, roots) = engine.with_roots(None);
+    world.new_array(type_of_size(cells), length, link, roots).unwrap_or(0)
+}
+
+fn type_of_size(cells: i32) -> Type {
+    if cells == 1 { Type::Int } else { Type::Float }
 }
 
 extern "C" fn initialize(engine: &mut Engine, object: Address, class: i32) -> u32 {
@@ -108,7 +120,7 @@ extern "C" fn initialize(engine: &mut Engine, object: Address, class: i32) -> u3
 }
 
 extern "C" fn fill(engine: &mut Engine, start: Address, count: i32, cells: i32, bits: u64) -> u32 {
-    let ty = if cells == 1 { Type::Int } else { Type::Float };
+    let ty = type_of_size(cells);
     engine.world.memory.fill(start, count as u32, Value::Float(f64::from_bits(bits)).reinterpret(ty));
     0
 }

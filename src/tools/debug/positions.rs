@@ -35,7 +35,7 @@ impl<'a> Positions<'a> {
         match (self.program.language(), self.program.code.instrs[at]) {
             (Language::Stack, _) => false,
             (_, Instr::Declare(_) | Instr::Zero(_) | Instr::Param(_)) => true,
-            (Language::Dragon, _) => false,
+            (Language::Dragon | Language::ThreeAddress, _) => false,
             (_, instr) => matches!(instr, Instr::Label(_) | Instr::Goto(_)),
         }
     }

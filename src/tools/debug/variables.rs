@@ -106,7 +106,7 @@ impl Scope<'_, '_, '_> {
         let mut cells = self.root(parts.next().unwrap_or(path))?;
         for part in parts {
             cells = match part.strip_suffix(']') {
-                Some(index) => element(cells, self.integer(index)?)?,
+                Some(index) => element(self.opened(cells), self.integer(index)?)?,
                 None => self.field(cells, part)?,
             };
         }
@@ -154,6 +154,17 @@ impl Scope<'_, '_, '_> {
         Ok(Cells { address: object + field.offset, shape: field.shape })
     }
 
+    /// The elements of the array that `holder` refers to, if it does; otherwise `holder`.
+    fn opened(&self, holder: Cells) -> Cells {
+        let memory = &self.evaluator.world.memory;
+        match (holder.shape, memory.array(memory.get(holder.address))) {
+            (Shape::Ref | Shape::Int, Ok(array)) => {
+                Cells { address: array.first, shape: Shape::Array(array.element, array.length as u32) }
+            }
+            _ => holder,
+        }
+    }
+
     fn variable_text(&self, variable: VarId) -> String {
         match self.program.code.dynamics[variable] {
             Some(_) => self.program.code.text_of(variable, &self.evaluator.world.memory),
@@ -179,6 +190,11 @@ impl Scope<'_, '_, '_> {
                 };
                 let fields: Vec<_> = self.fields(class).into_iter().map(field).collect();
                 format!("{} {{{}}}", class.name, fields.join(", "))
+            }
+            (Shape::Ref | Shape::Int, Err(_))
+                if opens_objects && self.opened(cells).address != cells.address =>
+            {
+                self.text(self.opened(cells), false)
             }
             (Shape::Ref, Ok((_, class))) => format!("{} {{...}}", class.name),
             _ => value.to_string(),

@@ -6,7 +6,7 @@ use super::spelling::{self, Spelling};
 use super::steps::{Routine, Step};
 use crate::Program;
 use crate::code::print::quoted;
-use crate::code::{Instr, Place, Test};
+use crate::code::{BinaryOp, Instr, Place, Test};
 
 pub fn postfix(program: &Program) -> String {
     let (names, mut out) = (Spelling::new(program), String::new());
@@ -59,13 +59,17 @@ fn words(program: &Program, names: &Spelling, step: Step) -> String {
         Instr::Dup => "dup".to_owned(),
         Instr::Pop => "drop".to_owned(),
         Instr::Swap => "swap".to_owned(),
+        Instr::Over => "over".to_owned(),
+        Instr::Rotate => "rot".to_owned(),
+        Instr::Nothing => "nop".to_owned(),
         Instr::Bound(length) => format!("{length} bound"),
         Instr::Label(label) => format!("{}:", names.label(label)),
         Instr::Goto(label) => format!("{} goto", names.label(label)),
         Instr::JumpIf(Test::Zero, label) => format!("{} iffalse", names.label(label)),
         Instr::JumpIf(Test::NonZero, label) => format!("{} iftrue", names.label(label)),
-        Instr::JumpIf(Test::Positive, label) => format!("0 > {} iftrue", names.label(label)),
-        Instr::JumpIf(Test::Negative, label) => format!("0 < {} iftrue", names.label(label)),
+        Instr::JumpIf(test, label) => {
+            format!("0 {} {} iftrue", BinaryOp::Compare(test.comparison()).symbol(), names.label(label))
+        }
         Instr::Halt => "halt".to_owned(),
         Instr::Fault(text) => format!("{} fault", quoted(&code.texts[text])),
         Instr::Input(place) => format!("{} read", names.place(place)),
@@ -77,6 +81,9 @@ fn words(program: &Program, names: &Spelling, step: Step) -> String {
         Instr::Call(callee) => names.callee(callee).map_or("call".to_owned(), |name| name + " call"),
         Instr::Return => "return".to_owned(),
         Instr::New(class) => format!("{} new :=", code.classes[class].name),
+        Instr::NewArray(element) => spelling::new_array(element).to_owned(),
+        Instr::Length => "length".to_owned(),
+        Instr::Index => "index".to_owned(),
     }
 }
 
@@ -87,6 +94,7 @@ fn ends_statement(program: &Program, step: Step) -> bool {
         Step::Value(_) | Step::Target(_) | Step::Operator(_) | Step::LoadElement => false,
         Step::Other(PushAddress(_) | PushInt(_) | PushFloat(_) | PushProc(_)) => false,
         Step::Other(Load(_) | Binary(_) | Unary(_) | Dup | Swap | Bound(_)) => false,
+        Step::Other(Over | Rotate | NewArray(_) | Length | Index) => false,
         Step::Other(Service(service)) => service.result(&program.code).is_none(),
         Step::Other(Call(callee)) => {
             let signature = program.effects.signature_of_call(&program.code, callee);

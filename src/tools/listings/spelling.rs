@@ -1,7 +1,7 @@
 //! The words that the course listings share.
 
 use cranelift_entity::SecondaryMap;
-use pila_runtime::Format;
+use pila_runtime::{Format, Type};
 
 use super::steps::Routine;
 use crate::code::print::{Printer, quoted};
@@ -17,7 +17,8 @@ pub struct Spelling<'a> {
 impl<'a> Spelling<'a> {
     pub fn new(program: &'a Program) -> Self {
         let (code, printer) = (&*program.code, Printer::new(&program.code));
-        let users_name_labels = matches!(program.language(), Language::Stack | Language::Dragon);
+        let users_name_labels =
+            matches!(program.language(), Language::Stack | Language::Dragon | Language::ThreeAddress);
         let placed = code.instrs.values().filter_map(|instr| match *instr {
             Instr::Label(label) => Some(label),
             _ => None,
@@ -46,7 +47,7 @@ impl<'a> Spelling<'a> {
     pub fn callee(&self, callee: Callee) -> Option<String> {
         match callee {
             Callee::Proc(proc) | Callee::Main(_, proc) => Some(self.code.proc_name(proc)),
-            Callee::Method(path) => Some(self.place(Place::Field(path)).to_owned()),
+            Callee::Method(path) | Callee::Super(path, _) => Some(self.place(Place::Field(path)).to_owned()),
             Callee::Indirect => None,
         }
     }
@@ -61,6 +62,8 @@ impl<'a> Spelling<'a> {
             Service::Write(_) => ("put", None),
             Service::Read(..) | Service::ReadVariable(_) | Service::ReadField(_) => ("input", None),
             Service::ShowVariable(_) | Service::ShowField(_) => ("output", None),
+            Service::ReadCharacter => ("getchar", None),
+            Service::IsAtEnd => ("eof", None),
             Service::Random => ("random", None),
             Service::Host(host) => ("call", Some(self.code.hosts[host].name.clone())),
         }
@@ -83,9 +86,17 @@ impl<'a> Spelling<'a> {
 pub fn unary(op: UnaryOp) -> &'static str {
     match op {
         UnaryOp::Not => "not",
+        UnaryOp::BitNot => "bnot",
         UnaryOp::Neg | UnaryOp::FloatNeg => "uminus",
         UnaryOp::Sqrt => "sqrt",
         UnaryOp::ToFloat => "inttoreal",
         UnaryOp::ToInt => "trunc",
+    }
+}
+
+pub fn new_array(element: Type) -> &'static str {
+    match element {
+        Type::Int => "newarray",
+        Type::Float => "fnewarray",
     }
 }

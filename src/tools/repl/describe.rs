@@ -40,6 +40,7 @@ fn value(state @ State { code, memory, .. }: &State, global: VarId) -> String {
 fn reference(State { code, memory, .. }: &State, cell: Cell) -> String {
     match code.classes.tag_of(memory, cell) {
         Ok(tag) => format!("<{}>", code.classes[code.classes.by_tag[tag as usize - 1]].name),
+        Err(_) if let Ok(array) = memory.array(cell) => format!("<array of {}>", array.length),
         Err(_) if cell == UNSET => "null".to_owned(),
         Err(_) => cell.to_string(),
     }

@@ -54,9 +54,17 @@ impl Repl {
         Ok(run)
     }
 
-    /// Forgets all definitions and values, in both languages.
+    /// Forgets all definitions and values, in every language.
     pub fn reset(&mut self) {
         self.workspaces.clear();
+    }
+
+    /// Whether an entry has given `name` to a variable or a procedure.
+    pub fn defines(&self, name: &str) -> bool {
+        self.state().is_some_and(|State { code, .. }| {
+            code.variables.values().any(|variable| variable.name == name)
+                || code.procs.values().any(|proc| proc.name == name)
+        })
     }
 
     /// The globals, one a line.

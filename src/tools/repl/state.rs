@@ -30,13 +30,14 @@ pub struct Handover<'a> {
 
 impl Resume for Handover<'_> {
     fn stack(&self) -> Option<&[Value]> {
-        (self.language == EntryLanguage::Stack).then(|| self.old.map_or(&[][..], |old| &old.stack))
+        self.language.has_stack().then(|| self.old.map_or(&[][..], |old| &old.stack))
     }
 
     fn restore(&self, world: &mut World) -> Result<(), Fault> {
         match (self.language, self.old) {
             (EntryLanguage::Imp, old) => restore_variables(old, world),
-            (EntryLanguage::Stack, Some(old)) => restore_machine(old, world)?,
+            (EntryLanguage::Stack | EntryLanguage::Dragon, Some(old)) => restore_machine(old, world)?,
+            (EntryLanguage::Dragon, None) => world.memory.cells_mut(0, world.code.numbered_cells).fill(0),
             (EntryLanguage::Stack, None) => {}
         }
         Ok(())
@@ -47,7 +48,7 @@ impl Handover<'_> {
     /// The state after the entry `program`, how it ended, and its statistics.
     pub fn succeed(self, program: &Program, ending: Ending) -> (State, Result<(), RunError>, Stats) {
         let Ending { mut outcome, faulted_at, memory, heap, pure_stack, stats } = ending;
-        let reached_end = self.language == EntryLanguage::Stack
+        let reached_end = self.language.has_stack()
             && faulted_at == last_instruction(&program.code)
             && outcome.as_ref().is_err_and(|error| error.kind() == RunErrorKind::Raised);
         let stack = if reached_end {
@@ -98,7 +99,7 @@ fn restore_variables(old: Option<&State>, world: &mut World) {
 
 /// Stack code can reach any cell, so all of memory and of the heap stay where they were.
 fn restore_machine(old: &State, World { code, memory, heap, .. }: &mut World) -> Result<(), Fault> {
-    let cells = old.memory.layout().memory_cells;
+    let cells = old.memory.layout().memory_cells.min(memory.layout().memory_cells);
     memory.cells_mut(0, cells).copy_from_slice(old.memory.cells(0, cells));
     let is_new = |global: &&Variable| global.offset >= old.code.top().cells as Address;
     for global in globals(code).filter(is_new).filter(|global| global.shape.ty() == Type::Float) {

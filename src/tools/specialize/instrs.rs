@@ -65,6 +65,17 @@ impl Specializer<'_> {
                 self.discard(top);
             }
             Instr::Swap => self.swap(),
+            Instr::Over => self.shuffle(instr, 2, &[1, 0, 1]),
+            Instr::Rotate => self.shuffle(instr, 3, &[1, 0, 2]),
+            Instr::Nothing => {}
+            Instr::NewArray(_) | Instr::Length => {
+                let operand = self.pop();
+                self.keep(instr, [operand], None);
+            }
+            Instr::Index => {
+                let operands = [self.pop(), self.pop()];
+                self.keep(instr, operands, Some(Known::at(Base::Field, 0)));
+            }
             Instr::Bound(length) => {
                 let index = self.pop();
                 match self.value(index) {
@@ -231,6 +242,17 @@ impl Specializer<'_> {
         }
     }
 
+    /// Pops `count` values, and pushes those that were at the `depths`.
+    fn shuffle(&mut self, instr: Instr, count: usize, depths: &[usize]) {
+        let entries: Vec<_> = (0..count).map(|_| self.pop()).collect();
+        let dormant: Option<Vec<_>> = entries.iter().map(|entry| entry.dormant.and(entry.known)).collect();
+        if let Some(known) = dormant {
+            return depths.iter().for_each(|&depth| self.push_known(known[depth]));
+        }
+        self.emit(instr, entries.clone());
+        depths.iter().for_each(|&depth| self.push(Entry { dormant: None, ..entries[depth] }));
+    }
+
     /// Pushes the next value of `source`, unless it is known that none is left.
     fn take(&mut self, source: Source) -> bool {
         let cursor = Location::cursor(source.0);
@@ -259,7 +281,7 @@ impl Specializer<'_> {
             Callee::Proc(proc) if self.should_unfold(proc) => {
                 return Ok(if self.unfold(proc)? { Next::On } else { Next::Stop });
             }
-            Callee::Method(path) => self.expose_variable(self.code.paths[path].root),
+            Callee::Method(path) | Callee::Super(path, _) => self.expose_variable(self.code.paths[path].root),
             _ => {}
         }
         // The original procedure may take any number of values, and change whatever it can address.

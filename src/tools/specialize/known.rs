@@ -20,7 +20,7 @@ pub enum Base {
     /// The address of a global. It is a known number, but reads better by name.
     Global(VarId),
     Local(FrameId, VarId),
-    /// Some field of some object.
+    /// Some field of an object, or element of an array in the heap.
     Field,
 }
 

@@ -109,7 +109,9 @@ impl<'a> Statics<'a> {
     /// Whether a static read can happen during this call.
     pub fn is_read_in(&self, callee: Callee) -> bool {
         match callee {
-            Callee::Proc(proc) | Callee::Main(_, proc) => self.readers.contains(proc),
+            Callee::Proc(proc) | Callee::Super(_, proc) | Callee::Main(_, proc) => {
+                self.readers.contains(proc)
+            }
             Callee::Method(_) | Callee::Indirect => !self.readers.is_empty(),
         }
     }

@@ -4,6 +4,8 @@ use super::{Generator, LENGTH, MAX_ITERATIONS, apply, constant, load, plus};
 
 const EXTREMES: &[i32] =
     &[i32::MIN, i32::MIN + 1, -1 << 16, -1, 0, 1, 1 << 16, 1 << 30, i32::MAX - 1, i32::MAX];
+pub const ON_BITS: &[&str] = &["BAND", "BOR", "BXOR"];
+pub const SHIFTS: &[&str] = &["SHL", "SHR", "USHR"];
 const COMPARISONS: &[&str] = &["EQ", "NE", "LT", "LE", "GT", "GE"];
 
 impl Generator {
@@ -36,7 +38,7 @@ impl Generator {
         }
         let (left, smaller) = (self.integer(depth - 1), self.random.u32(0..depth));
         let right = self.integer(smaller);
-        match self.random.u8(0..if self.is_extended() { 16 } else { 9 }) {
+        match self.random.u8(0..if self.is_extended() { 20 } else { 9 }) {
             0..=4 => apply(&left, self.pick(&["ADD", "ADD", "SUB", "MUL"]), &right),
             5 => apply(&left, "DIV", &self.divisor()),
             6 => {
@@ -50,7 +52,7 @@ impl Generator {
             }
             9 => apply(&left, self.pick(COMPARISONS), &right),
             10 => format!("{left} {right} SWAP {}", self.pick(&["AND", "OR", "SUB", "POP"])),
-            11 => format!("{left} {}", self.pick(&["NOT", "NEG", "DUP MUL"])),
+            11 => format!("{left} {}", self.pick(&["NOT", "NEG", "DUP MUL", "BNOT", "NOP"])),
             12 => apply(
                 &left,
                 "POW",
@@ -58,8 +60,20 @@ impl Generator {
             ),
             13 => format!("{} FTOI", self.float(depth - 1)),
             14 => apply(&self.float(0), &format!("F{}", self.pick(COMPARISONS)), &self.float(depth - 1)),
+            15 => apply(&left, self.pick(ON_BITS), &right),
+            16 => apply(&left, self.pick(SHIFTS), &if self.one_in(3) { right } else { self.distance() }),
+            17 => match self.random.u8(0..3) {
+                0 => format!("{left} {right} OVER SUB MUL"),
+                1 => format!("{left} {right} {} ROT SUB SUB", self.integer(0)),
+                _ => format!("{} {left} OVER FTOI ROT FTOI SUB MUL", self.float(0)),
+            },
             _ => self.call(&left, &right),
         }
+    }
+
+    /// A constant to shift by.
+    pub fn distance(&mut self) -> String {
+        constant(self.pick(&[0, 1, 1, 3, 8, 13, 24, 30, 31, 32, 33, -1]))
     }
 
     pub fn float(&mut self, depth: u32) -> String {
@@ -100,6 +114,10 @@ impl Generator {
                 let any = self.integer(depth - 1);
                 plus(&self.remainder(&any, &constant(LENGTH / 2)), LENGTH / 2)
             }
+            4 if depth > 0 && self.is_extended() => {
+                let any = self.integer(depth - 1);
+                self.pick(&[apply(&any, "BAND", "PUSHC 0x3F"), apply(&any, "USHR", "PUSHC 26")])
+            }
             1 => apply(&constant(LENGTH - 1), "SUB", &self.counter()),
             2 => constant(self.random.i32(0..LENGTH)),
             3 if self.is_risky && self.is_extended() => {
@@ -116,6 +134,9 @@ impl Generator {
     }
 
     pub fn element_of(&mut self, array: i32, index: &str) -> String {
+        if self.prefers_heap() {
+            return format!("PUSHA h{} LOAD {index} INDEX", array % 2);
+        }
         match self.is_extended() {
             true if self.one_in(4) => format!("PUSHA a{array} {index} ADD"),
             true => format!("PUSHA a{array} {index} BOUND {LENGTH} ADD"),
@@ -124,6 +145,9 @@ impl Generator {
     }
 
     pub fn float_element(&mut self) -> String {
+        if self.prefers_heap() {
+            return format!("PUSHA g LOAD {} INDEX", self.index(0));
+        }
         format!("PUSHA f {} BOUND {LENGTH} PUSHC 2 MUL ADD", self.index(0))
     }
 
@@ -147,7 +171,9 @@ impl Generator {
                 self.pick(&["JMPZ", "JMPNZ"])
             )
         } else {
-            format!("{} {} {target}\n", apply(left, "SUB", right), self.pick(&["JMPZ", "JMPGZ", "JMPLZ"]))
+            let jumps =
+                &["JMPZ", "JMPGZ", "JMPLZ", "JMPGEZ", "JMPLEZ"][..if self.is_extended() { 5 } else { 3 }];
+            format!("{} {} {target}\n", apply(left, "SUB", right), self.pick(jumps))
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Loops of every shape, and bodies that the loop optimisations look for.
 
+use super::expressions::{ON_BITS, SHIFTS};
 use super::{ARRAYS, COUNTERS, Generator, MAX_ITERATIONS, apply, assign, constant, load, plus};
 
 impl Generator {
@@ -121,7 +122,7 @@ impl Generator {
     }
 
     fn elementwise(&mut self, depth: u32) -> String {
-        match self.random.u8(0..if depth == 0 { 6 } else { 14 }) {
+        match self.random.u8(0..if depth == 0 { 6 } else { 16 }) {
             0 if self.one_in(2) => load(&format!("i{}", self.depth - 1)),
             0 => self.literal(),
             1 => {
@@ -134,6 +135,12 @@ impl Generator {
                 self.pick(&["LT", "EQ", "AND", "OR"]),
                 &self.elementwise(0),
             ),
+            9 if self.is_extended() => {
+                apply(&self.elementwise(depth - 1), self.pick(ON_BITS), &self.elementwise(0))
+            }
+            10 if self.is_extended() => {
+                apply(&self.elementwise(depth - 1), self.pick(SHIFTS), &self.distance())
+            }
             7 | 8 => {
                 let divide = if self.is_extended() { self.pick(&["DIV", "MOD"]) } else { "DIV" };
                 apply(

@@ -3,6 +3,7 @@
 //! Counters come first in memory and no computed store reaches them, so every loop is bounded.
 //! Everything else is fair game: stores land on variables, values wrap, and some programs fault late.
 
+mod arrays;
 mod expressions;
 mod loops;
 mod nests;
@@ -18,9 +19,9 @@ use fastrand::Rng;
 pub enum Dialect {
     /// The 17 base instructions.
     Base,
-    /// Also comparisons, `BOUND`, floats and procedures.
+    /// Also comparisons, bits, `BOUND`, floats and procedures.
     Procedures,
-    /// Also classes.
+    /// Also classes, and arrays in the heap.
     Objects,
 }
 
@@ -128,7 +129,11 @@ impl Generator {
     }
 
     fn definitions(&mut self) -> String {
-        let classes = if self.dialect == Dialect::Objects { self.classes() } else { String::new() };
+        let classes = if self.dialect == Dialect::Objects {
+            self.classes() + &self.heap_arrays()
+        } else {
+            String::new()
+        };
         let count = if self.is_extended() { self.random.usize(0..4) } else { 0 };
         (0..count).fold(classes, |text, _| text + &self.procedure())
     }
@@ -157,6 +162,7 @@ impl Generator {
         } else {
             String::new()
         };
-        format!("{outputs}\n{integers}OUTPUT v0 {floats}\n")
+        let heap = if self.dialect == Dialect::Objects { self.heap_summary() } else { String::new() };
+        format!("{outputs}\n{integers}OUTPUT v0 {floats}\n{heap}")
     }
 }

@@ -21,7 +21,7 @@ impl Generator {
                  PUSHC 1 PUSHA left LOAD SUB CALL next.total ADD LABEL last ENDPROC
              ENDCLASS
              CLASS Pair EXTENDS Node FLOAT weight ARRAY cells {padding}
-               PROC weigh {pair} PUSHA value LOAD MUL PUSHA weight FLOAD FTOI ADD PUSHA cells LOAD ADD ENDPROC
+               PROC weigh {pair} PUSHA value LOAD MUL PUSHA weight FLOAD FTOI ADD PUSHA cells LOAD ADD CALL super.weigh ADD ENDPROC
              ENDCLASS
              CLASS Stranger REF next INT other INT value
                PROC total POP {stranger} PUSHA value LOAD SUB ENDPROC

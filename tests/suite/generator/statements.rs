@@ -35,7 +35,8 @@ impl Generator {
                 let (first, second) = (self.integer(1), self.counter());
                 assign(&self.variable(), &self.call(&first, &second))
             }
-            17..22 if self.dialect == Dialect::Objects => self.object_statement(),
+            17..21 if self.dialect == Dialect::Objects => self.object_statement(),
+            21 | 22 if self.dialect == Dialect::Objects => self.array_in_heap_statement(),
             21 if self.one_in(2) => self.record_access(),
             22 if self.one_in(3) => self.chain(),
             23 if self.one_in(4) => self.deep_nest(),

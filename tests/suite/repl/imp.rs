@@ -82,3 +82,14 @@ fn no_part_of_a_broken_entry_runs() {
 fn a_read_takes_the_next_line() {
     check("read(a, b)\n1\n2 99\na + b\nread a\nx\nread a\n", "3\n", &["not an integer", "end of input"]);
 }
+
+#[test]
+fn each_entry_has_its_own_kind_of_bodies() {
+    let script = "\
+function closed(n : int) : int begin if n > 0 then print n; return 1 end; return 2 end
+function open(n : int) : int begin if n > 0 then return 3; return 4 end
+while i < 2 do print closed(i); i := i + 1; print open(i) od
+closed(0) + open(0)
+";
+    check(script, "2\n3\n1\n1\n3\n6\n", &[]);
+}

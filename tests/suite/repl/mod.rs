@@ -1,5 +1,6 @@
 //! `pila repl`, driven through standard input.
 
+mod dragon;
 mod imp;
 #[cfg(unix)]
 mod live;
@@ -31,7 +32,7 @@ fn check(script: &str, stdout: &str, errors: &[&str]) -> Outcome {
 fn the_first_accepted_entry_tells_the_language() {
     check("// hello\n:lang\n1 + 2\n:lang\n", "not chosen yet\n3\nimp\n", &[]);
     check("pushc 1 print\n:lang\n", "1\nstack\n", &[]);
-    check("PUSH 1\nadd := 2\nadd\n", "2\n", &["unknown instruction"]);
+    check("PUHS 1\nadd := 2\nadd\n", "2\n", &["unknown instruction"]);
     check_with("--lang imp", "dup\n", "0\n", &[]);
 }
 
@@ -44,7 +45,7 @@ fn each_language_keeps_its_state_until_a_reset() {
 #[test]
 fn commands_explain_themselves_and_quit_stops_reading() {
     assert!(pila("repl", ":help\n").stdout.contains(":vars"));
-    check(":nope\n:lang cuned\n1\n:quit\n2\n", "1\n", &["unknown command `:nope`", "`stack` and `imp`"]);
+    check(":nope\n:lang cuned\n1\n:quit\n2\n", "1\n", &["unknown command `:nope`", "`dragon` and `imp`"]);
 }
 
 #[test]

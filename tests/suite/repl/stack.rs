@@ -107,3 +107,15 @@ CALL b.show OUTPUT b.next.n PUSHA t SWAP STORE CALL t.show
 fn main_runs_only_in_the_entry_that_defines_it() {
     check("CLASS Main PROC main ECHO main ENDPROC ENDCLASS\nECHO next\n", "main\nnext\n", &[]);
 }
+
+#[test]
+fn arrays_outlast_their_entry() {
+    let script = "\
+REF v PUSHA v PUSHC 9000 NEWARRAY STORE PUSHC 2 FNEWARRAY ; /* not a comment of its own
+PUSHA v LOAD PUSHC 8999 INDEX PUSHC 5 STORE
+CLASS C INT a ENDCLASS REF r PUSHA r NEW C
+LENGTH PRINT PUSHA v LOAD PUSHC 8999 INDEX LOAD PRINT
+:vars
+";
+    check_with("--collect-always", script, "2\n5\nv = <array of 9000>\nr = <C>\n", &[]);
+}

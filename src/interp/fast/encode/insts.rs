@@ -51,6 +51,15 @@ impl Encoder<'_> {
                     this.emit_safepoint(Kind::Slow { slow: Slow::New { to, class } }, point);
                     return;
                 }
+                Op::NewArray(element, length, _) => {
+                    let slow = Slow::NewArray { element, to, length: this.read(length) };
+                    this.emit_safepoint(Kind::Slow { slow }, point);
+                    return;
+                }
+                Op::Length(array) => Kind::Length { to, array: this.read(array) },
+                Op::Index(array, index) => {
+                    Kind::Index { to, array: this.read(array), index: this.read(index) }
+                }
                 Op::Push(value) => match value.ty() {
                     Type::Int => Kind::Push { from: this.read(value) },
                     Type::Float => Kind::Slow { slow: Slow::PushFloat { from: this.read(value) } },
@@ -73,12 +82,27 @@ impl Encoder<'_> {
 
     fn binary(&mut self, op: BinaryOp, to: Slot, left: Operand, right: Operand) -> Kind {
         use BinaryOp::{Compare, Float, Int};
+        let keeps_sign = op == Int(IntOp::ShiftRight);
         match (op, left, right) {
             (Int(IntOp::Add), other, Operand::Const(k)) | (Int(IntOp::Add), Operand::Const(k), other) => {
                 return Kind::AddK { to, a: self.read(other), k: k.int() };
             }
             (Int(IntOp::Mul), other, Operand::Const(k)) | (Int(IntOp::Mul), Operand::Const(k), other) => {
                 return Kind::MulK { to, a: self.read(other), k: k.int() };
+            }
+            (Int(IntOp::BitAnd), other, Operand::Const(k))
+            | (Int(IntOp::BitAnd), Operand::Const(k), other) => {
+                return Kind::BitAndK { to, a: self.read(other), k: k.int() };
+            }
+            (Int(IntOp::BitXor), other, Operand::Const(k))
+            | (Int(IntOp::BitXor), Operand::Const(k), other) => {
+                return Kind::BitXorK { to, a: self.read(other), k: k.int() };
+            }
+            (Int(IntOp::ShiftLeft), _, Operand::Const(k)) => {
+                return Kind::MulK { to, a: self.read(left), k: 1i32.wrapping_shl(k.int() as u32) };
+            }
+            (Int(IntOp::ShiftRight | IntOp::UnsignedShiftRight), _, Operand::Const(k)) => {
+                return Kind::ShiftRightK { keeps_sign, to, a: self.read(left), k: k.int() };
             }
             (Int(IntOp::Sub), Operand::Const(k), _) => {
                 return Kind::SubFromK { to, k: k.int(), b: self.read(right) };
@@ -98,6 +122,11 @@ impl Encoder<'_> {
             Int(IntOp::Mul) => Kind::Mul { to, a, b },
             Int(IntOp::Div) => Kind::Div { to, a, b },
             Int(IntOp::Mod) => Kind::Mod { to, a, b },
+            Int(IntOp::BitAnd) => Kind::BitAnd { to, a, b },
+            Int(IntOp::BitOr) => Kind::BitOr { to, a, b },
+            Int(IntOp::BitXor) => Kind::BitXor { to, a, b },
+            Int(IntOp::ShiftLeft) => Kind::ShiftLeft { to, a, b },
+            Int(IntOp::ShiftRight | IntOp::UnsignedShiftRight) => Kind::ShiftRight { keeps_sign, to, a, b },
             Compare(test) => Kind::Compare { test: Outcomes::of(test, true), to, a, b },
             Float(FloatOp::Add) => Kind::FloatAdd { to, a, b },
             Float(FloatOp::Sub) => Kind::FloatSub { to, a, b },

@@ -6,7 +6,7 @@
 
 use cranelift_entity::EntityRef;
 use pila_runtime::layout::{FRAMES, HEAP};
-use pila_runtime::{Address, Cell, Layout, Link, Room, Type};
+use pila_runtime::{Address, Array, Cell, Layout, Link, Room, Type};
 
 use crate::interp::World;
 use crate::interp::fast::Position;
@@ -141,6 +141,15 @@ impl<'c> Cpu<'_, 'c> {
         }
         self.observe::<WATCHES>(|seen| seen.see_address(address));
         Some(address)
+    }
+
+    /// The array that the register in `slot` refers to, if any.
+    #[inline(always)]
+    pub fn array<const WATCHES: bool>(&self, slot: Slot) -> Option<Array> {
+        let heap_cells = self.context.world.memory.heap_cells();
+        let array = Array::find(self.int(slot), heap_cells, |address| self.memory.get(address))?;
+        self.observe::<WATCHES>(|seen| seen.see_value(Array::tag(array.element)));
+        Some(array)
     }
 
     /// The first cell of the object that `reference` refers to, if it is in the heap.

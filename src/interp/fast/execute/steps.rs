@@ -50,6 +50,11 @@ pub fn bounded(index: i32, length: i32) -> Option<i32> {
 }
 
 #[inline(always)]
+pub fn shift_right(value: i32, by: i32, keeps_sign: bool) -> i32 {
+    if keeps_sign { value.wrapping_shr(by as u32) } else { (value as u32).wrapping_shr(by as u32) as i32 }
+}
+
+#[inline(always)]
 pub fn dividend<const W: bool>(cpu: &Cpu, slot: Slot) -> i32 {
     cpu.observe::<W>(|seen| seen.see_dividend(cpu.int(slot)));
     cpu.int(slot)

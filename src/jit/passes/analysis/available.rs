@@ -35,7 +35,7 @@ impl Cells {
             let distance = other.offset.wrapping_sub(self.offset);
             other.root == self.root && (distance >= self.ty.cells() || distance <= -other.ty.cells())
         };
-        self.area != Area::TAG
+        self.area != Area::HEADER
             && graph.may_write(operation, self.area)
             && !Cells::of(graph, operation).is_some_and(is_beside)
     }

@@ -5,6 +5,8 @@ use crate::jit::ssa::Arith;
 
 const MIN: i64 = i32::MIN as i64;
 const MAX: i64 = i32::MAX as i64;
+/// The distances that a shift takes as they are.
+const SHIFTS: Interval = Interval::new(0, 31);
 
 /// The integers from `low` to `high`. The bounds are wide, so that arithmetic on them is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,7 +94,18 @@ impl Interval {
                 Interval::new(self.low.clamp(-largest_remainder, 0), self.high.clamp(0, largest_remainder))
             }
             Arith::NaturalRem if other.is_natural() => Interval::new(0, largest_remainder),
-            Arith::BitAnd | Arith::BitOr if Interval::BOOLEAN.contains(self.join(other)) => Interval::BOOLEAN,
+            Arith::BitAnd => {
+                let masks = [self, other].into_iter().filter(|side| side.is_natural());
+                masks.map(|mask| mask.high).min().map_or(Interval::FULL, |high| Interval::new(0, high))
+            }
+            Arith::BitOr | Arith::BitXor if self.join(other).is_natural() => {
+                Interval::new(0, (self.join(other).high as u64 + 1).next_power_of_two() as i64 - 1)
+            }
+            Arith::ShiftRight if SHIFTS.contains(other) => self.corners(other, |a, b| a >> b),
+            Arith::UnsignedShiftRight if SHIFTS.contains(other) => {
+                let unsigned = if self.is_natural() { self } else { Interval::new(0, u32::MAX.into()) };
+                unsigned.corners(other, |a, b| a >> b)
+            }
             _ => Interval::FULL,
         };
         if exact.fits() { exact } else { Interval::FULL }
@@ -146,7 +159,10 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..50_000 {
             let ((left, a), (right, b)) = (sample(&mut random), sample(&mut random));
-            for arith in [Add, Sub, Mul, Div, Rem, NaturalDiv, NaturalRem, BitAnd, BitOr, Min, Max] {
+            let on_bits = [BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight, UnsignedShiftRight];
+            for arith in
+                [Add, Sub, Mul, Div, Rem, NaturalDiv, NaturalRem, Min, Max].into_iter().chain(on_bits)
+            {
                 let holds = |result| left.apply(arith, right).contains(Interval::exactly(result));
                 assert!(evaluate(arith, a, b).is_none_or(holds), "{a} {arith:?} {b} in {left:?}, {right:?}");
             }

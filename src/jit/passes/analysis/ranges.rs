@@ -197,7 +197,7 @@ impl Ranges {
             Op::Frame(cells) => {
                 Interval::new(0, self.frame_cells.saturating_sub(cells).into()).shifted(FRAMES.into())
             }
-            Op::Allocate { .. } => Interval::new(HEAP.into(), i32::MAX.into()),
+            Op::Allocate(..) | Op::NewArray(..) => Interval::new(HEAP.into(), i32::MAX.into()),
             _ => Interval::FULL,
         }
     }

@@ -91,8 +91,12 @@ impl Printer<'_> {
             }
             Op::Result(index) => format!("result {index} of {all}"),
             Op::Service(_, unwind) => format!("service({all}) else {}", self.exit(unwind)),
-            Op::Allocate { class, exit } => {
-                format!("allocate {}, {all} else {}", code.classes[class].name, self.exit(exit))
+            Op::Allocate(pool, exit) => {
+                let cells = code.classes.pool_sizes[pool.0 as usize];
+                format!("allocate {cells} cells, {all} else {}", self.exit(exit))
+            }
+            Op::NewArray(element, exit) => {
+                format!("new-array {all}, cells {} else {}", element.cells(), self.exit(exit))
             }
             Op::Initialize(class) => format!("initialize {all} as {}", code.classes[class].name),
         }
@@ -109,7 +113,8 @@ impl Printer<'_> {
     fn area(&self, area: Area) -> String {
         let [first, last] = [area.first, area.last].map(|address| self.job.target.code.global_at(address));
         match area.field {
-            Some(0) => "tag".to_owned(),
+            _ if area == Area::HEADER => "header".to_owned(),
+            _ if area == Area::ELEMENTS => "elements".to_owned(),
             Some(offset) => format!("field {offset}"),
             None if area == Area::ANY => "any".to_owned(),
             None if area.first == area.last => self.global(area.first),
@@ -135,6 +140,10 @@ fn arith_name(arith: Arith) -> &'static str {
         Arith::Pow => "^",
         Arith::BitAnd => "&",
         Arith::BitOr => "|",
+        Arith::BitXor => "xor",
+        Arith::ShiftLeft => "<<",
+        Arith::ShiftRight => ">>",
+        Arith::UnsignedShiftRight => ">>>",
         Arith::Min => "min",
         Arith::Max => "max",
     }

@@ -23,13 +23,13 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
         }
         Op::EntryLink => is(&[], Word),
         Op::Deeper(_) => is(&[Word], Word),
-        Op::Frame(_) | Op::HasRoom | Op::Allocate { .. } => is(&[Word], Int),
+        Op::Frame(_) | Op::HasRoom | Op::Allocate(..) => is(&[Word], Int),
+        Op::NewArray(..) => is(&[Word, Int], Int),
         Op::Arith(arith) => {
             let serves_floats = matches!(arith, Arith::Add | Arith::Sub | Arith::Mul | Arith::Div);
-            let by_constant =
-                arith.divides() && is(&[Ints, Int], Ints) && graph.as_int(node.args[1]).is_some();
+            let by_constant = is(&[Ints, Int], Ints) && graph.as_int(node.args[1]).is_some();
             is(&[Int; 2], Int)
-                || if arith.divides() { by_constant } else { is(&[Ints; 2], Ints) }
+                || if arith.divides() || arith.shifts() { by_constant } else { is(&[Ints; 2], Ints) }
                 || serves_floats && (is(&[Float; 2], Float) || is(&[Floats; 2], Floats))
         }
         Op::Test(Test::Int(_) | Test::Unsigned(_)) => is(&[Int; 2], Int) || is(&[Ints; 2], Ints),

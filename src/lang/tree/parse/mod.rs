@@ -155,6 +155,17 @@ impl<'a, 'c, G: Grammar> Parser<'a, 'c, G> {
         }
     }
 
+    /// What `parse` gives if it finds no error. Otherwise it has taken nothing, and reported nothing.
+    pub fn attempt<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let (at, errors) = (self.at, std::mem::take(&mut self.cx.errors));
+        let parsed = parse(self);
+        if std::mem::replace(&mut self.cx.errors, errors).is_empty() {
+            return Some(parsed);
+        }
+        (self.at, self.last_surprise) = (at, None);
+        None
+    }
+
     /// Parses one level deeper, or gives up the whole text if that is too deep.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let depth = self.depth;

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::{Grammar, Parsed, Parser, Reported};
 use crate::lang::tree::Phase;
 use crate::lang::tree::syntax::StmtKind;
-use crate::lang::tree::tokens::TokenKind;
+use crate::lang::tree::tokens::{Token, TokenKind};
 use crate::source::{Diagnostic, Span};
 
 /// How many tokens a parser looks at to choose a construct.
@@ -26,21 +26,25 @@ impl<'a, G: Grammar> Parser<'a, '_, G> {
         if is_repeated || self.kind() == TokenKind::Invalid {
             return &mut self.muted;
         }
-        let meant = self.misspelt_keyword();
+        let advice = self.advice();
         let error = self.error(message, span);
-        if let Some((span, keyword)) = meant {
-            error.related(span, format!("did you mean `{keyword}`?"));
-        }
+        error.related = advice;
         error
     }
 
-    /// The keyword that the name at the start of the statement, or the next one, resembles.
-    fn misspelt_keyword(&self) -> Option<(Span, &'static str)> {
+    /// What to write for the name at the start of the statement or the next one, if it is a word of another
+    /// language or a misspelt keyword.
+    fn advice(&self) -> Option<(Span, String)> {
         [self.statement_start, self.at].into_iter().find_map(|at| {
-            let token = Some(self.tokens[at]).filter(|token| token.kind == TokenKind::Name)?;
-            let is_variable = matches!(G::LEXICON.word(self.tokens[at + 1]), "=" | ":=" | "[" | ".");
-            let keywords = G::LEXICON.keywords.iter().copied().filter(|_| !is_variable);
-            Some((token.span, self.cx.errors.nearest(self.cx.text_of(token.span), keywords)?))
+            let Token { kind, span } = self.tokens[at];
+            if kind != TokenKind::Name
+                || matches!(G::LEXICON.word(self.tokens[at + 1]), "=" | ":=" | "[" | ".")
+            {
+                return None;
+            }
+            let (word, keywords) = (self.cx.text_of(span), G::LEXICON.keywords.iter().copied());
+            let misspelt = || Some(format!("did you mean `{}`?", self.cx.errors.misspelt(word, keywords)?));
+            Some((span, G::LEXICON.advice(word).map(str::to_owned).or_else(misspelt)?))
         })
     }
 
@@ -93,7 +97,7 @@ impl<'a, G: Grammar> Parser<'a, '_, G> {
         let label = format!("this `{}` is still open", self.cx.text_of(opening));
         let is_inline = matches!(word, ")" | "]") && self.starts_line();
         let error = if is_inline { self.missing(word) } else { self.expected(&format!("`{word}`")) };
-        error.related(opening, label);
+        error.related.get_or_insert((opening, label));
         Err(Reported)
     }
 

@@ -7,7 +7,8 @@ use pila_runtime::{Format, Type};
 use rustc_hash::FxHashMap;
 
 use crate::Program;
-use crate::code::{Callee, Code, Instr, InstrId, Place, ProcId, Service, Shape};
+use crate::code::{BinaryOp, Callee, Code, Instr, InstrId, Place, ProcId, Service, Shape, UnaryOp};
+use crate::lang::dragon::operator_name;
 use crate::source::Diagnostics;
 use crate::tools::listings::quads::{Op, Operand, Quad, translate};
 use crate::tools::listings::spelling::Spelling;
@@ -17,6 +18,8 @@ use crate::tools::listings::steps::{Routine, Step};
 pub enum Lack {
     Floats,
     Characters,
+    EndOfInput,
+    Bits,
     Objects,
     Arrays,
     Pointers,
@@ -34,6 +37,8 @@ impl Lack {
         match self {
             Lack::Floats => ("floats", "its values are integers"),
             Lack::Characters => ("characters", "it reads integers, and prints integers and fixed texts"),
+            Lack::EndOfInput => ("test for the end of the input", "`lee` faults there"),
+            Lack::Bits => ("operations on bits", "`and`, `or` and `not` are logical"),
             Lack::Objects => ("objects", "it has no heap"),
             Lack::Arrays => ("arrays or records", no_indirect_load),
             Lack::Pointers => ("references or computed addresses", no_indirect_load),
@@ -120,16 +125,22 @@ fn of_step(code: &Code, step: Step) -> Option<Lack> {
     match step {
         Step::Value(place) | Step::Target(place) | Step::Other(PushAddress(place)) => of_place(place, false),
         Step::Read(place) | Step::Other(Output(place)) => of_place(place, true),
+        Step::Operator(op @ BinaryOp::Int(_)) if operator_name(op).is_none() => Some(Lack::Bits),
         Step::Operator(op) => of_types(&[op.operand_type()]),
+        Step::Other(Unary(UnaryOp::BitNot)) => Some(Lack::Bits),
+        Step::Other(NewArray(_) | Length | Index) => Some(Lack::Arrays),
         Step::Other(Unary(op)) => of_types(&[op.operand_type(), op.result_type()]),
         Step::Other(Load(ty) | Store(ty)) => of_types(&[ty]),
         Step::Other(PushFloat(_)) => Some(Lack::Floats),
         Step::Other(PushProc(_) | Call(Callee::Indirect)) => Some(Lack::ProcedureValues),
-        Step::Other(New(_) | Call(Callee::Method(_) | Callee::Main(..))) => Some(Lack::Objects),
+        Step::Other(New(_) | Call(Callee::Method(_) | Callee::Super(..) | Callee::Main(..))) => {
+            Some(Lack::Objects)
+        }
         Step::Other(Service(service)) => match service {
             self::Service::Random => Some(Lack::Random),
             self::Service::Host(_) => Some(Lack::Hosts),
-            self::Service::Write(Format::Char) => Some(Lack::Characters),
+            self::Service::Write(Format::Char) | self::Service::ReadCharacter => Some(Lack::Characters),
+            self::Service::IsAtEnd => Some(Lack::EndOfInput),
             _ => of_types(service.params(code)).or(of_types(service.result(code).as_slice())),
         },
         _ => None,

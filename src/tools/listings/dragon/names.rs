@@ -28,7 +28,7 @@ impl Names {
                 names.variables[id] = if variable.hidden {
                     names.new_cell()
                 } else {
-                    taken_variables.claim(&variable.name, None)
+                    taken_variables.claim(&spelt(&variable.name), None)
                 };
             }
             names.entries[proc] = names.new_label(&body.name);
@@ -42,11 +42,16 @@ impl Names {
     }
 
     pub fn new_label(&mut self, wanted: &str) -> String {
-        self.taken_labels.claim(wanted, None)
+        self.taken_labels.claim(&spelt(wanted), None)
     }
 
     pub fn new_cell(&mut self) -> String {
         self.taken_cells += 1;
         (self.taken_cells - 1).to_string()
     }
+}
+
+/// `name` without the characters that only stack code allows.
+fn spelt(name: &str) -> String {
+    name.replace(['$', '.'], "_")
 }

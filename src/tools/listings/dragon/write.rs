@@ -11,7 +11,7 @@ use super::line::{Line, interrupts_line};
 use super::names::Names;
 use crate::Program;
 use crate::code::print::quoted;
-use crate::code::{Code, Instr, InstrId, Place, ProcId, Test, UnaryOp, VarId};
+use crate::code::{BinaryOp, Code, Instr, InstrId, Place, ProcId, Test, UnaryOp, VarId};
 use crate::lang::dragon::operator_name;
 use crate::tools::listings::steps::{Routine, Step};
 
@@ -107,6 +107,12 @@ impl Writer<'_> {
             Instr::Dup => self.emit("copia"),
             Instr::Pop => self.emit("saca"),
             Instr::Swap => self.emit("swap"),
+            Instr::Over | Instr::Rotate => {
+                let top = self.names.new_cell();
+                self.pop_into(&top);
+                self.emit(if instr == Instr::Over { "copia" } else { "swap" });
+                self.emit_all([&format!("valord {top}"), "swap"]);
+            }
             Instr::Bound(length) => {
                 let label = self.out_of_range.get_or_insert_with(|| self.names.new_label("fuera_de_rango"));
                 let leave = &format!("siciertovea {label}");
@@ -116,10 +122,9 @@ impl Writer<'_> {
             Instr::Label(label) => self.label(&self.names.labels[label].clone()),
             Instr::Goto(label) => self.emit(format!("vea {}", self.names.labels[label])),
             Instr::JumpIf(test, label) => {
-                match test {
-                    Test::Positive => self.emit_all(["inserta 0", "comp_mayor"]),
-                    Test::Negative => self.emit_all(["inserta 0", "comp_menor"]),
-                    Test::Zero | Test::NonZero => {}
+                if !matches!(test, Test::Zero | Test::NonZero) {
+                    self.emit("inserta 0");
+                    self.emit_all(operator_name(BinaryOp::Compare(test.comparison())));
                 }
                 let jump = if test == Test::Zero { "sifalsovea" } else { "siciertovea" };
                 self.emit(format!("{jump} {}", self.names.labels[label]));

@@ -18,7 +18,7 @@ pub use two_address::two_address;
 use super::spelling::Spelling;
 use super::steps::Routine;
 use crate::Program;
-use crate::code::{InstrId, LabelId, Place, Test};
+use crate::code::{InstrId, LabelId, Place, Test, VarId};
 
 #[derive(Clone, PartialEq)]
 pub enum Operand {
@@ -77,6 +77,8 @@ pub struct Quad {
 pub struct Body {
     /// Where its arguments arrive, the deepest first.
     pub arguments: Vec<Operand>,
+    /// The variables that start at 0. The others start at -1.
+    pub zeroed: Vec<VarId>,
     pub quads: Vec<Quad>,
     /// The place behind each `LOAD` whose address came a longer way than straight from its `PUSHA`.
     pub distant_loads: Vec<(InstrId, Place)>,

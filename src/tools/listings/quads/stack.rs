@@ -42,6 +42,12 @@ impl Writer {
         self.push(result);
     }
 
+    /// Replaces the top `count` operands by the result of `op`.
+    pub fn apply(&mut self, op: Op, count: usize) {
+        let operands = self.pop_many(count);
+        self.push_computed(op, operands);
+    }
+
     pub fn push(&mut self, operand: Operand) {
         self.stack.push(operand);
         // Each assignment searches the stack, so it must stay short.

@@ -97,6 +97,8 @@ fn operator(op: Op) -> &'static str {
         Op::If(Test::NonZero) => "if",
         Op::If(Test::Positive) => "if>0",
         Op::If(Test::Negative) => "if<0",
+        Op::If(Test::NotNegative) => "if>=0",
+        Op::If(Test::NotPositive) => "if<=0",
         Op::Label => "label",
     }
 }

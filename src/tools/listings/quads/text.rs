@@ -1,11 +1,45 @@
 //! Quads written as statements.
 
-use super::{Names, Op, Quad, each_procedure};
+use std::collections::BTreeSet;
+
+use pila_runtime::Type;
+
+use super::{Body, Names, Op, Operand, Quad, each_procedure};
 use crate::Program;
-use crate::code::{BinaryOp, Test};
+use crate::code::{BinaryOp, Place, Test, VarId, Variable};
 
 pub fn three_address(program: &Program) -> String {
-    each_procedure(program, |names, body| statements(names, &body.quads))
+    each_procedure(program, |names, body| {
+        let unset = read_while_unset(program, &body).into_iter();
+        let starts: String =
+            unset.map(|variable| format!("{} := -1\n", names.spelling.variable(variable))).collect();
+        starts + &statements(names, &body.quads)
+    })
+}
+
+/// The integers whose first -1 may be read, if the listing is one that can run again. There they start at 0.
+fn read_while_unset(program: &Program, body: &Body) -> BTreeSet<VarId> {
+    let (mut set, mut unset): (BTreeSet<_>, _) = (body.zeroed.iter().copied().collect(), BTreeSet::new());
+    let variable = |operand: &Operand| match *operand {
+        Operand::Place(Place::Variable(id)) | Operand::Address(Place::Variable(id)) => {
+            let Variable { shape, hidden, .. } = program.code.variables[id];
+            (shape.is_scalar() && shape.ty() == Type::Int && !hidden).then_some(id)
+        }
+        _ => None,
+    };
+    let mut is_sure = true;
+    for quad in body.quads.iter().filter(|_| program.code.procs.len() == 1) {
+        is_sure &= !matches!(quad.op, Op::Label | Op::Goto | Op::If(_));
+        let (read, written) = match quad.op {
+            Op::Word("read") => (&[][..], quad.arguments.first()),
+            Op::Copy => (&quad.arguments[..], quad.result.as_ref()),
+            _ => (&quad.arguments[..], None),
+        };
+        let stored_through = quad.result.iter().filter(|_| quad.op == Op::Store);
+        unset.extend(read.iter().chain(stored_through).filter_map(variable).filter(|id| !set.contains(id)));
+        set.extend(written.and_then(variable).filter(|_| is_sure));
+    }
+    unset
 }
 
 pub(super) fn statements(names: &Names, quads: &[Quad]) -> String {

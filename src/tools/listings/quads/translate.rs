@@ -39,7 +39,12 @@ pub fn translate(program: &Program, names: &Spelling, proc: ProcId, routine: &Ro
         translator.out.enter(label);
         translator.block(&routine.steps[start..]);
     }
-    Body { arguments, quads: translator.out.quads, distant_loads: translator.distant_loads }
+    Body {
+        arguments,
+        zeroed: routine.zeroed.clone(),
+        quads: translator.out.quads,
+        distant_loads: translator.distant_loads,
+    }
 }
 
 pub(super) struct Translator<'a> {
@@ -86,10 +91,7 @@ impl Translator<'_> {
                 out.before_assigning(Some(place));
                 out.emit(Op::Word("read"), [Operand::Place(place)], None);
             }
-            Step::Operator(op) => {
-                let operands = out.pop_many(2);
-                out.push_computed(Op::Infix(op.symbol()), operands);
-            }
+            Step::Operator(op) => out.apply(Op::Infix(op.symbol()), 2),
             Step::LoadElement => self.load_element(),
             Step::StoreElement => self.store_element(),
             Step::Other(instr) => self.instr(instr),
@@ -117,16 +119,25 @@ impl Translator<'_> {
             Instr::Binary(op) => {
                 [Step::Other(Instr::Swap), Step::Operator(op)].into_iter().for_each(|s| self.step(s))
             }
-            Instr::Unary(op) => {
-                let operand = out.pop();
-                out.push_computed(Op::Word(spelling::unary(op)), [operand]);
-            }
+            Instr::Unary(op) => out.apply(Op::Word(spelling::unary(op)), 1),
             Instr::Dup => {
                 let top = out.pop();
                 [top.clone(), top].into_iter().for_each(|copy| out.push(copy));
             }
             Instr::Pop => _ = out.pop(),
             Instr::Swap => [out.pop(), out.pop()].into_iter().for_each(|operand| out.push(operand)),
+            Instr::Over => {
+                let [top, below] = [out.pop(), out.pop()];
+                [below.clone(), top, below].into_iter().for_each(|operand| out.push(operand));
+            }
+            Instr::Rotate => {
+                let [top, below, third] = [out.pop(), out.pop(), out.pop()];
+                [below, top, third].into_iter().for_each(|operand| out.push(operand));
+            }
+            Instr::Nothing => {}
+            Instr::NewArray(element) => out.apply(Op::Word(spelling::new_array(element)), 1),
+            Instr::Length => out.apply(Op::Word("length"), 1),
+            Instr::Index => out.apply(Op::Word("index"), 2),
             Instr::Bound(length) => {
                 let index = out.pop();
                 out.emit(Op::Word("bound"), [index.clone(), Operand::literal(length)], None);

@@ -79,7 +79,10 @@ impl Reorderer<'_> {
             Instr::Store(_) => self.store(step),
             Instr::Binary(op) => self.top_is_left(op),
             Instr::Unary(_) => self.combine(1, step, Effect::None, Form::Other),
-            Instr::Bound(_) => self.combine(1, step, Effect::MayFault, Form::Other),
+            Instr::Bound(_) | Instr::Length => self.combine(1, step, Effect::MayFault, Form::Other),
+            Instr::Index => self.combine(2, step, Effect::MayFault, Form::Other),
+            Instr::NewArray(_) => self.combine(1, step, Effect::Acts, Form::Other),
+            Instr::Nothing => {}
             Instr::Swap => self.swap(),
             Instr::Input(place) => self.finish(Step::Read(place)),
             Instr::Service(service) if service.result(code).is_some() => {
@@ -130,7 +133,9 @@ impl Reorderer<'_> {
     fn top_is_left(&mut self, op: BinaryOp) {
         use {BinaryOp::*, IntOp::*};
         match op {
-            Int(Add | Mul | And | Or) | Float(FloatOp::Add | FloatOp::Mul) => self.operator(op),
+            Int(Add | Mul | And | Or | BitAnd | BitOr | BitXor) | Float(FloatOp::Add | FloatOp::Mul) => {
+                self.operator(op)
+            }
             Compare(test) if !self.can_exchange() => self.operator(Compare(test.mirrored())),
             FloatCompare(test) if !self.can_exchange() => self.operator(FloatCompare(test.mirrored())),
             _ => {

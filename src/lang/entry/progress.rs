@@ -1,70 +1,10 @@
-//! Entries of the REPL: pieces of a program that are compiled on top of the earlier ones.
-//!
-//! The source holds the earlier entries, and then the new one. The code has the definitions of all,
-//! the latest of each name, but the statements of the new entry alone.
+//! Tells where an entry ends.
 
-use super::scan::Scanner;
-use super::{Language, imp, stack};
-use crate::code::Code;
-use crate::source::{Diagnostics, Source, Span};
+use std::collections::HashSet;
 
-pub use stack::entry::{PADDING, last_instruction};
-
-/// A language that can be run an entry at a time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum EntryLanguage {
-    /// Stack code.
-    Stack,
-    /// Imp.
-    Imp,
-}
-
-impl EntryLanguage {
-    /// Both of them.
-    pub const ALL: &[EntryLanguage] = &[EntryLanguage::Stack, EntryLanguage::Imp];
-
-    pub(crate) fn language(self) -> Language {
-        match self {
-            EntryLanguage::Stack => Language::Stack,
-            EntryLanguage::Imp => Language::Imp,
-        }
-    }
-
-    /// The name that `--lang` takes.
-    pub fn name(self) -> &'static str {
-        self.language().name()
-    }
-
-    /// The language of an entry whose first line of code is `line`.
-    fn of(line: &str) -> EntryLanguage {
-        // Two words in a row are no Imp, so they are taken for a misspelt instruction.
-        let is_stack =
-            stack::openings::starts_with_mnemonic(line) || imp::openings::starts_with_two_words(line);
-        if is_stack && !imp::resembles(line) { EntryLanguage::Stack } else { EntryLanguage::Imp }
-    }
-}
-
-/// What comes before an entry.
-#[derive(Clone, Copy)]
-pub struct Earlier<'a> {
-    /// Where the entry starts in the source.
-    pub end: u32,
-    /// The code of the last entry that was accepted.
-    pub code: Option<&'a Code>,
-}
-
-impl Earlier<'_> {
-    pub fn holds(self, span: Span) -> bool {
-        span.start < self.end
-    }
-}
-
-pub fn compile(source: &Source, language: EntryLanguage, earlier: Earlier) -> Result<Code, Diagnostics> {
-    match language {
-        EntryLanguage::Stack => stack::entry::compile(source.text(), earlier),
-        EntryLanguage::Imp => imp::entry::compile(source.text(), earlier),
-    }
-}
+use super::EntryLanguage;
+use crate::lang::scan::Scanner;
+use crate::lang::{dragon, imp, stack};
 
 /// Whether the lines so far make an entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +19,7 @@ pub enum Completeness {
 
 enum Openings {
     Stack(stack::openings::Openings),
+    Dragon(dragon::entry::Openings),
     Imp(imp::openings::Openings),
 }
 
@@ -106,10 +47,12 @@ impl Progress {
         let openings =
             self.openings.get_or_insert_with(|| match language.unwrap_or_else(|| EntryLanguage::of(code)) {
                 EntryLanguage::Stack => Openings::Stack(Default::default()),
+                EntryLanguage::Dragon => Openings::Dragon(Default::default()),
                 EntryLanguage::Imp => Openings::Imp(Default::default()),
             });
         self.is_in_comment = match openings {
             Openings::Stack(openings) => openings.add(code),
+            Openings::Dragon(openings) => openings.add(code),
             Openings::Imp(openings) => openings.add(code),
         };
     }
@@ -118,6 +61,7 @@ impl Progress {
     pub fn language(&self) -> Option<EntryLanguage> {
         self.openings.as_ref().map(|openings| match openings {
             Openings::Stack(_) => EntryLanguage::Stack,
+            Openings::Dragon(_) => EntryLanguage::Dragon,
             Openings::Imp(_) => EntryLanguage::Imp,
         })
     }
@@ -131,7 +75,41 @@ impl Progress {
             _ if self.is_in_comment => Completeness::Open,
             None => Completeness::Empty,
             Some(Openings::Stack(openings)) => openings.completeness(),
+            Some(Openings::Dragon(openings)) => openings.completeness(),
             Some(Openings::Imp(openings)) => openings.completeness(),
+        }
+    }
+}
+
+/// The labels that an entry has placed, and those that its jumps name.
+#[derive(Default)]
+pub struct Labels {
+    placed: HashSet<String>,
+    wanted: HashSet<String>,
+    /// How many are in both.
+    matched: usize,
+}
+
+impl Labels {
+    pub fn place(&mut self, label: &str) {
+        self.matched += usize::from(self.placed.insert(label.to_owned()) && self.wanted.contains(label));
+    }
+
+    pub fn want(&mut self, label: &str) {
+        self.matched += usize::from(self.wanted.insert(label.to_owned()) && self.placed.contains(label));
+    }
+
+    pub fn is_wanted(&self, label: &str) -> bool {
+        self.wanted.contains(label)
+    }
+
+    pub fn completeness(&self) -> Completeness {
+        if self.wanted.len() > self.matched {
+            Completeness::Open
+        } else if self.placed.len() > self.matched {
+            Completeness::Extensible
+        } else {
+            Completeness::Complete
         }
     }
 }

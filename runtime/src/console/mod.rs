@@ -1,17 +1,14 @@
 //! What a program can read, print and draw at random.
 
+mod reading;
+
 use std::io::{Read, Write};
-use std::num::IntErrorKind;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use unicode_normalization::char::compose;
-
 use crate::input::Input;
-use crate::limits::MAX_INPUT_WORD;
 use crate::output::{Output, Pending};
-use crate::text::{is_blank, is_minus};
 use crate::{Fault, Type, Value};
 
 /// How a value is read and printed.
@@ -122,94 +119,5 @@ impl<'io> Console<'io> {
     pub fn random(&mut self) -> f64 {
         // Spelt out, because a seed must give the same numbers in every release.
         (self.random.u64(..) >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    /// Reads the next value, for the variable `name`.
-    pub fn read(&mut self, name: &str, format: Format) -> Result<Value, Fault> {
-        if self.prompts {
-            self.write_text(&format!("Value of {name} ?"))?;
-        }
-        let first = loop {
-            let c = self.next_char()?.ok_or(Fault::EndOfInput)?;
-            if !is_blank(c) {
-                break c;
-            }
-        };
-        match format {
-            Format::Char => Ok(Value::Int(self.with_accents(first) as i32)),
-            Format::Int => {
-                self.finish_word(first)?.parse().map(Value::Int).map_err(|error| match error.kind() {
-                    IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => {
-                        Fault::IntegerTooLarge(self.excerpt())
-                    }
-                    _ => Fault::NotAnInteger(self.excerpt()),
-                })
-            }
-            Format::Float => self
-                .finish_word(first)?
-                .parse()
-                .map(Value::Float)
-                .map_err(|_| Fault::NotANumber(self.excerpt())),
-        }
-    }
-
-    #[inline]
-    fn next_char(&mut self) -> Result<Option<char>, Fault> {
-        loop {
-            if let Some(c) = self.input.peek() {
-                self.input.take(c);
-                return Ok(Some(c));
-            }
-            if self.input.has_ended() {
-                return Ok(None);
-            }
-            self.refill()?;
-        }
-    }
-
-    fn refill(&mut self) -> Result<(), Fault> {
-        if self.interrupt.is_some_and(|interrupt| interrupt.load(Ordering::Relaxed)) {
-            return Err(Fault::Interrupted);
-        }
-        // Whoever supplies the input may be waiting to see the output first.
-        self.flush()?;
-        self.input.refill().map_err(Fault::Read)?;
-        if self.prompts && !self.input.has_ended() {
-            self.output.see_echo();
-        }
-        Ok(())
-    }
-
-    fn with_accents(&mut self, mut letter: char) -> char {
-        while let Some(accent) = self.input.peek()
-            && let Some(composed) = compose(letter, accent)
-        {
-            self.input.take(accent);
-            letter = composed;
-        }
-        letter
-    }
-
-    fn finish_word(&mut self, first: char) -> Result<&str, Fault> {
-        self.word.clear();
-        let mut next = Some(first);
-        while let Some(c) = next.filter(|&c| !is_blank(c)) {
-            if self.word.len() + c.len_utf8() > MAX_INPUT_WORD {
-                // Too long for a number, and it may never end.
-                self.word.push('…');
-                break;
-            }
-            self.word.push(if is_minus(c) { '-' } else { c });
-            next = self.next_char()?;
-        }
-        Ok(&self.word)
-    }
-
-    /// The start of the last word, for a message.
-    fn excerpt(&self) -> String {
-        match self.word.char_indices().nth(40) {
-            Some((cut, _)) => format!("{}…", &self.word[..cut]),
-            None => self.word.clone(),
-        }
     }
 }
