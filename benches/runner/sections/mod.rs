@@ -1,6 +1,7 @@
 //! The sections of the report: one file each, with its targets.
 
 mod baseline;
+mod extensions;
 mod frontend;
 mod interp;
 mod kernels;
@@ -31,6 +32,8 @@ pub enum Section {
     Kernels,
     /// Whole programs against gcc -O2, and against gcc and clang at their best
     Programs,
+    /// Operations on bits and arrays in the heap against gcc -O2
+    Extensions,
     /// The interpreter against luajit -joff
     Interp,
     /// The same kernel in cUNED or Imp and in stack code
@@ -64,6 +67,7 @@ impl Section {
         match self {
             Section::Kernels => kernels::run(bench),
             Section::Programs => programs::run(bench),
+            Section::Extensions => extensions::run(bench),
             Section::Interp => interp::run(bench),
             Section::Languages => languages::run(bench),
             Section::Startup => startup::run(bench),
