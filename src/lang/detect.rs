@@ -32,7 +32,8 @@ pub fn compile_as_found(source: &Source, options: &Options) -> (Language, Result
 }
 
 fn guess(text: &str) -> Language {
-    let glances: [(Language, fn(&str) -> bool); 5] = [
+    type Glance = fn(&str) -> bool;
+    let glances: [(Language, Glance); 5] = [
         (Dragon, dragon::resembles),
         (Cuned, cuned::resembles),
         (Simple, simple::resembles),
