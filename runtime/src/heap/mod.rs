@@ -73,6 +73,8 @@ pub struct Heap {
     chunks: Vec<Option<Slab>>,
     /// No chunk before this one is free.
     first_free: usize,
+    /// The system has given the pages of every large array that ends before this cell of the heap.
+    end_of_arrays: u32,
     /// A bit for each cell, set at the start of each object that the last collection reached.
     marks: Vec<u64>,
     /// How many cells may still be handed out before the next collection.
@@ -90,6 +92,7 @@ impl Heap {
             pools: pool_sizes.iter().map(|&size| PoolState { size, unswept: Vec::new() }).collect(),
             chunks: Vec::new(),
             first_free: 0,
+            end_of_arrays: 0,
             marks: Vec::new(),
             budget: MIN_BUDGET,
             schedule,
@@ -139,7 +142,10 @@ impl Heap {
             .with_collection(memory, link, more_roots, |heap, memory| heap.new_slab(memory, None, cells))?;
         self.budget = self.budget.saturating_sub(cells.into());
         let start = HEAP + slab.start as Address;
-        memory.expect_use(start, cells);
+        if slab.start + cells > self.end_of_arrays {
+            memory.expect_use(start, cells);
+            self.end_of_arrays = (slab.start + cells).next_multiple_of(CHUNK);
+        }
         Ok(start)
     }
 

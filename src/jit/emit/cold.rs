@@ -24,9 +24,22 @@ pub fn blocks(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> SecondaryMap<BlockId,
         };
         let predecessors = &cfg.flow.predecessors[block];
         let is_exit = matches!(graph.blocks[block].end, End::Exit(_)) && graph.blocks[block].body.is_empty();
-        // A rare way into a loop can still be where the time goes.
+        // A rare way into a loop can still be where the time goes, and out of line all blocks keep their order.
+        // So only a straight loop goes there, and its way back stays part of its last branch.
+        let may_move = match innermost[block].map(|index| &loops[index]) {
+            Some(natural_loop) if natural_loop.header == block => is_straight(graph, natural_loop),
+            Some(natural_loop) if cold[natural_loop.header] => !cfg.only_jumps_back(graph, block),
+            _ => !cfg.flow.is_loop_header(block),
+        };
         cold[block] = is_exit && !predecessors.iter().any(ends_loop)
-            || !cfg.flow.is_loop_header(block) && predecessors.iter().all(is_cold_edge);
+            || may_move && predecessors.iter().all(is_cold_edge);
     }
     cold
+}
+
+/// Whether its one branch is its test.
+fn is_straight(graph: &Graph, natural_loop: &Loop) -> bool {
+    let branches =
+        natural_loop.blocks.iter().filter(|&&block| !matches!(graph.blocks[block].end, End::Jump(..)));
+    branches.count() == 1
 }
