@@ -8,9 +8,9 @@ use crate::source::{Colors, Diagnostic, Diagnostics, Position, Source};
 /// All that is wrong with a text. It displays as the command line shows it.
 #[derive(Clone)]
 pub struct CompileError {
-    source: Arc<Source>,
-    shown: Vec<Diagnostic>,
-    count: usize,
+    pub(crate) source: Arc<Source>,
+    pub(crate) shown: Vec<Diagnostic>,
+    pub(crate) count: usize,
 }
 
 /// One error in a text.

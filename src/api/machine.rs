@@ -8,6 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use pila_runtime::Memory;
+use pila_runtime::layout::{FUEL, STEPS_LEFT};
 
 use super::launch::{Ending, Launch, Purpose};
 use super::{Config, Program, RunError, RunErrorKind, Value};
@@ -190,6 +191,12 @@ impl Machine {
     /// The counts and times of the last run.
     pub fn stats(&self) -> &Stats {
         &self.stats
+    }
+
+    /// How many instructions the last run was charged for, if it had a limit on them.
+    pub(crate) fn steps_taken(&self) -> Option<u64> {
+        let memory = self.memory.as_ref()?;
+        self.config.max_steps?.checked_sub(memory.word(STEPS_LEFT))?.checked_sub(memory.get(FUEL) as u64)
     }
 
     fn globals(&self) -> impl Iterator<Item = VarId> {

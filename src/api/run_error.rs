@@ -62,7 +62,7 @@ pub enum RunErrorKind {
 pub struct RunError {
     kind: RunErrorKind,
     source: Arc<Source>,
-    diagnostic: Box<Diagnostic>,
+    pub(crate) diagnostic: Box<Diagnostic>,
 }
 
 impl RunError {

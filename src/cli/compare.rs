@@ -1,9 +1,9 @@
 //! `pila compare`
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 use pila::Program;
 use pila::tools::compare::{Bench, Comparison, Plan, Progress, Row};
 use pila::tools::report;
@@ -11,6 +11,7 @@ use pila::tools::report;
 use crate::failure::{Failure, Status, print, say};
 use crate::files::{OutputFile, explain_missing_input, is_typed, open_input};
 use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions};
+use crate::progress::progress_bar;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -107,15 +108,6 @@ fn measure(args: &Args, program: &Program) -> Result<Comparison, Failure> {
 }
 
 /// A bar that clears itself when it is dropped. It has no ticking thread, which would disturb the runs.
-fn progress_bar() -> ProgressBar {
-    if !io::stderr().is_terminal() {
-        return ProgressBar::hidden();
-    }
-    let style =
-        ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("the template is valid");
-    ProgressBar::new(1).with_style(style).with_finish(ProgressFinish::AndClear)
-}
-
 /// Input that someone types. The program's own prompts are not shown, so say why nothing happens.
 struct Keyboard {
     input: Box<dyn Read>,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pila::RunError;
-use pila::tools::debug::{Progress, User, debug};
+use pila::tools::debug::{Input, Progress, User, debug};
 
 use crate::dialogue::{Answers, Screen};
 use crate::failure::{Failure, Status};
@@ -60,7 +60,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let answers = RefCell::new(Answers::new(&mut lines, &screen));
     let mut terminal = Terminal { answers: &answers, screen: &screen, interrupt: &interrupt };
     let mut typed = terminal;
-    let input: &mut dyn Read = if let Some(file) = &mut file { file } else { &mut typed };
+    let input = if let Some(file) = &mut file { Input::File(file) } else { Input::User(&mut typed) };
     match debug(&program, &config, input, &mut &screen, &mut terminal)? {
         Progress::Faulted => Err(Failure::quiet(Status::Fault)),
         Progress::Paused | Progress::Ended => Ok(()),
@@ -100,6 +100,10 @@ impl User for Terminal<'_, '_> {
                 Reading::End => return Ok(None),
             }
         }
+    }
+
+    fn is_typing(&self) -> bool {
+        self.answers.borrow().lines.is_typed()
     }
 
     fn show(&mut self, text: &str) -> io::Result<()> {

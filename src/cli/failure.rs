@@ -98,3 +98,8 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(|error| Failure::output(&error))
 }
+
+/// The same for a command whose status is its answer, and which so goes on if its reader has gone.
+pub fn print_for_status(text: impl AsRef<[u8]>) -> Result<(), Failure> {
+    print(text).or_else(|failure| if failure.status == Status::Ended { Ok(()) } else { Err(failure) })
+}

@@ -10,11 +10,13 @@ mod files;
 mod last_words;
 mod lines;
 mod options;
+mod progress;
 mod repl;
 mod run;
 mod show;
 mod specialize;
 mod stats;
+mod test;
 mod watchdog;
 
 use std::ffi::OsString;
@@ -33,6 +35,7 @@ Examples:
   pila run --stats --log primes.pila     see when it moves into native code
   pila compare primes.pila               time it in every mode
   pila show asm primes.pila              read its machine code
+  pila test cases --compiler './cc {}'   grade a compiler
   ./my-compiler < prog | pila run -      run what another compiler prints
 
 Exit status: 0 ended, 1 fault, 2 bad command line or file, 3 source rejected, 4 limit reached.";
@@ -50,8 +53,10 @@ struct Cli {
 enum Command {
     /// Run a program
     Run(run::Args),
-    /// Report the errors of programs without running them
+    /// Report the errors and likely mistakes of programs without running them
     Check(check::Args),
+    /// Run programs, or what a compiler makes of them, and compare their output with what is expected
+    Test(test::Args),
     /// Time a program in every mode, and check that they agree
     Compare(compare::Args),
     /// Print a listing of a program
@@ -86,6 +91,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse_from(arguments()).command {
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Test(args) => test::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Show(args) => show::run(&args),
         Command::Repl(args) => repl::run(&args),
@@ -102,8 +108,14 @@ fn arguments() -> Vec<OsString> {
     let Some(first) = arguments.get(1).map(|first| first.to_string_lossy()) else { return arguments };
     let is_own =
         Command::has_subcommand(&first) || ["help", "-h", "--help", "-V", "--version"].contains(&&*first);
+    // Before there was such a command, `pila test` ran the file of that name.
+    let is_file_named_test = first == "test"
+        && std::path::Path::new("test").is_file()
+        && Cli::try_parse_from(["pila".into(), "run".into()].iter().chain(&arguments[1..])).is_ok();
     // A bare word that names no file is more likely a misspelt command, which clap can suggest for.
-    if !is_own && (first.contains(['.', '/', '\\', '-']) || std::path::Path::new(&arguments[1]).exists()) {
+    if is_file_named_test
+        || !is_own && (first.contains(['.', '/', '\\', '-']) || std::path::Path::new(&arguments[1]).exists())
+    {
         arguments.insert(1, "run".into());
     }
     arguments

@@ -45,6 +45,12 @@ impl SourceOptions {
             .fold(self.lang.into_iter().fold(Compiler::new(), Compiler::language), Compiler::spec)
     }
 
+    /// These options, for another command line.
+    pub fn arguments(&self) -> Vec<String> {
+        let lang = self.lang.map(|language| format!("--lang={}", language.name()));
+        lang.into_iter().chain(self.spec.map(|spec| format!("--spec={}", spec.name()))).collect()
+    }
+
     /// Reads and compiles the file at `path`, or standard input for `-`.
     pub fn compile(&self, path: &Path) -> Result<Program, Failure> {
         let (name, bytes) = read_source(path)?;
@@ -166,7 +172,7 @@ pub fn parse_duration(text: &str, seconds: f64) -> Result<Duration, &'static str
         .ok_or("expected a number that is not negative")
 }
 
-fn parse_size(text: &str) -> Result<u64, &'static str> {
+pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.to_ascii_uppercase().as_str() {
         "" | "B" => Some(0),

@@ -1,15 +1,16 @@
 //! `pila run`
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::path::PathBuf;
 use std::time::Instant;
 
+use pila::tools::grading::worker;
 use pila::tools::oversight::overseen;
-use pila::tools::state::Ledger;
-use pila::tools::{perf_map, steps, testing, trace};
+use pila::tools::steps::Watch;
+use pila::tools::{check, perf_map, testing, trace};
 use pila::{Config, Machine, Mode, Program, Stats};
 
-use crate::failure::{Failure, Status, print, say};
+use crate::failure::{Failure, Status, colors, print, say};
 use crate::files::{OutputFile, explain_missing_input, open_input};
 use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions, one_of};
 use crate::watchdog::Watchdog;
@@ -37,12 +38,12 @@ enum State {
 }
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, args_override_self = true)]
 pub struct Args {
     /// The program, or - for standard input
     file: PathBuf,
     /// How to execute it
-    #[arg(long, value_name = "M", default_value = "continuous", default_value_if("trace_steps", "true", "pure"), value_parser = one_of(Mode::ALL, |mode| mode.name().into()))]
+    #[arg(long, value_name = "M", default_value = "continuous", default_value_ifs([("trace_steps", "true", "pure"), ("strict", "true", "pure")]), value_parser = one_of(Mode::ALL, |mode| mode.name().into()))]
     mode: Mode,
     #[command(flatten)]
     tiering: TieringOptions,
@@ -67,6 +68,9 @@ pub struct Args {
     /// Print each instruction, with the stack after it, to standard error; runs as --mode pure
     #[arg(long)]
     trace_steps: bool,
+    /// Fault at a wrong type, a stray address or a local that is not set; runs as --mode pure
+    #[arg(long)]
+    strict: bool,
     /// Write /tmp/perf-PID.map, from which `perf` names native code
     #[arg(long)]
     perf_map: bool,
@@ -76,6 +80,12 @@ pub struct Args {
     /// Check the compiler's invariants after every pass; a failure gives status 5
     #[arg(long)]
     verify: bool,
+    /// For `pila test`: the program is the first LENGTH bytes of standard input
+    #[arg(long, value_name = "LENGTH", hide = true, requires = "case_memory")]
+    case_length: Option<u64>,
+    /// For `pila test`: the most memory that the process may take
+    #[arg(long, value_name = "BYTES", hide = true)]
+    case_memory: Option<u64>,
     #[command(flatten)]
     source: SourceOptions,
     #[command(flatten)]
@@ -86,31 +96,36 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let watchdog = Watchdog::start(args.limits.timeout);
+    args.case_memory.into_iter().for_each(worker::limit_memory);
     // Writing the message is part of the command's time too.
     watched_run(args, &watchdog).map_err(|failure| Failure::quiet(failure.report()))
 }
 
 fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
     let started = Instant::now();
-    let program = args.source.compile(&args.file)?;
+    let program = args.compile()?;
     watchdog.watch(&program);
+    if io::stderr().is_terminal() {
+        check::warnings(&program).render(colors()).inspect(|warnings| say(warnings));
+    }
     let input = open_input(args.input.as_deref())?;
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine =
         Machine::new(&program, &overseen(args.config(&program), last_words::witness(), started));
-    let (shows_all, mut ledger) = (args.state == Some(State::All), Ledger::default());
-    let outcome = if args.trace_steps || shows_all {
-        steps::watch(
-            &mut machine,
-            &program,
-            (input, io::stdout()),
-            &mut ledger,
-            args.trace_steps.then(io::stderr),
-        )
+    let watch = Watch {
+        trace: args.trace_steps.then(io::stderr),
+        keeps_ledger: args.state == Some(State::All),
+        is_strict: args.strict,
+    };
+    let outcome = if watch.is_needed() {
+        watch.run(&mut machine, &program, (input, io::stdout()))
     } else {
-        machine.run(input, io::stdout())
+        machine.run(input, io::stdout()).map(|()| String::new())
     };
     watchdog.note_end_of_run();
+    if args.case_length.is_some() {
+        worker::report(&machine).inspect(|line| say(line));
+    }
     stats::note_fallback(machine.stats());
     if args.dump_asm {
         say(pila::tools::listings::assembly_of(machine.stats()));
@@ -122,9 +137,9 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
         _ = outcome.map_err(|error| Failure::from(error).report());
         return Err(failure);
     }
-    outcome.map_err(|error| explain_missing_input(error, &args.file, args.input.as_deref()))?;
+    let ledger = outcome.map_err(|error| explain_missing_input(error, &args.file, args.input.as_deref()))?;
     if args.state.is_some() {
-        print(machine.state() + if shows_all { &ledger.text } else { "" })?;
+        print(machine.state() + &ledger)?;
     }
     if args.verify && testing::refused(machine.stats()).iter().any(|refused| refused.is_failure) {
         return Err(Failure::quiet(Status::Disagreement));
@@ -133,6 +148,16 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
 }
 
 impl Args {
+    fn compile(&self) -> Result<Program, Failure> {
+        let Some(length) = self.case_length else { return self.source.compile(&self.file) };
+        let (name, mut bytes) = (self.file.display().to_string(), Vec::new());
+        io::stdin()
+            .take(length)
+            .read_to_end(&mut bytes)
+            .map_err(|error| Failure::file("read", &name, &error))?;
+        Ok(self.source.compiler().compile(&name, bytes)?)
+    }
+
     /// Writes the files that tell about a run, however it ended.
     fn write_records(
         &self,

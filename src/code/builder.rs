@@ -162,6 +162,11 @@ impl CodeBuilder {
         self.bodies[self.current].push((instr, span));
     }
 
+    /// What the next instruction of the top level will be called.
+    pub fn next_at_top_level(&self) -> InstrId {
+        InstrId(self.bodies[ProcId::TOP].len() as u32)
+    }
+
     /// The instructions that the current procedure has so far.
     pub fn emitted_mut(&mut self) -> impl Iterator<Item = &mut Instr> {
         self.bodies[self.current].iter_mut().map(|(instr, _)| instr)

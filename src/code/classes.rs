@@ -130,6 +130,10 @@ impl Classes {
         }
     }
 
+    pub fn with_tag(&self, tag: ClassTag) -> ClassId {
+        self.by_tag[tag as usize - 1]
+    }
+
     /// The field named `member` in objects that have `tag`.
     #[inline]
     pub fn field(&self, tag: ClassTag, member: MemberId) -> Result<Field, Fault> {
@@ -145,7 +149,7 @@ impl Classes {
     /// The fault for a `kind` of member that objects with `tag` lack.
     #[cold]
     pub fn missing(&self, tag: ClassTag, kind: &'static str, member: MemberId) -> Fault {
-        let class = self[self.by_tag[tag as usize - 1]].name.clone();
+        let class = self[self.with_tag(tag)].name.clone();
         Fault::NoSuchMember { class, kind, member: self.members[member].name.clone() }
     }
 }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod classes;
+mod declared;
 mod dynamic;
 pub mod effects;
 mod instr;
@@ -17,6 +18,7 @@ use pila_runtime::{Address, Fault, Format, Type, UNSET, Value};
 
 pub use builder::CodeBuilder;
 pub use classes::{ByClass, Class, ClassTag, Classes, Field, Member};
+pub use declared::{Declared, RecordId, RecordLayout, Scalar, SourceType};
 pub use dynamic::{Dynamic, Kind};
 pub use instr::{Callee, Instr, Place, Service, Test};
 pub use ops::{BinaryOp, Comparison, FloatOp, IntOp, UnaryOp};
@@ -213,6 +215,9 @@ pub struct Code {
     /// How many cells, from 0, the source reaches by number and not by name.
     pub numbered_cells: u32,
     pub dynamics: SecondaryMap<VarId, Option<Dynamic>>,
+    /// A record that is kept as a variable for each field has its entry at the first.
+    pub declared: SecondaryMap<VarId, Option<Declared>>,
+    pub records: PrimaryMap<RecordId, RecordLayout>,
 }
 
 impl Code {

@@ -8,7 +8,7 @@ use pila_runtime::{Address, Cell, Fault, Link, Type, Value, reserve};
 
 use super::{Stop, World};
 use crate::code::effects::Effects;
-use crate::code::{Callee, ClassId, Instr, InstrId, PathId, Place, ProcId, Service, VarId};
+use crate::code::{Callee, ClassId, Instr, InstrId, PathId, Place, ProcId, Service, Shape, VarId};
 
 /// One active call, or the top level.
 #[derive(Clone, Copy)]
@@ -55,12 +55,15 @@ impl<'w, 'a> Evaluator<'w, 'a> {
                 None
             }
             Ok(None) => Some(Stop::Halt),
-            Err(fault) => {
-                let mut stop = Stop::at(self.current.at, fault);
-                stop.called_from(self.callers.iter().rev().map(|caller| caller.at));
-                Some(stop)
-            }
+            Err(fault) => Some(self.stop_for(fault)),
         }
+    }
+
+    /// `fault`, as that of the current instruction.
+    pub fn stop_for(&self, fault: Fault) -> Stop {
+        let mut stop = Stop::at(self.current.at, fault);
+        stop.called_from(self.callers.iter().rev().map(|caller| caller.at));
+        stop
     }
 
     /// The address of `variable`, a global or one of the locals of `activation`.
@@ -68,6 +71,33 @@ impl<'w, 'a> Evaluator<'w, 'a> {
         let variable = &self.world.code.variables[variable];
         let frame_cells = self.world.code.procs[variable.owner].cells;
         variable.offset + if variable.is_global() { 0 } else { activation.link.frame(frame_cells) }
+    }
+
+    /// The address and the shape of `place`, as the current call sees it.
+    #[inline]
+    pub fn locate(&self, place: Place) -> Result<(Address, Shape), Fault> {
+        let code = self.world.code;
+        match place {
+            Place::Variable(variable) => Ok((self.address(variable), code.variables[variable].shape)),
+            Place::Field(path) => self.world.field(self.object(path)?, code.paths[path].member),
+        }
+    }
+
+    /// The cells that the current instruction is about to set, if it does not fault. A call's frame and a new
+    /// object do not count.
+    pub fn target(&self) -> Option<(Address, Shape)> {
+        let below_top = |depth| self.stack.iter().nth_back(depth).map(|address| address.int());
+        match self.world.code.instrs[self.current.at] {
+            Instr::Store(ty) => Some((below_top(1)?, Shape::scalar(ty))),
+            Instr::New(_) => Some((below_top(0)?, Shape::Ref)),
+            Instr::Input(place) => {
+                self.locate(place).ok().map(|(address, shape)| (address, Shape::scalar(shape.ty())))
+            }
+            Instr::Declare(variable) | Instr::Zero(variable) | Instr::Param(variable) => {
+                self.locate(Place::Variable(variable)).ok()
+            }
+            _ => None,
+        }
     }
 
     /// Runs the current instruction and returns the next, or `None` at the end.
@@ -90,13 +120,7 @@ impl<'w, 'a> Evaluator<'w, 'a> {
                 let value = self.pop()?.reinterpret(code.variables[variable].shape.ty());
                 self.fill(variable, value);
             }
-            Instr::PushAddress(Place::Variable(variable)) => {
-                self.stack.push(Value::Int(self.address(variable)))
-            }
-            Instr::PushAddress(Place::Field(path)) => {
-                let (address, _) = self.world.field(self.object(path)?, code.paths[path].member)?;
-                self.stack.push(Value::Int(address));
-            }
+            Instr::PushAddress(place) => self.stack.push(Value::Int(self.locate(place)?.0)),
             Instr::PushInt(n) => self.stack.push(Value::Int(n)),
             Instr::PushFloat(x) => self.stack.push(Value::Float(x)),
             Instr::PushProc(proc) => self.stack.push(Value::Int(proc.value())),
@@ -226,7 +250,7 @@ impl<'w, 'a> Evaluator<'w, 'a> {
     }
 
     /// The object that has the last member of `path`.
-    fn object(&self, path: PathId) -> Result<Cell, Fault> {
+    pub fn object(&self, path: PathId) -> Result<Cell, Fault> {
         let path = &self.world.code.paths[path];
         let mut object = self.world.memory.get(self.address(path.root));
         for &member in &path.through {

@@ -71,6 +71,11 @@ impl Language {
         }
     }
 
+    /// Whether its users write instructions, and so see the stack.
+    pub(crate) fn has_stack(self) -> bool {
+        matches!(self, Language::Stack | Language::Dragon)
+    }
+
     /// Its way through the trees, unless it is a language of instructions.
     fn frontend(self) -> Option<&'static tree::Frontend> {
         match self {
@@ -101,4 +106,15 @@ pub fn compile(source: &Source, language: Language, options: &Options) -> Result
         None => stack::compile(source, options, &mut errors),
     };
     if errors.is_empty() { Ok(code) } else { Err(errors) }
+}
+
+/// The lexical and syntax errors of `source`. Dragon and three-address code have no separate stage for names.
+pub fn check_syntax(source: &Source, language: Language, options: &Options) -> Diagnostics {
+    let mut errors = Diagnostics::default();
+    match language.frontend() {
+        Some(frontend) => errors = frontend.check_syntax(source.text(), options.spec),
+        None if language == Language::Stack => stack::check_syntax(source.text(), &mut errors),
+        None => errors = compile(source, language, options).err().unwrap_or_default(),
+    }
+    errors
 }

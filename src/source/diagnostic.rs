@@ -13,9 +13,17 @@ const MAX_SUGGESTED: usize = 100;
 /// Nor do those after this many pairs of letters have been compared.
 const MAX_SUGGESTION_WORK: usize = 20_000_000;
 
-/// One error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    /// The program runs, but most likely not as it was meant to.
+    Warning,
+}
+
+/// One error or warning.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
+    pub severity: Severity,
     pub message: String,
     /// The place to mark. An error about the whole file has none.
     pub span: Option<Span>,
@@ -30,7 +38,15 @@ pub struct Diagnostic {
 impl Diagnostic {
     pub fn new(message: impl Into<String>, span: impl Into<Option<Span>>) -> Diagnostic {
         let (message, span) = (message.into(), span.into());
-        Diagnostic { message, span, label: String::new(), related: None, note: None, help: None }
+        Diagnostic {
+            severity: Severity::Error,
+            message,
+            span,
+            label: String::new(),
+            related: None,
+            note: None,
+            help: None,
+        }
     }
 
     pub fn label(&mut self, label: impl Into<String>) -> &mut Self {
@@ -68,10 +84,23 @@ pub struct Diagnostics {
 impl Diagnostics {
     /// Adds an error, and returns it for labels and help to be added.
     pub fn error(&mut self, message: impl Into<String>, span: impl Into<Option<Span>>) -> &mut Diagnostic {
-        // Past the limit, one spare place takes each new error in turn.
+        self.add(Diagnostic::new(message, span))
+    }
+
+    /// Adds a warning in the same way.
+    pub fn warning(&mut self, message: impl Into<String>, span: impl Into<Option<Span>>) -> &mut Diagnostic {
+        self.add_warning(Diagnostic::new(message, span))
+    }
+
+    pub fn add_warning(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic {
+        self.add(Diagnostic { severity: Severity::Warning, ..diagnostic })
+    }
+
+    fn add(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic {
+        // Past the limit, one spare place takes each new one in turn.
         self.list.truncate(MAX_REPORTED);
         self.count += 1;
-        self.list.push_mut(Diagnostic::new(message, span))
+        self.list.push_mut(diagnostic)
     }
 
     /// The candidate that `name` was probably meant to be, while suggestions are still made.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Diagnostics};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use render::Colors;
 pub use suggest::{misspelt, nearest};
 

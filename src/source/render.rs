@@ -5,7 +5,7 @@ use std::ops::Range;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use pila_runtime::text::printable;
 
-use super::{Diagnostic, Source, Span};
+use super::{Diagnostic, Severity, Source, Span};
 
 /// How much of a very long line is shown on each side of the start of the mark, in bytes.
 const CONTEXT_BYTES: usize = 200;
@@ -58,7 +58,8 @@ impl Diagnostic {
         let related = self.related.as_ref().map(|(span, label)| (*span, AnnotationKind::Context, &**label));
         let marks: Vec<Mark> = primary.into_iter().chain(related).collect();
         let together = marks.chunk_by(|(a, ..), (b, ..)| a.start.abs_diff(b.start) < NEAR_BYTES);
-        let mut group = Group::with_title(Level::ERROR.primary_title(clean(&self.message)))
+        let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+        let mut group = Group::with_title(level.primary_title(clean(&self.message)))
             .elements(marks.is_empty().then(|| Origin::path(clean(source.name()))))
             .elements(together.map(|marks| snippet(source, marks)));
         for (level, text) in [(Level::NOTE, &self.note), (Level::HELP, &self.help)] {

@@ -5,9 +5,8 @@ use std::fmt::Write;
 
 use pila_runtime::{Address, Type};
 
-use super::steps::stack_text;
-use crate::code::{Instr, Place};
-use crate::interp::Stop;
+use super::instructions::stack_text;
+use crate::code::Instr;
 use crate::interp::pure::Evaluator;
 
 /// The most values that are shown from the top of the stack.
@@ -17,35 +16,26 @@ const VALUES_SHOWN: usize = 1000;
 #[derive(Default)]
 pub struct Ledger {
     written: BTreeMap<Address, Type>,
-    /// The lines to show, once the program has ended.
-    pub text: String,
 }
 
 impl Ledger {
-    /// Runs one instruction, as [`Evaluator::step`] does.
-    pub(super) fn step(&mut self, evaluator: &mut Evaluator) -> Option<Stop> {
+    /// Notes the instruction that is about to run.
+    pub(super) fn note(&mut self, evaluator: &Evaluator) {
         let code = evaluator.world.code;
-        let below_top = |depth| evaluator.stack.iter().nth_back(depth).map(|address| address.int());
-        let target = match code.instrs[evaluator.current.at] {
-            Instr::Store(ty) => below_top(1).zip(Some(ty)),
-            Instr::New(_) => below_top(0).zip(Some(Type::Int)),
-            Instr::Input(Place::Variable(variable)) => {
-                Some((evaluator.address_in(&evaluator.current, variable), Type::Int))
-            }
-            _ => None,
-        };
+        let Some((address, shape)) = evaluator.target() else { return };
         let free = code.top().cells..evaluator.world.memory.layout().memory_cells;
-        let is_numbered =
-            |address: Address| (address as u32) < code.numbered_cells || free.contains(&(address as u32));
-        self.written.extend(target.filter(|&(address, _)| is_numbered(address)));
-
-        let stop = evaluator.step();
-        if let Some(Stop::Halt) = stop {
-            for (&address, &ty) in &self.written {
-                _ = writeln!(self.text, "[{address}] = {}", evaluator.world.memory.value(address, ty));
-            }
-            _ = writeln!(self.text, "stack = {}", stack_text(&evaluator.stack, VALUES_SHOWN));
+        let is_numbered = (address as u32) < code.numbered_cells || free.contains(&(address as u32));
+        if is_numbered && !matches!(code.instrs[evaluator.current.at], Instr::Declare(_) | Instr::Zero(_)) {
+            self.written.insert(address, shape.ty());
         }
-        stop
+    }
+
+    /// The lines to show, once the program has ended.
+    pub(super) fn text(&self, evaluator: &Evaluator) -> String {
+        let mut text = String::new();
+        for (&address, &ty) in &self.written {
+            _ = writeln!(text, "[{address}] = {}", evaluator.world.memory.value(address, ty));
+        }
+        text + &format!("stack = {}\n", stack_text(&evaluator.stack, VALUES_SHOWN))
     }
 }

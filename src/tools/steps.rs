@@ -1,69 +1,123 @@
-//! `pila run --trace-steps`: each instruction, with the stack after it.
+//! The runs that look at each step of the pure evaluator: `--trace-steps`, `--state=all` and `--strict`.
 
 use std::io::{BufWriter, Read, Write};
 
-use pila_runtime::{Fault, Value};
+use pila_runtime::Fault;
 
+use super::instructions::Instructions;
 use super::state::Ledger;
-use crate::code::print::Printer;
+use super::strict::Strict;
 use crate::interp::Stop;
 use crate::interp::pure::Evaluator;
+use crate::source::Diagnostic;
 use crate::{Machine, Program, RunError};
 
 /// How many values from the top of the stack fit on a line.
 pub(super) const VALUES_SHOWN: usize = 8;
 
-/// Runs `machine`, which holds `program`, on the pure evaluator. `ledger` sees each step, and so does any `trace`.
-pub fn watch(
-    machine: &mut Machine,
-    program: &Program,
-    (mut input, mut output): (impl Read, impl Write),
-    ledger: &mut Ledger,
-    trace: Option<impl Write>,
-) -> Result<(), RunError> {
-    machine.evaluate(&mut input, &mut output, |evaluator| match trace {
-        Some(trace) => follow(evaluator, program, ledger, &mut BufWriter::new(trace))
-            .unwrap_or_else(|fault| Stop::Fault { fault, trace: Vec::new() }),
-        None => loop {
-            if let Some(stop) = ledger.step(evaluator) {
-                break stop;
+/// What to do at each step.
+pub struct Watch<W> {
+    /// Where each instruction is written, with the stack after it.
+    pub trace: Option<W>,
+    pub keeps_ledger: bool,
+    pub is_strict: bool,
+}
+
+struct Observers<'a> {
+    ledger: Option<Ledger>,
+    strict: Option<Strict<'a>>,
+}
+
+impl<W: Write> Watch<W> {
+    pub fn is_needed(&self) -> bool {
+        self.trace.is_some() || self.keeps_ledger || self.is_strict
+    }
+
+    /// Runs `machine`, which holds `program`, and returns the text of the ledger.
+    pub fn run(
+        self,
+        machine: &mut Machine,
+        program: &Program,
+        (mut input, mut output): (impl Read, impl Write),
+    ) -> Result<String, RunError> {
+        let mut observers = Observers {
+            ledger: self.keeps_ledger.then(Ledger::default),
+            strict: self.is_strict.then(|| Strict::new(program)),
+        };
+        let mut text = String::new();
+        let outcome = machine.evaluate(&mut input, &mut output, |evaluator| {
+            let stop = match self.trace {
+                Some(trace) => follow(evaluator, program, &mut observers, &mut BufWriter::new(trace))
+                    .unwrap_or_else(|fault| Stop::Fault { fault, trace: Vec::new() }),
+                None => loop {
+                    if let Some(stop) = observers.step(evaluator) {
+                        break stop;
+                    }
+                },
+            };
+            if let (Stop::Halt, Some(ledger)) = (&stop, &observers.ledger) {
+                text = ledger.text(evaluator);
             }
-        },
-    })
+            stop
+        });
+        outcome.map(|()| text).map_err(|mut error| {
+            let mistake = observers.strict.and_then(|strict| strict.mistake);
+            // Output that could not be written comes first.
+            if let Some(mistake) = mistake.filter(|mistake| mistake.message == error.message()) {
+                *error.diagnostic = Diagnostic { note: error.diagnostic.note.take(), ..mistake };
+            }
+            error
+        })
+    }
+}
+
+impl Observers<'_> {
+    fn step(&mut self, evaluator: &mut Evaluator) -> Option<Stop> {
+        if let Some(ledger) = &mut self.ledger {
+            ledger.note(evaluator);
+        }
+        match &mut self.strict {
+            Some(strict) => strict.step(evaluator),
+            None => evaluator.step(),
+        }
+    }
 }
 
 fn follow(
     evaluator: &mut Evaluator,
     program: &Program,
-    ledger: &mut Ledger,
+    observers: &mut Observers,
     trace: &mut impl Write,
 ) -> Result<Stop, Fault> {
-    let printer = Printer::new(&program.code);
-    let Program { code, source, .. } = program;
+    let instructions = Instructions::new(program);
+    let write = |trace: &mut dyn Write, line: u32, instr: &str, after: &str| {
+        writeln!(trace, "{line:>4}  {instr:<20} {after}").map_err(Fault::Write)
+    };
     loop {
         let at = evaluator.current.at;
-        // Only a service prints or waits, so only there need the two streams be brought level.
-        if code.instrs[at].service().is_some() {
-            trace.flush().map_err(Fault::Write)?;
+        for (line, instr, after) in instructions.without_code_before(at, &evaluator.stack, VALUES_SHOWN) {
+            write(trace, line, &instr, &after)?;
         }
-        let stop = ledger.step(evaluator);
-        evaluator.world.console.flush()?;
-        let after = match stop {
-            Some(Stop::Fault { .. }) => "stopped".to_owned(),
-            _ => stack_text(&evaluator.stack, VALUES_SHOWN),
+        let stop = loop {
+            // Only a service prints or waits, so only there need the two streams be brought level.
+            if program.code.instrs[evaluator.current.at].service().is_some() {
+                trace.flush().map_err(Fault::Write)?;
+            }
+            let stop = observers.step(evaluator);
+            if stop.is_some() || instructions.starts_at(evaluator.current.at) {
+                break stop;
+            }
         };
-        let (line, instr) = (source.line_of(code.spans[at]), printer.instr(code.instrs[at]));
-        writeln!(trace, "{line:>4}  {instr:<20} {after}").map_err(Fault::Write)?;
+        evaluator.world.console.flush()?;
+        if let Some(instr) = instructions.text(at) {
+            let after = match stop {
+                Some(Stop::Fault { .. }) => "stopped".to_owned(),
+                _ => instructions.stack_after(at, &evaluator.stack, VALUES_SHOWN),
+            };
+            write(trace, program.source.line_of(program.code.spans[at]), &instr, &after)?;
+        }
         if let Some(stop) = stop {
             return trace.flush().map(|()| stop).map_err(Fault::Write);
         }
     }
-}
-
-/// The stack with its top last, cut to `most` values.
-pub(super) fn stack_text(stack: &[Value], most: usize) -> String {
-    let hidden = stack.len().saturating_sub(most);
-    let below = (hidden > 0).then(|| format!("({hidden} more)"));
-    let words: Vec<_> = below.into_iter().chain(stack[hidden..].iter().map(Value::to_string)).collect();
-    format!("[{}]", words.join(" "))
 }

@@ -1,82 +1,24 @@
 //! Runs each file under `tests/programs` in every mode. Adding a test is adding a file.
 //!
-//! A file says what it should do in comments, `// key: value` or `/* key: value */`:
-//!
-//! | Key | Meaning |
-//! | --- | --- |
-//! | `expect` | The next line of standard output |
-//! | `input` | The next line of standard input |
-//! | `args` | More arguments for `pila run` |
-//! | `exit` | The exit status, if it is not 0 |
-//! | `error` | A text that standard error must hold |
-//! | `error COLUMN` | The message of an error that points at that column of this line |
-//!
-//! A rejected file must announce each of its errors with `error COLUMN`, so a cascade fails the test.
+//! A file says what it should do in the comments that `docs/grading.md` describes. One that is rejected must
+//! announce each of its errors with `error COLUMN`, so a cascade fails the test.
 
 use std::path::Path;
 
+use pila::tools::grading::Expectations;
+
 use crate::support::{MODES, Outcome, command, files_in, finish, pila, project};
 
-#[derive(Default)]
-struct Expectations {
-    stdout: String,
-    input: String,
-    args: String,
-    status: i32,
-    texts: Vec<String>,
-    /// Each message with the `LINE:COLUMN` that it points at.
-    placed: Vec<(String, String)>,
-}
-
-impl Expectations {
-    fn read(text: &str) -> Expectations {
-        let mut all = Expectations::default();
-        for (line, number) in text.lines().zip(1..) {
-            let blocks = line.split("/* ").skip(1).filter_map(|rest| Some(rest.split_once(" */")?.0));
-            for (key, value) in blocks
-                .chain(line.split("// ").skip(1))
-                .filter_map(|comment| comment.trim_end().split_once(':'))
-            {
-                let value = value.strip_prefix(' ').unwrap_or(value);
-                match key.split_once(' ').unwrap_or((key, "")) {
-                    ("expect", "") => all.stdout += &format!("{value}\n"),
-                    ("input", "") => all.input += &format!("{value}\n"),
-                    ("args", "") => all.args += &format!(" {value}"),
-                    ("exit", "") => all.status = value.parse().unwrap(),
-                    ("error", "") => all.texts.push(value.to_owned()),
-                    ("error", column) if column.parse::<u32>().is_ok() => {
-                        all.placed.push((value.to_owned(), format!("{number}:{column}")))
-                    }
-                    _ => {}
-                }
-            }
-        }
-        all
-    }
-
-    fn check(&self, outcome: &Outcome) -> Result<(), String> {
-        let ensure = |holds: bool, complaint: String| {
-            if holds { Ok(()) } else { Err(format!("{complaint}\n{outcome:#?}")) }
-        };
-        ensure(self.status != 0 || !self.stdout.is_empty(), "the file expects nothing".to_owned())?;
-        ensure(outcome.status == Some(self.status), format!("expected status {}", self.status))?;
-        ensure(outcome.stdout == self.stdout, format!("expected output {:?}", self.stdout))?;
-        ensure(self.status != 0 || outcome.stderr.is_empty(), "expected no message".to_owned())?;
-        self.texts.iter().try_for_each(|text| {
-            ensure(outcome.stderr.contains(text), format!("expected the text {text:?}"))
-        })?;
-
-        let lines: Vec<_> = outcome.stderr.lines().collect();
-        let reported: Vec<_> = lines.windows(2).filter(|pair| pair[0].starts_with("error")).collect();
-        for (message, place) in &self.placed {
-            let is_it = |pair: &&[&str]| pair[0].contains(message) && pair[1].ends_with(&format!(":{place}"));
-            ensure(reported.iter().any(is_it), format!("expected {message:?} at {place}"))?;
-        }
-        ensure(
-            self.status != 3 || reported.len() == self.placed.len(),
-            format!("expected just {} errors", self.placed.len()),
-        )
-    }
+fn check_outcome(expected: &Expectations, outcome: &Outcome) -> Result<(), String> {
+    let ensure = |holds: bool, complaint: String| {
+        if holds { Ok(()) } else { Err(format!("{complaint}\n{outcome:#?}")) }
+    };
+    ensure(expected.is_stated, "the file expects nothing".to_owned())?;
+    ensure(outcome.status == Some(expected.status), format!("expected status {}", expected.status))?;
+    ensure(outcome.stdout == expected.stdout, format!("expected output {:?}", expected.stdout))?;
+    ensure(expected.status != 0 || outcome.stderr.is_empty(), "expected no message".to_owned())?;
+    ensure(expected.status != 3 || !expected.placed.is_empty(), "it announces no error".to_owned())?;
+    expected.complaint(&outcome.stderr).map_or(Ok(()), |complaint| ensure(false, complaint))
 }
 
 fn check(path: &Path) -> Result<(), String> {
@@ -84,7 +26,7 @@ fn check(path: &Path) -> Result<(), String> {
     let run =
         |mode: &str| finish(command(&format!("run {mode} {}", expected.args)).arg(path), &expected.input);
     let oracle = run(MODES[0]);
-    expected.check(&oracle)?;
+    check_outcome(&expected, &oracle)?;
     // A rejected file never reaches a mode.
     for mode in MODES[1..].iter().filter(|_| expected.status != 3) {
         let outcome = run(mode);

@@ -6,8 +6,8 @@ use pila_runtime::Type;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Effect, Effects, MAX_ARGUMENTS, MAX_EVEN_DEPTH, MAX_RESULTS, Signature};
-use crate::code::{Callee, Code, Instr, InstrId, LabelId, ProcId};
+use super::{Effect, Effects, MAX_ARGUMENTS, MAX_EVEN_DEPTH, MAX_RESULTS, Signature, StackUse};
+use crate::code::{Code, Instr, InstrId, LabelId, ProcId};
 
 /// Why a walk stopped.
 enum Obstacle {
@@ -75,9 +75,7 @@ fn results(
                     return Err(Obstacle::Uneven);
                 }
                 Instr::Call(callee) => {
-                    if callee == Callee::Indirect {
-                        stack.apply(&[Type::Int], &[])?;
-                    }
+                    step(code, instr, &mut stack)?;
                     let Signature { arguments, results } =
                         match &known.effects[known.graph.target(code, callee)] {
                             Effect::Unknown => break,
@@ -104,36 +102,14 @@ fn results(
 }
 
 fn step(code: &Code, instr: Instr, stack: &mut Stack) -> Result<(), Obstacle> {
-    use Type::{Float, Int};
-    match instr {
-        Instr::Param(variable) => stack.apply(&[code.variables[variable].shape.ty()], &[]),
-        Instr::PushAddress(_) | Instr::PushInt(_) | Instr::PushProc(_) => stack.apply(&[], &[Int]),
-        Instr::PushFloat(_) => stack.apply(&[], &[Float]),
-        Instr::Load(ty) => stack.apply(&[Int], &[ty]),
-        Instr::Store(ty) => stack.apply(&[Int, ty], &[]),
-        Instr::Binary(op) => stack.apply(&[op.operand_type(); 2], &[op.result_type()]),
-        Instr::Unary(op) => stack.apply(&[op.operand_type()], &[op.result_type()]),
-        Instr::Dup => stack.pop_any().and_then(|top| stack.apply(&[], &[top, top])),
-        Instr::Pop => stack.pop_any().map(drop),
-        Instr::Swap => {
-            let swapped = [stack.pop_any()?, stack.pop_any()?];
-            stack.apply(&[], &swapped)
-        }
-        Instr::Over => {
-            let [top, below] = [stack.pop_any()?, stack.pop_any()?];
-            stack.apply(&[], &[below, top, below])
-        }
-        Instr::Rotate => {
-            let [top, below, third] = [stack.pop_any()?, stack.pop_any()?, stack.pop_any()?];
-            stack.apply(&[], &[below, top, third])
-        }
-        Instr::Index => stack.apply(&[Int, Int], &[Int]),
-        Instr::Bound(_) | Instr::NewArray(_) | Instr::Length => stack.apply(&[Int], &[Int]),
-        Instr::JumpIf(..) | Instr::New(_) => stack.apply(&[Int], &[]),
-        Instr::Service(service) => stack.apply(service.params(code), service.result(code).as_slice()),
-        Instr::Declare(_) | Instr::Zero(_) | Instr::Input(_) | Instr::Output(_) | Instr::Label(_) => Ok(()),
-        Instr::Goto(_) | Instr::Halt | Instr::Fault(_) | Instr::Call(_) | Instr::Return | Instr::Nothing => {
-            Ok(())
+    match StackUse::of(code, instr) {
+        StackUse::Computes { pops, pushes } => stack.apply(pops, pushes.as_slice()),
+        StackUse::Shuffles { pops, pushes } => {
+            let mut popped = [Type::Int; 3];
+            for slot in popped[..pops].iter_mut().rev() {
+                *slot = stack.pop_any()?;
+            }
+            pushes.iter().try_for_each(|&number| stack.apply(&[], &[popped[number]]))
         }
     }
 }

@@ -7,6 +7,7 @@
 
 mod call_graph;
 mod infer;
+mod table;
 
 use std::collections::BTreeSet;
 
@@ -15,6 +16,7 @@ use pila_runtime::Type;
 use pila_runtime::layout::Need;
 
 use self::call_graph::{CallGraph, Node};
+pub use self::table::StackUse;
 use super::{Callee, Code, ProcId};
 
 /// The deepest stack that is kept out of memory.
@@ -100,6 +102,16 @@ impl Effects {
     /// The signature that all procedures share which `callee` can reach, if they do.
     pub fn signature_of_call(&self, code: &Code, callee: Callee) -> Option<&Signature> {
         self.even(self.graph.target(code, callee))
+    }
+
+    /// Every procedure, each after those that it calls, except along recursion.
+    pub fn callees_first(&self) -> impl Iterator<Item = ProcId> {
+        self.graph.callees_first.iter().filter_map(|&node| self.graph.proc(node))
+    }
+
+    /// Whether any other procedure names `proc`, to call it or as a value.
+    pub fn has_caller(&self, proc: ProcId) -> bool {
+        self.graph.callers[Node::of(proc)].iter().any(|&caller| caller != Node::of(proc))
     }
 
     /// Whether a call of `proc` can end up collecting garbage.

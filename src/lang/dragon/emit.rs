@@ -3,6 +3,8 @@
 //! A text is never on the machine's stack. The emitter follows the stack through each basic block,
 //! and so knows which texts a `print` takes.
 
+use std::ops::Range;
+
 use pila_runtime::Type;
 
 use super::addresses::Origin;
@@ -10,14 +12,27 @@ use super::cells::Cells;
 use super::mnemonics::Plain;
 use super::parse::{Datum, Op, Statement};
 use super::print::{Item, Printing};
-use crate::code::{CodeBuilder, Instr, Place, UnaryOp};
+use crate::code::{CodeBuilder, Instr, InstrId, Place, UnaryOp};
 use crate::source::{Diagnostics, Span};
+
+/// How many entries from the top of the stack a [`Step`] looks at.
+const ENTRIES_RECORDED: usize = 16;
+
+/// One instruction, for those who follow a run by them.
+pub struct Step {
+    pub span: Span,
+    /// Its stack code. An instruction that only moves texts has none.
+    pub code: Range<InstrId>,
+    /// The texts on the stack after it, the top first, each with the number of entries above it.
+    pub texts: Vec<(usize, String)>,
+}
 
 pub fn program(
     statements: &[Statement],
     stores: &[Origin],
     cells: &Cells,
     builder: &mut CodeBuilder,
+    mut steps: Option<&mut Vec<Step>>,
     errors: &mut Diagnostics,
 ) {
     let printing = Printing::new(statements);
@@ -32,7 +47,12 @@ pub fn program(
     };
     for (statement, &origin) in statements.iter().zip(stores) {
         emitter.span = statement.span;
+        let start = emitter.builder.next_at_top_level();
         emitter.statement(&statement.op, origin);
+        if let Some(steps) = &mut steps {
+            let code = start..emitter.builder.next_at_top_level();
+            steps.push(Step { span: statement.whole, code, texts: emitter.texts() });
+        }
     }
     emitter.end_block(None);
 }
@@ -69,6 +89,14 @@ impl<'a, 'b> Emitter<'a, 'b> {
             Op::Jump(Some(test), label) => self.finish_with(1, Instr::JumpIf(test, label)),
             Op::Broken => self.is_lost = true,
         }
+    }
+
+    fn texts(&self) -> Vec<(usize, String)> {
+        let text = |(above, item): (usize, &Item)| match item {
+            Item::Text(text, _) => Some((above, format!("{text:.100}"))),
+            Item::Integer => None,
+        };
+        self.stack.iter().rev().take(ENTRIES_RECORDED).enumerate().filter_map(text).collect()
     }
 
     fn plain(&mut self, plain: Plain, origin: Origin) {

@@ -16,7 +16,14 @@ pub fn compile(text: &str, earlier: Earlier) -> Result<Code, Diagnostics> {
     let variables = earlier.code.iter().flat_map(|code| code.variables.values());
     let named: Vec<_> = variables.filter(|variable| !variable.hidden).collect();
     let cells = Cells::resume(&statements, &named, &mut builder);
-    emit::program(&statements, &addresses::classify_stores(&statements), &cells, &mut builder, &mut errors);
+    emit::program(
+        &statements,
+        &addresses::classify_stores(&statements),
+        &cells,
+        &mut builder,
+        None,
+        &mut errors,
+    );
     hand_over_stack(&mut builder, earlier);
     let code = builder.finish(&mut errors);
     if errors.is_empty() { Ok(code) } else { Err(errors) }

@@ -46,6 +46,8 @@ pub struct Statement<'a> {
     pub op: Op<'a>,
     /// The mnemonic.
     pub span: Span,
+    /// With its argument.
+    pub whole: Span,
 }
 
 pub fn statements<'a>(
@@ -57,11 +59,16 @@ pub fn statements<'a>(
     let mut statements = Vec::new();
     for line in lines {
         statements.extend(line.labels.iter().filter_map(|word| {
-            Some(Statement { op: Op::Label(parser.labels.defined_by(word)?), span: word.span })
+            Some(Statement {
+                op: Op::Label(parser.labels.defined_by(word)?),
+                span: word.span,
+                whole: word.span,
+            })
         }));
         if let Some((head, arguments)) = line.words.split_first() {
             let op = parser.instruction(head, arguments).unwrap_or(Op::Broken);
-            statements.push(Statement { op, span: head.span });
+            let whole = Span { end: arguments.last().unwrap_or(head).span.end, ..head.span };
+            statements.push(Statement { op, span: head.span, whole });
         }
     }
     statements

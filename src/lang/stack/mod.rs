@@ -23,6 +23,10 @@ pub fn compile(source: &Source, options: &Options, errors: &mut Diagnostics) -> 
     resolve::emit(&statements, declarations, errors)
 }
 
+pub fn check_syntax(text: &str, errors: &mut Diagnostics) {
+    parse::statements(text, errors);
+}
+
 /// The words of `text`, which need not form a program.
 pub fn lexemes(text: &str, errors: &mut Diagnostics) -> Vec<Lexeme> {
     let lexeme = |(word, is_instruction): (words::Word, bool)| {

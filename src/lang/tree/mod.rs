@@ -141,6 +141,13 @@ impl Frontend {
         cx.finish(program).map(|program| outline::outline(program, text))
     }
 
+    pub fn check_syntax(&self, text: &str, spec: Option<Spec>) -> Diagnostics {
+        let arena = Bump::new();
+        let mut cx = Context::new(text, self.lexicon, &arena, spec);
+        self.syntax(&mut cx);
+        cx.errors
+    }
+
     /// The tokens, which need not form a program.
     pub fn lexemes(&self, text: &str, spec: Option<Spec>) -> Result<Vec<Lexeme>, Diagnostics> {
         let arena = Bump::new();

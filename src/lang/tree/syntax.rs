@@ -1,5 +1,6 @@
 //! The syntax tree: what the user wrote, in any of the languages. A name is the span that it takes.
 
+pub use crate::code::Scalar;
 use crate::code::{Comparison, IntOp};
 use crate::source::Span;
 
@@ -71,14 +72,6 @@ impl<'a> Expr<'a> {
         }
         (first, links.into_iter().rev())
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Scalar {
-    Int,
-    /// An integer in all but name.
-    Bool,
-    Real,
 }
 
 #[derive(Clone, Copy)]

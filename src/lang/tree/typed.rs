@@ -1,10 +1,10 @@
 //! The typed tree: a correct program, with its names resolved and each conversion spelt out.
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use pila_runtime::{Format, Type, Value};
 
 use super::syntax::Logic;
-use crate::code::{BinaryOp, Dynamic, Shape, UnaryOp, ids};
+use crate::code::{BinaryOp, Dynamic, RecordId, RecordLayout, Shape, SourceType, UnaryOp, ids};
 use crate::lang::inspect::Table;
 use crate::source::Span;
 
@@ -126,6 +126,9 @@ pub struct Function<'a> {
 #[derive(Default)]
 pub struct Tree<'a> {
     pub variables: PrimaryMap<VariableId, Variable<'a>>,
+    /// The types of the variables that the user declared.
+    pub types: SecondaryMap<VariableId, Option<SourceType>>,
+    pub records: PrimaryMap<RecordId, RecordLayout>,
     pub functions: PrimaryMap<FunctionId, Function<'a>>,
     pub globals: Vec<VariableId>,
     /// Whether the globals have their values before the code starts. Otherwise it sets them to zero.

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::time::Duration;
 
 use super::outcome::{Digest, Outcome};
-use super::tape::Tape;
+use crate::tools::tape::Tape;
 use crate::tools::tiering::Tiering;
 use crate::{Config, Machine, Mode, Program, RunError, RunErrorKind, Stats};
 

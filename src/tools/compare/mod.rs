@@ -9,7 +9,6 @@ mod row;
 mod summary;
 mod sweep;
 mod table;
-mod tape;
 
 use std::time::Duration;
 

@@ -1,16 +1,25 @@
-//! Numbered sets of instructions to stop before.
+//! The breakpoints and watchpoints, by number.
 
 use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
 
+use super::expression::Expr;
 use super::positions::Positions;
+use super::watch::Watchpoint;
 use crate::code::InstrId;
+
+pub struct Breakpoint {
+    /// The instructions to stop before. There is at least one.
+    pub places: Vec<InstrId>,
+    /// With its text.
+    pub condition: Option<(Expr, String)>,
+}
 
 #[derive(Default)]
 pub struct Breakpoints {
-    /// By number. None is empty.
-    places: BTreeMap<usize, Vec<InstrId>>,
+    breakpoints: BTreeMap<usize, Breakpoint>,
+    pub watchpoints: BTreeMap<usize, Watchpoint>,
     last_number: usize,
     /// How many stand at each instruction: this is asked before every step.
     counts: SecondaryMap<InstrId, u32>,
@@ -18,12 +27,17 @@ pub struct Breakpoints {
 
 impl Breakpoints {
     /// Adds one, and describes it.
-    pub fn add(&mut self, places: Vec<InstrId>, positions: &Positions) -> String {
+    pub fn add(&mut self, breakpoint: Breakpoint, positions: &Positions) -> String {
         self.last_number += 1;
-        places.iter().for_each(|&at| self.counts[at] += 1);
-        let description = describe(self.last_number, &places, positions);
-        self.places.insert(self.last_number, places);
-        description
+        breakpoint.places.iter().for_each(|&at| self.counts[at] += 1);
+        self.breakpoints.insert(self.last_number, breakpoint);
+        self.describe(self.last_number, positions)
+    }
+
+    pub fn watch(&mut self, watchpoint: Watchpoint, positions: &Positions) -> String {
+        self.last_number += 1;
+        self.watchpoints.insert(self.last_number, watchpoint);
+        self.describe(self.last_number, positions)
     }
 
     /// Removes one, or all.
@@ -32,28 +46,38 @@ impl Breakpoints {
             *self = Breakpoints { last_number: self.last_number, ..Breakpoints::default() };
             return Ok("Deleted all breakpoints\n".to_owned());
         };
-        let places = self.places.remove(&number).ok_or_else(|| format!("there is no breakpoint {number}"))?;
-        places.into_iter().for_each(|at| self.counts[at] -= 1);
+        if self.watchpoints.remove(&number).is_some() {
+            return Ok(format!("Deleted watchpoint {number}\n"));
+        }
+        let breakpoint =
+            self.breakpoints.remove(&number).ok_or_else(|| format!("there is no breakpoint {number}"))?;
+        breakpoint.places.into_iter().for_each(|at| self.counts[at] -= 1);
         Ok(format!("Deleted breakpoint {number}\n"))
     }
 
-    /// The number of the first that stands at `at`.
-    pub fn at(&self, at: InstrId) -> Option<usize> {
-        if self.counts[at] == 0 {
-            return None;
-        }
-        self.places.iter().find(|(_, places)| places.contains(&at)).map(|(&number, _)| number)
+    /// The number and the condition of each breakpoint that stands at `at`.
+    pub fn at(&self, at: InstrId) -> impl Iterator<Item = (usize, Option<&Expr>)> {
+        let all = self.breakpoints.iter().take(if self.counts[at] == 0 { 0 } else { usize::MAX });
+        all.filter(move |(_, breakpoint)| breakpoint.places.contains(&at)).map(|(&number, breakpoint)| {
+            (number, breakpoint.condition.as_ref().map(|(condition, _)| condition))
+        })
     }
 
     pub fn list(&self, positions: &Positions) -> String {
-        if self.places.is_empty() {
-            return "No breakpoints\n".to_owned();
-        }
-        self.places.iter().map(|(&number, places)| describe(number, places, positions)).collect()
+        let text: String = (1..=self.last_number).map(|number| self.describe(number, positions)).collect();
+        if text.is_empty() { "No breakpoints\n".to_owned() } else { text }
     }
-}
 
-fn describe(number: usize, places: &[InstrId], positions: &Positions) -> String {
-    let more = if places.len() > 1 { format!(" ({} places)", places.len()) } else { String::new() };
-    format!("Breakpoint {number} {}{more}\n", positions.describe(places[0]))
+    /// Empty for one that has been deleted.
+    fn describe(&self, number: usize, positions: &Positions) -> String {
+        if let Some(watchpoint) = self.watchpoints.get(&number) {
+            return format!("Watchpoint {number} on {}\n", watchpoint.name);
+        }
+        let Some(Breakpoint { places, condition }) = self.breakpoints.get(&number) else {
+            return String::new();
+        };
+        let more = if places.len() > 1 { format!(" ({} places)", places.len()) } else { String::new() };
+        let condition = condition.as_ref().map(|(_, text)| format!(" if {text}")).unwrap_or_default();
+        format!("Breakpoint {number} {}{more}{condition}\n", positions.describe(places[0]))
+    }
 }

@@ -17,7 +17,10 @@ pub enum Motion {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verb {
     Go(Motion),
+    Back(Motion),
+    Restart,
     Break,
+    Watch,
     Delete,
     Breakpoints,
     List,
@@ -36,7 +39,7 @@ pub enum Verb {
 
 /// Each command's names, its argument and what it does.
 const COMMANDS: &[(Verb, &[&str], &str, &str)] = &[
-    (Verb::Go(Motion::Instruction), &["stepi", "si"], "[N]", "run one stack instruction, or N"),
+    (Verb::Go(Motion::Instruction), &["stepi", "si"], "[N]", "run one instruction, or N"),
     (Verb::Go(Motion::Step), &["step", "s"], "[N]", "run to the next line, into calls"),
     (Verb::Go(Motion::Next), &["next", "n"], "[N]", "run to the next line, over calls"),
     (Verb::Go(Motion::Finish), &["finish", "fin"], "", "run until the selected call returns"),
@@ -46,13 +49,19 @@ const COMMANDS: &[(Verb, &[&str], &str, &str)] = &[
         "[N]",
         "run to a breakpoint, a fault or the end",
     ),
-    (Verb::Break, &["break", "b"], "[PLACE]", "stop at a line, a label or a procedure, or here"),
-    (Verb::Delete, &["delete", "d"], "[N]", "remove breakpoint N, or all"),
+    (Verb::Back(Motion::Instruction), &["reverse-stepi", "rsi"], "[N]", "go back one instruction, or N"),
+    (Verb::Back(Motion::Step), &["reverse-step", "rs", "back"], "[N]", "go back a line, into calls"),
+    (Verb::Back(Motion::Next), &["reverse-next", "rn"], "[N]", "go back a line, over calls"),
+    (Verb::Back(Motion::Continue), &["reverse-continue", "rc"], "[N]", "go back to a breakpoint or a change"),
+    (Verb::Restart, &["restart"], "", "start again, and keep the breakpoints"),
+    (Verb::Break, &["break", "b"], "[PLACE] [if TEST]", "stop at a line, a label or a procedure, or here"),
+    (Verb::Watch, &["watch"], "WHAT", "stop when a variable, an element or a field changes"),
+    (Verb::Delete, &["delete", "d"], "[N]", "remove breakpoint or watchpoint N, or all"),
     (Verb::Breakpoints, &["breakpoints"], "", "show the breakpoints"),
     (Verb::List, &["list", "l"], "[PLACE]", "show the source around a place, or here"),
-    (Verb::Code, &["disassemble", "disas"], "", "show the stack code around here"),
+    (Verb::Code, &["disassemble", "disas"], "", "show the instructions around here"),
     (Verb::Stack, &["stack"], "", "show the operand stack, the top last"),
-    (Verb::Print, &["print", "p"], "WHAT", "show x, t[3], r.next.f, or the cell *p or *12"),
+    (Verb::Print, &["print", "p"], "WHAT", "show x, t[i + 1], r.next.f, x > 0, or the cell *12"),
     (Verb::Locals, &["locals"], "", "show the variables of the selected call"),
     (Verb::Globals, &["globals"], "", "show the global variables"),
     (Verb::Backtrace, &["backtrace", "bt", "where", "calls"], "", "show the active calls"),
@@ -91,6 +100,16 @@ fn first_word(text: &str) -> (&str, &str) {
     text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }
 
+/// The two parts of `PLACE if CONDITION`. Either may be missing.
+pub fn place_and_condition(argument: &str) -> (&str, Option<&str>) {
+    match first_word(argument) {
+        ("if", condition) if !condition.is_empty() => ("", Some(condition)),
+        _ => argument
+            .split_once(" if ")
+            .map_or((argument, None), |(place, condition)| (place.trim(), Some(condition.trim()))),
+    }
+}
+
 /// The argument as a number, if there is one.
 pub fn number(argument: &str) -> Result<Option<usize>, String> {
     let parsed = (!argument.is_empty()).then(|| argument.parse());
@@ -107,5 +126,6 @@ pub fn help() -> String {
     let line = |&(_, names, argument, summary): &(Verb, &[&str], &str, &str)| {
         format!("  {:<32}{summary}\n", format!("{} {argument}", names.join(", ")))
     };
-    COMMANDS.iter().map(line).collect::<String>() + "Ctrl-C stops a running program.\n"
+    COMMANDS.iter().map(line).collect::<String>()
+        + "Enter repeats the last motion. Ctrl-C stops a running program.\n"
 }

@@ -12,7 +12,8 @@ use crate::interp::Stop;
 /// Why the program is no longer running.
 pub enum Pause {
     Arrived,
-    Breakpoint(usize),
+    /// At a breakpoint or a watchpoint, with the words that come before the place.
+    Hit(String),
     Interrupted,
     Stopped(Stop),
 }
@@ -22,41 +23,43 @@ impl Session<'_, '_, '_> {
         self.evaluator.callers.len()
     }
 
-    /// Runs the declarations that a compiler put first, so that variables have their first values.
+    /// Runs what a compiler put before the user's first statement, so that variables have their first values.
     pub fn skip_prologue(&mut self) {
         let mut at = self.evaluator.current.at;
-        // These cannot fault at the top level. A jump back would be a loop that does nothing.
-        while self.positions.is_glue(at) && self.evaluator.step().is_none() && self.evaluator.current.at > at
-        {
+        // A jump back would be a loop that does nothing.
+        while self.positions.is_glue(at) && self.step().is_none() && self.evaluator.current.at > at {
             at = self.evaluator.current.at;
         }
     }
 
-    pub fn advance(&mut self, motion: Motion) -> Pause {
+    /// Nothing has arrived at the first instruction, so a breakpoint there is still to be met.
+    pub fn first_hit(&mut self, motion: Motion) -> Option<Pause> {
+        let is_first = !std::mem::replace(&mut self.has_started, true);
+        if is_first && motion == Motion::Continue { self.breakpoint_hit() } else { None }
+    }
+
+    /// Makes one `motion`, but arrives at the time `limit` at the latest.
+    pub fn advance(&mut self, motion: Motion, limit: u64) -> Pause {
         let start = self.evaluator.current.at;
-        // Nothing has arrived at the first instruction, so a breakpoint there is still to be met.
-        if !std::mem::replace(&mut self.has_started, true)
-            && let (Motion::Continue, Some(number)) = (motion, self.breakpoints.at(start))
-        {
-            return Pause::Breakpoint(number);
-        }
-        let depth = self.depth() - if motion == Motion::Finish { self.selected } else { 0 };
-        let mut has_looped = false;
-        loop {
+        let mut depth = self.depth() - if motion == Motion::Finish { self.selected } else { 0 };
+        let (mut has_looped, mut has_entered) = (false, false);
+        while self.time < limit {
             if self.user.interrupt().load(Ordering::Relaxed) {
                 return Pause::Interrupted;
             }
             let (before, depth_before) = (self.evaluator.current.at, self.depth());
-            if let Some(stop) = self.step() {
-                return Pause::Stopped(stop);
+            if let Some(pause) = self.watched_step().or_else(|| self.breakpoint_hit()) {
+                return pause;
             }
             let (at, depth_now) = (self.evaluator.current.at, self.depth());
-            if let Some(number) = self.breakpoints.at(at) {
-                return Pause::Breakpoint(number);
+            // To the user, `main` is the top level.
+            if self.positions.calls_main(before) {
+                (depth, has_entered) = (depth_now, true);
             }
             // Each round of a loop on one line counts as a new line.
             has_looped |= at <= before && depth_before == depth && depth_now == depth;
-            let is_new_line = || depth_now != depth || has_looped || self.differ_in_line(start, at);
+            let is_new_line =
+                || depth_now != depth || has_looped || has_entered || self.differ_in_line(start, at);
             let has_arrived = match motion {
                 Motion::Instruction => true,
                 Motion::Step => is_new_line() && !self.positions.is_glue(at),
@@ -65,23 +68,78 @@ impl Session<'_, '_, '_> {
                 Motion::Continue => false,
             };
             if has_arrived {
-                return Pause::Arrived;
+                break;
             }
         }
+        Pause::Arrived
     }
 
     fn differ_in_line(&self, a: InstrId, b: InstrId) -> bool {
         self.positions.line(a) != self.positions.line(b)
     }
 
-    /// Runs one instruction. If it faults, it gets its operands back, to be looked at.
-    fn step(&mut self) -> Option<Stop> {
-        let below = self.evaluator.stack.len().saturating_sub(2);
-        let operands: SmallVec<[_; 2]> = SmallVec::from_slice(&self.evaluator.stack[below..]);
-        let stop = self.evaluator.step()?;
-        if self.evaluator.stack.len() >= below {
-            self.evaluator.stack.splice(below.., operands);
+    /// A condition that cannot be worked out stops the program too.
+    pub fn breakpoint_hit(&self) -> Option<Pause> {
+        self.breakpoints.at(self.evaluator.current.at).find_map(|(number, condition)| {
+            match condition.map_or(Ok(true), |condition| self.scope(0).holds(condition)) {
+                Ok(holds) => holds.then(|| Pause::Hit(format!("Breakpoint {number}"))),
+                Err(reason) => {
+                    Some(Pause::Hit(format!("The condition fails: {reason}\nBreakpoint {number}")))
+                }
+            }
+        })
+    }
+
+    fn watched_step(&mut self) -> Option<Pause> {
+        let stop = self.step();
+        let change = self.change.take();
+        stop.map(Pause::Stopped).or(change.map(|change| Pause::Hit(change + "\nStopped")))
+    }
+
+    /// Runs one of the user's instructions. If it faults, it gets its operands back, to be looked at.
+    pub fn step(&mut self) -> Option<Stop> {
+        let (start, below) = (self.evaluator.current.at, self.evaluator.stack.len().saturating_sub(3));
+        let operands: SmallVec<[_; 3]> = SmallVec::from_slice(&self.evaluator.stack[below..]);
+        loop {
+            if let Some(stop) = self.step_machine() {
+                if self.evaluator.stack.len() >= below {
+                    self.evaluator.stack.splice(below.., operands);
+                    self.evaluator.current.at = start;
+                }
+                return Some(stop);
+            }
+            if self.positions.instructions.starts_at(self.evaluator.current.at) {
+                break;
+            }
         }
-        Some(stop)
+        self.time += 1;
+        self.calls_began.resize(self.depth() + 1, self.time);
+        None
+    }
+
+    /// Runs one instruction of stack code, and notes what it does to a watched value.
+    fn step_machine(&mut self) -> Option<Stop> {
+        if self.breakpoints.watchpoints.is_empty() {
+            return self.evaluator.step();
+        }
+        let mut snapshots = Vec::new();
+        if let Some(target) = self.evaluator.target() {
+            for (&number, watchpoint) in &self.breakpoints.watchpoints {
+                if watchpoint.call.is_none_or(|call| self.calls_began.get(call.depth) == Some(&call.began)) {
+                    snapshots
+                        .extend(watchpoint.snapshot(self.scope(0).reader(), target).map(|old| (number, old)));
+                }
+            }
+        }
+        let stop = self.evaluator.step();
+        let reader = self.scope(0).reader();
+        let changes: Vec<_> = snapshots
+            .into_iter()
+            .filter_map(|(number, old)| Some(format!("Watchpoint {number}: {}", old.change(reader)?)))
+            .collect();
+        if !changes.is_empty() {
+            self.change = Some(changes.join("\n"));
+        }
+        stop
     }
 }

@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use pila_runtime::text::printable;
 
 use super::command::unknown;
-use crate::code::print::{Printer, source_line};
-use crate::code::{Instr, InstrId, ProcId};
+use crate::code::print::source_line;
+use crate::code::{Callee, Instr, InstrId, ProcId};
+use crate::tools::instructions::Instructions;
 use crate::{Language, Program};
 
 /// How many lines or instructions a listing shows on each side of its place.
@@ -15,7 +16,7 @@ const CONTEXT: usize = 5;
 
 pub struct Positions<'a> {
     program: &'a Program,
-    printer: Printer<'a>,
+    pub instructions: Instructions<'a>,
     lines: SecondaryMap<InstrId, u32>,
 }
 
@@ -23,7 +24,7 @@ impl<'a> Positions<'a> {
     pub fn new(program: &'a Program) -> Self {
         let mut lines = SecondaryMap::new();
         program.code.spans.iter().for_each(|(at, &span)| lines[at] = program.source.line_of(span));
-        Positions { program, printer: Printer::new(&program.code), lines }
+        Positions { program, instructions: Instructions::new(program), lines }
     }
 
     pub fn line(&self, at: InstrId) -> u32 {
@@ -33,11 +34,31 @@ impl<'a> Positions<'a> {
     /// Whether a compiler put the instruction between the user's statements. Steps by line pass these.
     pub fn is_glue(&self, at: InstrId) -> bool {
         match (self.program.language(), self.program.code.instrs[at]) {
+            _ if self.calls_main(at) => true,
             (Language::Stack, _) => false,
+            (Language::Cuned, Instr::Halt) => true,
+            (Language::Dragon, _) => !self.instructions.is_written(at),
             (_, Instr::Declare(_) | Instr::Zero(_) | Instr::Param(_)) => true,
-            (Language::Dragon | Language::ThreeAddress, _) => false,
+            (Language::ThreeAddress, _) => false,
             (_, instr) => matches!(instr, Instr::Label(_) | Instr::Goto(_)),
         }
+    }
+
+    /// Whether `at` is the call of a `main` that no one has written.
+    pub fn calls_main(&self, at: InstrId) -> bool {
+        let code = &self.program.code;
+        match code.instrs[at] {
+            Instr::Call(Callee::Main(..)) => true,
+            Instr::Call(_) => {
+                self.program.language() == Language::Cuned && at.next().next() == code.top().body.end
+            }
+            _ => false,
+        }
+    }
+
+    /// The depth of the calls in the user's outermost code.
+    pub fn main_depth(&self) -> usize {
+        self.program.code.top().instrs().rev().take(2).filter(|&at| self.calls_main(at)).count()
     }
 
     /// The instructions that `place` means: a line, or else every label and procedure of that name.
@@ -47,8 +68,10 @@ impl<'a> Positions<'a> {
         if let Ok(line) = place.rsplit(':').next().unwrap_or(place).parse() {
             return self.line_starts(line);
         }
-        let labels =
-            code.labels.iter().filter(|&(id, label)| label.name == place || self.printer.label(id) == place);
+        let labels = code
+            .labels
+            .iter()
+            .filter(|&(id, label)| label.name == place || self.instructions.printer.label(id) == place);
         let procs =
             code.procs.iter().skip(1).filter(|&(id, proc)| proc.name == place || code.proc_name(id) == place);
         let found: Vec<_> =
@@ -92,10 +115,6 @@ impl<'a> Positions<'a> {
         format!("{} {line:>4}  {}\n", pointer(is_current), source_line(&self.program.source, line))
     }
 
-    pub fn instr(&self, at: InstrId) -> String {
-        self.printer.instr(self.program.code.instrs[at])
-    }
-
     /// The source around `middle`, with the line of `current` marked.
     pub fn list(&self, middle: u32, current: InstrId) -> Result<String, String> {
         let lines = (1..).zip(self.program.source.text().lines());
@@ -112,14 +131,21 @@ impl<'a> Positions<'a> {
         if text.is_empty() { Err(format!("there is no line {middle}")) } else { Ok(text) }
     }
 
-    /// The stack code around `current`, each instruction with its line.
+    /// The instructions around `current`, each with its line.
     pub fn disassemble(&self, current: InstrId) -> String {
         let code = &self.program.code;
-        let near = code.procs[code.proc_at(current)]
-            .instrs()
-            .filter(|at| at.index().abs_diff(current.index()) <= CONTEXT);
-        near.map(|at| format!("{} {:>4}  {}\n", pointer(at == current), self.line(at), self.instr(at)))
-            .collect()
+        let starts = code.procs[code.proc_at(current)].instrs().filter(|&at| self.instructions.starts_at(at));
+        let starts: Vec<_> = starts.filter(|&at| self.instructions.is_written(at)).collect();
+        let here = starts.partition_point(|&at| at < current);
+        let line = |&at: &InstrId| {
+            Some(format!(
+                "{} {:>4}  {}\n",
+                pointer(at == current),
+                self.line(at),
+                self.instructions.text(at)?
+            ))
+        };
+        starts.iter().take(here + CONTEXT + 1).skip(here.saturating_sub(CONTEXT)).filter_map(line).collect()
     }
 }
 

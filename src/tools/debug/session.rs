@@ -1,20 +1,24 @@
 //! Does each command, and says where the program stands.
 
+use std::cell::Cell;
 use std::sync::atomic::Ordering;
 
 use pila_runtime::Fault;
+use pila_runtime::layout::{FRAMES, HEAP};
 use pila_runtime::text::printable;
 
-use super::breakpoints::Breakpoints;
+use super::breakpoints::{Breakpoint, Breakpoints};
 use super::command::{self, Motion, Verb, number};
 use super::motion::Pause;
 use super::positions::Positions;
+use super::rewind::Purpose;
 use super::variables::Scope;
-use super::{Progress, User};
+use super::watch::{Call, Watchpoint};
+use super::{Lasting, Progress, User, expression};
 use crate::code::ProcId;
 use crate::interp::Stop;
 use crate::interp::pure::{Activation, Evaluator};
-use crate::tools::steps::stack_text;
+use crate::tools::steps;
 use crate::{Program, RunError};
 
 /// How many values `stack` shows, and how many calls `backtrace` shows at each end.
@@ -25,12 +29,25 @@ pub struct Session<'s, 'w, 'a> {
     program: &'s Program,
     pub evaluator: &'s mut Evaluator<'w, 'a>,
     pub user: &'s mut dyn User,
-    pub positions: Positions<'s>,
-    pub breakpoints: Breakpoints,
+    pub positions: &'s Positions<'s>,
+    pub breakpoints: &'s mut Breakpoints,
+    last_motion: &'s mut String,
     pub progress: Progress,
     pub has_started: bool,
     /// The call that the views show, counted from the innermost.
     pub selected: usize,
+    /// How many of the user's instructions have run.
+    pub time: u64,
+    /// The time at which the top level and each active call began.
+    pub calls_began: Vec<u64>,
+    /// What the last instruction did to watched values.
+    pub change: Option<String>,
+}
+
+enum Answer {
+    Text(String),
+    /// Ends this run, for another or for good.
+    Leave(Option<Purpose>),
 }
 
 /// Why a command has no answer.
@@ -47,63 +64,106 @@ impl From<String> for Failure {
 }
 
 impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
-    pub fn new(program: &'s Program, evaluator: &'s mut Evaluator<'w, 'a>, user: &'s mut dyn User) -> Self {
-        let (positions, breakpoints) = (Positions::new(program), Breakpoints::default());
-        let progress = Progress::Paused;
+    pub fn new(
+        program: &'s Program,
+        evaluator: &'s mut Evaluator<'w, 'a>,
+        user: &'s mut dyn User,
+        Lasting { positions, breakpoints, last_motion }: &'s mut Lasting,
+    ) -> Self {
         Session {
             program,
             evaluator,
             user,
             positions,
             breakpoints,
-            progress,
+            last_motion,
+            progress: Progress::Paused,
             has_started: false,
             selected: 0,
+            time: 0,
+            calls_began: vec![0],
+            change: None,
         }
     }
 
-    pub fn converse(&mut self) -> Result<(), Fault> {
+    /// Serves `purpose`, with the output silent so long, and then the user. Returns the purpose of the next run.
+    pub fn run(&mut self, purpose: Purpose, is_silent: &Cell<bool>) -> Result<Option<Purpose>, Fault> {
         self.skip_prologue();
-        self.show(&format!("Stopped {}", self.place()))?;
-        while let Some(line) = self.user.command().map_err(Fault::Read)? {
+        self.change = None;
+        let greeting = match purpose {
+            Purpose::Start => format!("Stopped {}", self.place()),
+            Purpose::Search { motion, times, from, depth } => {
+                return Ok(Some(self.search(motion, times, from, depth)));
+            }
+            Purpose::Return { time, heading, motion } => {
+                self.has_started = true;
+                let heading = if self.replay(time) { &heading } else { "Interrupted" };
+                self.change = None;
+                format!("{heading} {}{}", self.place(), self.machine_view(motion))
+            }
+        };
+        self.evaluator.world.console.flush()?;
+        is_silent.set(false);
+        self.show(&greeting)?;
+        self.converse()
+    }
+
+    fn converse(&mut self) -> Result<Option<Purpose>, Fault> {
+        while let Some(mut line) = self.user.command().map_err(Fault::Read)? {
+            if line.trim().is_empty() && self.user.is_typing() {
+                line.clone_from(self.last_motion);
+            }
             if line.trim().is_empty() {
                 continue;
             }
-            match command::parse(&line)
-                .map_err(Failure::from)
-                .and_then(|(verb, argument)| self.obey(verb, argument))
-            {
-                Ok(Some(answer)) => self.show(&answer)?,
-                Ok(None) => break,
+            let command = command::parse(&line).map_err(Failure::from);
+            if let Ok((Verb::Go(_) | Verb::Back(_), _)) = command {
+                self.last_motion.clone_from(&line);
+            }
+            match command.and_then(|(verb, argument)| self.obey(verb, argument)) {
+                Ok(Answer::Text(text)) => self.show(&text)?,
+                Ok(Answer::Leave(next)) => return Ok(next),
                 Err(Failure::Refused(reason)) => self.user.refuse(&printable(&reason)),
                 Err(Failure::Stream(fault)) => return Err(fault),
             }
         }
-        Ok(())
+        Ok(None)
     }
 
     fn show(&mut self, text: &str) -> Result<(), Fault> {
         self.user.show(&printable(text)).map_err(Fault::Write)
     }
 
-    /// The answer to a command, or `None` to leave.
-    fn obey(&mut self, verb: Verb, argument: &str) -> Result<Option<String>, Failure> {
-        let activation = self.activation(self.selected);
-        let scope = Scope { program: self.program, evaluator: self.evaluator, activation };
+    fn obey(&mut self, verb: Verb, argument: &str) -> Result<Answer, Failure> {
+        let scope = self.scope(self.selected);
+        let activation = scope.activation;
         let places =
-            || if argument.is_empty() { Ok(vec![activation.at]) } else { self.positions.find(argument) };
-        Ok(Some(match verb {
+            |place: &str| if place.is_empty() { Ok(vec![activation.at]) } else { self.positions.find(place) };
+        Ok(Answer::Text(match verb {
             Verb::Go(motion) => self.go(motion, number(argument)?.unwrap_or(1))?,
-            Verb::Break => self.breakpoints.add(places()?, &self.positions),
+            Verb::Back(motion) => return Ok(self.back(motion, number(argument)?.unwrap_or(1))),
+            Verb::Restart => return Ok(Answer::Leave(Some(Purpose::Start))),
+            Verb::Break => {
+                let (place, condition) = command::place_and_condition(argument);
+                let condition =
+                    condition.map(|text| expression::parse(text).map(|expr| (expr, text.to_owned())));
+                let breakpoint = Breakpoint { places: places(place)?, condition: condition.transpose()? };
+                self.breakpoints.add(breakpoint, self.positions)
+            }
+            Verb::Watch => {
+                let watchpoint = self.watchpoint(argument)?;
+                self.breakpoints.watch(watchpoint, self.positions)
+            }
             Verb::Delete => self.breakpoints.delete(number(argument)?)?,
-            Verb::Breakpoints => self.breakpoints.list(&self.positions),
+            Verb::Breakpoints => self.breakpoints.list(self.positions),
             Verb::List => {
-                let line =
-                    argument.parse().or_else(|_| places().map(|places| self.positions.line(places[0])))?;
+                let line = argument
+                    .parse()
+                    .or_else(|_| places(argument).map(|places| self.positions.line(places[0])))?;
                 self.positions.list(line, activation.at)?
             }
             Verb::Code => self.positions.disassemble(activation.at),
-            Verb::Stack => stack_text(&self.evaluator.stack, VALUES_SHOWN) + "\n",
+            Verb::Stack => self.stack_text(VALUES_SHOWN) + "\n",
             Verb::Print => scope.print(argument)?,
             Verb::Locals if activation.proc == ProcId::TOP => "The top level has only globals\n".to_owned(),
             Verb::Locals => scope.variables_of(activation.proc),
@@ -113,8 +173,26 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
             Verb::Up => self.select(self.selected.checked_add(number(argument)?.unwrap_or(1)))?,
             Verb::Down => self.select(self.selected.checked_sub(number(argument)?.unwrap_or(1)))?,
             Verb::Help => command::help(),
-            Verb::Quit => return Ok(None),
+            Verb::Quit => return Ok(Answer::Leave(None)),
         }))
+    }
+
+    fn watchpoint(&self, what: &str) -> Result<Watchpoint, String> {
+        if what.is_empty() {
+            return Err("`watch` needs a variable, such as `watch x`".to_owned());
+        }
+        let scope = self.scope(self.selected);
+        let cells = scope.place(&scope.parse(what)?)?;
+        let depth = self.depth() - self.selected;
+        let call =
+            (FRAMES..HEAP).contains(&cells.address).then(|| Call { depth, began: self.calls_began[depth] });
+        Ok(Watchpoint { name: what.to_owned(), cells, call })
+    }
+
+    fn back(&self, motion: Motion, times: usize) -> Answer {
+        self.user.interrupt().store(false, Ordering::Relaxed);
+        let depth = if self.progress == Progress::Ended { self.positions.main_depth() } else { self.depth() };
+        Answer::Leave(Some(Purpose::Search { motion, times: times.max(1), from: self.time, depth }))
     }
 
     fn go(&mut self, motion: Motion, times: usize) -> Result<String, Failure> {
@@ -130,25 +208,43 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
         self.user.interrupt().store(false, Ordering::Relaxed);
         let (call, mut pause) = ((self.depth(), self.evaluator.current.proc), Pause::Arrived);
         for _ in 0..times {
-            pause = self.advance(motion);
-            if !matches!((&pause, motion), (Pause::Arrived, _) | (Pause::Breakpoint(_), Motion::Continue)) {
+            pause = self.first_hit(motion).unwrap_or_else(|| self.advance(motion, u64::MAX));
+            if !matches!((&pause, motion), (Pause::Arrived, _) | (Pause::Hit(_), Motion::Continue)) {
                 break;
             }
         }
         self.selected = 0;
         self.evaluator.world.console.flush().map_err(Failure::Stream)?;
-        let mut text = match pause {
+        let text = match pause {
             Pause::Arrived if call == (self.depth(), self.evaluator.current.proc) => self.current_line(),
             Pause::Arrived => format!("Stopped {}", self.place()),
-            Pause::Breakpoint(number) => format!("Breakpoint {number} {}", self.place()),
+            Pause::Hit(heading) => format!("{heading} {}", self.place()),
             Pause::Interrupted => format!("Interrupted {}", self.place()),
             Pause::Stopped(stop) => return self.stopped(stop),
         };
-        if let Motion::Instruction | Motion::Finish = motion {
-            let (next, stack) = (self.positions.instr(self.evaluator.current.at), &self.evaluator.stack);
-            text += &format!("stack {}, next {next}\n", stack_text(stack, crate::tools::steps::VALUES_SHOWN));
+        Ok(text + &self.machine_view(motion))
+    }
+
+    /// The stack and the next instruction, after the motions that concern them.
+    fn machine_view(&self, motion: Motion) -> String {
+        if !matches!(motion, Motion::Instruction | Motion::Finish) {
+            return String::new();
         }
-        Ok(text)
+        let next = self.positions.instructions.text(self.evaluator.current.at);
+        format!(
+            "stack {}, next {}\n",
+            self.stack_text(steps::VALUES_SHOWN),
+            next.as_deref().unwrap_or("the end")
+        )
+    }
+
+    fn stack_text(&self, most: usize) -> String {
+        self.positions.instructions.stack_before(self.evaluator.current.at, &self.evaluator.stack, most)
+    }
+
+    /// What the call `number`, counted from the innermost, sees.
+    pub fn scope(&self, number: usize) -> Scope<'_, 'w, 'a> {
+        Scope { program: self.program, evaluator: self.evaluator, activation: self.activation(number) }
     }
 
     fn stopped(&mut self, stop: Stop) -> Result<String, Failure> {

@@ -12,7 +12,8 @@ mod warm_up;
 use std::fmt::{self, Write};
 
 use self::heat::Heat;
-use self::html::{Text, open_section};
+pub(super) use self::html::Text;
+use self::html::open_section;
 use self::sites::ListedRuns;
 use self::timeline::Timelines;
 use self::warm_up::WarmUp;

@@ -1,6 +1,6 @@
 //! A front end takes any bytes, and what it accepts can be listed.
 
-use pila::tools::{listings, printable};
+use pila::tools::{check, listings, printable};
 use pila::{Colors, CompileError, Compiler, Language, Spec};
 
 const NAME: &str = "fuzzed";
@@ -39,6 +39,7 @@ pub fn parser(language: Language, bytes: &[u8]) -> bool {
     ] {
         check_shown(Ok(listing(&program)));
     }
+    check_shown(Ok(check::warnings(&program).render(Colors::Off).unwrap_or_default()));
     check_shown(listings::dragon(&program));
     let stack_code = listings::stack(&program);
     if let Err(error) = Compiler::new().language(Language::Stack).compile("listing", &stack_code) {

@@ -54,7 +54,14 @@ impl<'a> Checker<'a, '_> {
     /// A variable that is in no scope yet.
     pub(super) fn new_variable(&mut self, span: Span, ty: Type, role: Role) -> VariableId {
         let storage = if role == Role::Reference { Storage::Reference } else { self.storage(ty) };
-        self.tree.variables.push(Variable { name: self.cx.text_of(span), storage, is_hidden: false, span })
+        let id = self.tree.variables.push(Variable {
+            name: self.cx.text_of(span),
+            storage,
+            is_hidden: false,
+            span,
+        });
+        self.tree.types[id] = Some(ty);
+        id
     }
 
     pub(super) fn initialise(

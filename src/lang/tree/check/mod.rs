@@ -105,6 +105,7 @@ pub fn check<'a>(program: &'a [syntax::Stmt<'a>], rules: &Rules, cx: &mut Contex
     };
     checker.program(program);
     let mut tree = std::mem::take(&mut checker.tree);
+    tree.records = checker.records.values().map(Record::layout).collect();
     if checker.cx.wants_tables {
         checker.scopes.tabulate(&mut tree, |meaning, row| checker.describe(meaning, row));
     }

@@ -5,23 +5,11 @@ use std::collections::HashMap;
 use pila_runtime::limits::MAX_MEMORY_CELLS;
 
 use super::{Checker, Meaning};
-use crate::code::{Shape, ids};
+pub use crate::code::{RecordId, SourceType as Type};
+use crate::code::{RecordLayout, Shape};
 use crate::lang::tree::syntax::{Declarator, Expr, ExprKind, Scalar, TypeKind, TypeName};
 use crate::lang::tree::typed::Storage;
 use crate::source::Span;
-
-ids! {
-    RecordId = "record";
-}
-
-#[derive(Clone, Copy)]
-pub enum Type {
-    Scalar(Scalar),
-    Array(Scalar, u32),
-    /// Rows and columns of integers.
-    Matrix(u32, u32),
-    Record(RecordId),
-}
 
 impl Scalar {
     pub(super) fn machine(self) -> pila_runtime::Type {
@@ -64,6 +52,18 @@ pub struct Record<'a> {
     pub inner_record: Option<Span>,
     /// A name for each cell, if they are few enough to be separate variables.
     pub cell_names: Option<&'a [&'a str]>,
+}
+
+impl Record<'_> {
+    pub fn layout(&self) -> RecordLayout {
+        let valid = self
+            .fields
+            .iter()
+            .filter_map(|(&name, field)| field.map(|(offset, ty)| (name.to_owned(), offset, ty)));
+        let mut fields: Vec<_> = valid.collect();
+        fields.sort_by_key(|&(_, offset, _)| offset);
+        RecordLayout { fields, cells: self.cells }
+    }
 }
 
 impl<'a> Checker<'a, '_> {

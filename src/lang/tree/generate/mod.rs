@@ -10,7 +10,7 @@ use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use pila_runtime::Type;
 
 use super::typed::{FunctionId, Storage, Tree, VariableId};
-use crate::code::{Code, CodeBuilder, Instr, LabelId, ProcId, Shape, Test, VarId, ids};
+use crate::code::{Code, CodeBuilder, Declared, Instr, LabelId, ProcId, Shape, Test, VarId, ids};
 use crate::source::{Diagnostics, Span};
 
 ids! {
@@ -40,7 +40,17 @@ pub fn generate(tree: &Tree, errors: &mut Diagnostics) -> (Code, Homes) {
         Generator { tree, builder, homes, procs, targets, is_reachable: true, is_top_level: true };
     generator.top_level();
     tree.functions.keys().for_each(|function| generator.function(function));
-    (generator.builder.finish(errors), generator.homes)
+    let mut code = Code { records: tree.records.clone(), ..generator.builder.finish(errors) };
+    for (id, variable) in tree.variables.iter() {
+        // A record without fields has no variable of its own.
+        if let (Some(home), Some(ty), false) =
+            (generator.homes[id], tree.types[id], matches!(variable.storage, Storage::Fields([])))
+        {
+            code.declared[home] =
+                Some(Declared { ty, is_reference: matches!(variable.storage, Storage::Reference) });
+        }
+    }
+    (code, generator.homes)
 }
 
 impl Generator<'_, '_> {

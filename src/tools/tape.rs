@@ -24,6 +24,11 @@ impl<'a> Tape<'a> {
         self.cuts.len()
     }
 
+    /// Makes the next replay start with what the source has not given yet.
+    pub fn erase(&mut self) {
+        (self.bytes, self.cuts, self.has_ended) = Default::default();
+    }
+
     /// The input from its start.
     pub fn replay(&mut self) -> impl Read {
         Replay { tape: self, position: 0 }
@@ -32,7 +37,10 @@ impl<'a> Tape<'a> {
     fn record(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
         if self.bytes.len() + count > MAX_BYTES {
-            return Err(io::Error::other(format!("a comparison keeps at most {} MiB", MAX_BYTES >> 20)));
+            return Err(io::Error::other(format!(
+                "at most {} MiB are kept to be read again",
+                MAX_BYTES >> 20
+            )));
         }
         self.bytes.extend_from_slice(&buffer[..count]);
         self.cuts.push(self.bytes.len());

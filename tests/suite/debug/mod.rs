@@ -1,5 +1,8 @@
 //! `pila debug` and `pila run --trace-steps`, driven through standard input.
 
+mod languages;
+mod time;
+
 use std::io::Read;
 
 use crate::support::Outcome;
@@ -125,7 +128,7 @@ fn objects_arrays_records_and_dynamic_values_are_shown() {
         ],
     );
     let record = "struct P { int x; int y; }\nvoid main() {\n P p;\n p.y = 4;\n printi(p.y);\n}";
-    assert_in_order(&debug("r.cuned", record, "b 5;c;p p;p p.y").stdout, &["p.x = 0\np.y = 4\np.y = 4"]);
+    assert_in_order(&debug("r.cuned", record, "b 5;c;p p;p p.y").stdout, &["p = {x = 0, y = 4}\np.y = 4"]);
     assert!(debug("s.smp", "program S { var x; x = 1 < 2; }", "c;globals").stdout.ends_with("x = true\n"));
 }
 
