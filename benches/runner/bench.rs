@@ -31,7 +31,8 @@ pub struct Bench {
     pub showcases: Vec<Kernel>,
     /// Holds compiled twins and generated programs.
     pub products: PathBuf,
-    pila: PathBuf,
+    /// The binary under test.
+    pub pila: PathBuf,
 }
 
 impl Bench {

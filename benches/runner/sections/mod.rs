@@ -3,6 +3,7 @@
 mod baseline;
 mod extensions;
 mod frontend;
+mod grading;
 mod interp;
 mod kernels;
 mod languages;
@@ -48,6 +49,8 @@ pub enum Section {
     Threshold,
     /// Ten million lines to a pipe against printf
     Output,
+    /// `pila test` on 1,000 small cases against a shell loop
+    Grading,
     /// Compiling 100,000 lines of cUNED against gcc -O0 -c
     Frontend,
     /// 5,000 and 50,000 basic blocks in one loop
@@ -75,6 +78,7 @@ impl Section {
             Section::Warmup => warmup::run(bench),
             Section::Threshold => threshold::run(bench),
             Section::Output => output::run(bench),
+            Section::Grading => grading::run(bench),
             Section::Frontend => frontend::run(bench),
             Section::Scaling => scaling::run(bench),
             Section::Passes => passes::run(bench),
