@@ -166,7 +166,7 @@ mod linux {
     }
 
     #[test]
-    fn on_a_terminal_a_message_starts_a_line() {
+    fn on_a_terminal_warnings_come_first_and_a_message_starts_a_line() {
         let folder = Folder::with("PUSHC 7 WRITE POP");
         let on_terminal = format!("NO_COLOR=1 '{}' run p.pila", env!("CARGO_BIN_EXE_pila"));
         let mut script = Command::new("script");
@@ -174,7 +174,8 @@ mod linux {
             .args(["-qc", &on_terminal, "/dev/null"])
             .current_dir(folder.command("").get_current_dir().unwrap());
         let Ok(output) = script.output() else { return eprintln!("skipped: `script` is not installed") };
-        assert!(output.stdout.starts_with(b"7\r\nerror: stack underflow"), "{output:?}");
+        let shown = String::from_utf8_lossy(&output.stdout);
+        assert!(shown.starts_with("warning: ") && shown.contains("\n7\r\nerror: stack underflow"), "{shown}");
         let piped = folder.pila("run p.pila", "");
         assert!(piped.stdout == "7" && piped.stderr.starts_with("error"));
     }

@@ -1,5 +1,6 @@
 //! Emits guards, and the cold code that hands a state back to the interpreter.
 
+use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 use pila_runtime::layout::transfer;
 use pila_runtime::{Address, Link};
@@ -45,8 +46,26 @@ impl Emitter<'_> {
 
     pub fn exit_unless(&mut self, test: clif::Value, exit: ExitId, detail: Option<Value>) {
         let (stub, next) = (self.stub(exit, detail), self.continuation());
-        self.builder.ins().brif(test, next, &[], stub, &[]);
+        // Among cold blocks a branch's second side comes next, and that must not be the stub.
+        if self.builder.func.layout.is_cold(next)
+            && let Some(fails) = self.opposite(test)
+        {
+            self.builder.ins().brif(fails, stub, &[], next, &[]);
+        } else {
+            self.builder.ins().brif(test, next, &[], stub, &[]);
+        }
         self.builder.switch_to_block(next);
+    }
+
+    /// The opposite of `test`, if that is a comparison of integers.
+    fn opposite(&mut self, test: clif::Value) -> Option<clif::Value> {
+        let graph = &self.builder.func.dfg;
+        match graph.insts[graph.value_def(test).inst()?] {
+            clif::InstructionData::IntCompare { cond, args: [a, b], .. } => {
+                Some(self.builder.ins().icmp(cond.complement(), a, b))
+            }
+            _ => None,
+        }
     }
 
     /// A cold block for `exit`, filled in later. Hot code then has nothing to do but branch.
