@@ -13,10 +13,11 @@ fn warnings_of(name: &str, text: impl AsRef<[u8]>) -> String {
 
 /// Each program, and what its one warning says.
 const MISTAKES: &[(&str, &str, &[&str])] = &[
-    ("p.pila", "PUSHF 1.5 PUSHF 2.5\nADD PRINT", &["`ADD` needs an integer", "p.pila:2:1", "write `FADD`"]),
+    ("p.pila", "PUSHF 1.5 PUSHF 2.5\nADD FPRINT", &["`ADD` needs an integer", "p.pila:2:1", "write `FADD`"]),
     ("p.pila", "PUSHC 1 FPRINT", &["needs a float", "write `PRINT`", "`ITOF`"]),
     ("p.pila", "FLOAT f PUSHA f PUSHC 3 STORE", &["`f` holds a float", "`FSTORE`, after `ITOF`"]),
     ("p.pila", "FARRAY t 2 ZERO t PUSHA t PUSHC 2 ADD LOAD PRINT", &["`t` holds a float", "write `FLOAD`"]),
+    ("p.pila", "FLOAT f INPUT f PUSHA f LOAD FPRINT", &["`f` holds a float", "write `FLOAD`"]),
     ("p.pila", "PUSHF 1 JMPZ a LABEL a", &["`JMPZ` needs an integer", "`FTOI`"]),
     ("p.pila", "PROC p PARAM n ENDPROC\nPUSHF 1 CALL p", &["p.pila:1:8", "write `FPARAM`"]),
     ("p.pila", "PROC p PUSHF 1 ENDPROC CALL p PRINT", &["`PRINT` needs an integer"]),

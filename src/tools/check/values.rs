@@ -94,7 +94,12 @@ impl Stack {
                 self.0.extend(moved);
             }
             StackUse::Computes { pops, pushes } => {
-                let result = pushes.map(|ty| self.result(&program.code, at, ty));
+                // Nothing is known of what a wrong instruction gives, so that one mistake has one warning.
+                let fits =
+                    |(above, &ty): (usize, &Type)| self.get(above).is_none_or(|value| value.ty() == ty);
+                let is_right = pops.iter().rev().enumerate().all(fits);
+                let result =
+                    pushes.map(|ty| if is_right { self.result(&program.code, at, ty) } else { None });
                 self.drop(pops.len());
                 self.0.extend(result);
             }
@@ -113,6 +118,12 @@ impl Stack {
         };
         let made = |kind| Some(Known { kind, made_at: at });
         match code.instrs[at] {
+            Instr::Load(_)
+                if let Some(Known { kind: Kind::Address(Some(variable)), .. }) = top
+                    && code.variables[variable].shape.ty() != ty =>
+            {
+                None
+            }
             _ if ty == Type::Float => made(Kind::Float),
             Instr::PushInt(n) => made(Kind::Constant(n)),
             Instr::PushAddress(Place::Variable(variable)) => made(Kind::Address(Some(variable))),
