@@ -107,7 +107,6 @@ fn measure(args: &Args, program: &Program) -> Result<Comparison, Failure> {
     Ok(comparison)
 }
 
-/// A bar that clears itself when it is dropped. It has no ticking thread, which would disturb the runs.
 /// Input that someone types. The program's own prompts are not shown, so say why nothing happens.
 struct Keyboard {
     input: Box<dyn Read>,
