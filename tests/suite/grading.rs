@@ -82,7 +82,10 @@ fn each_limit_stops_only_its_own_case() {
         ("h.pila", "HALT // exit: 0\n// args: --trace=written"),
         ("i.pila", "PUSHC 0 DUP DIV // exit: 1\n// error: division"),
     ]);
-    let outcome = folder.pila("test cases --json --timeout 1 --max-output 1K --max-memory 64M", "");
+    // On a busy machine, a short time would also stop the cases that are about other limits.
+    assert_eq!(kinds(&folder.pila("test cases/a.pila --json --timeout 0.2", "")), ["limit"]);
+    folder.write("cases/a.pila", "LABEL a GOTO a // expect:\n// args: --max-steps 1000");
+    let outcome = folder.pila("test cases --json --timeout 120 --max-output 1K --max-memory 64M", "");
     assert_eq!(
         kinds(&outcome),
         ["limit", "limit", "fault", "fault", "rejected", "status", "message", "case", "passed"]
