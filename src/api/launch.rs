@@ -127,6 +127,7 @@ impl<'a> Launch<'a> {
             layout: *world.memory.layout(),
             calls: CallTable::new(lowered.routines.len()),
             tables: Tables::default(),
+            footprints: Default::default(),
             space: CodeSpace::new(config.limits),
             helpers: monitor::address_of_helper,
             memory: world.memory.base().expose_provenance(),

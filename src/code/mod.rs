@@ -214,6 +214,8 @@ pub struct Code {
     pub hosts: PrimaryMap<HostId, Host>,
     /// How many cells, from 0, the source reaches by number and not by name.
     pub numbered_cells: u32,
+    /// Whether its compiler sees to it that each address stays inside the variable that it was taken from.
+    pub stays_in_bounds: bool,
     pub dynamics: SecondaryMap<VarId, Option<Dynamic>>,
     /// A record that is kept as a variable for each field has its entry at the first.
     pub declared: SecondaryMap<VarId, Option<Declared>>,

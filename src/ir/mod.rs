@@ -3,6 +3,7 @@
 //! The fast interpreter and the compiler both start from this form, so a [`Point`] in it and the
 //! registers that are live there are all that one needs to hand a running program to the other.
 
+mod footprint;
 mod inst;
 pub mod liveness;
 mod lower;
@@ -16,6 +17,7 @@ mod tidy;
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use pila_runtime::{Link, Type};
 
+pub use footprint::{Footprint, Footprints, Globals};
 pub use inst::{Call, Inst, Op, Operand, Sum, Target, Terminator, Var};
 pub use lower::{Checks, lower};
 pub use roots::{Root, Roots};

@@ -29,6 +29,8 @@ pub enum Speculation {
     HoistedCheck,
     /// An address leaves room for all the offsets that a unit adds to it.
     WidenedCheck,
+    /// The frames that a program keeps in memory, and its other data, stay on their own sides of a line.
+    SeparateFrames,
     /// A loop ends before a limit on time or steps could be passed by much.
     BriefLoop,
     /// A check in one arm of a branch also passes when the other arm is taken.

@@ -57,6 +57,8 @@ impl Reason {
             Reason::Misspeculated(Speculation::Settled) => "settled",
             Reason::Misspeculated(Speculation::HoistedCheck) => "hoisted-check",
             Reason::Misspeculated(Speculation::WidenedCheck) => "widened-check",
+            Reason::Misspeculated(Speculation::SeparateFrames) => "separate-frames",
+
             Reason::Misspeculated(Speculation::BriefLoop) => "brief-loop",
             Reason::Misspeculated(Speculation::EarlyCheck) => "early-check",
         }
@@ -82,6 +84,10 @@ impl fmt::Display for Reason {
             Reason::Misspeculated(Speculation::WidenedCheck) => {
                 "a check that stood for several accesses failed"
             }
+            Reason::Misspeculated(Speculation::SeparateFrames) => {
+                "an address crossed between frames and other data"
+            }
+
             Reason::Misspeculated(Speculation::BriefLoop) => {
                 "a loop is too long to check its limits only before it"
             }

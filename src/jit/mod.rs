@@ -30,8 +30,8 @@ mod tables;
 pub mod tuning;
 mod unit;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use pila_runtime::{Address, Layout, Room};
 use rustc_hash::FxHashMap;
@@ -50,7 +50,7 @@ pub use unit::{Refusal, Unit, UnitId};
 use self::budget::Budget;
 use crate::code::{Code, InstrId};
 use crate::ir::profile::{Profile, Speculation};
-use crate::ir::{self, BlockRef, Var};
+use crate::ir::{self, BlockRef, Footprint, Footprints, Var};
 use crate::source::Source;
 
 /// The run that code is compiled for. Its addresses are built into the code.
@@ -62,6 +62,8 @@ pub struct Target {
     pub layout: Layout,
     pub calls: CallTable,
     pub tables: Tables,
+    /// Found when a unit first has a call.
+    pub footprints: OnceLock<Footprints>,
     pub space: CodeSpace,
     /// The address of each helper.
     pub helpers: fn(Helper) -> usize,
@@ -119,6 +121,22 @@ impl<'a> Job<'a> {
 
     fn runs(self, pass: Pass) -> bool {
         self.target.passes.contains(pass) && !(self.request.is_hurried && pass.copies_code())
+    }
+
+    /// The instruction that is blamed when a speculation fails which is about the whole unit.
+    fn origin(self) -> InstrId {
+        self.program().block(self.request.entry).start
+    }
+
+    /// The globals that a call of `callee` can reach.
+    fn footprint(self, callee: ir::Target) -> Footprint {
+        if !self.runs(Pass::KeepGlobals) {
+            return Footprint::EVERYTHING;
+        }
+        self.target
+            .footprints
+            .get_or_init(|| Footprints::new(&self.target.code, self.program()))
+            .of_call(callee)
     }
 
     /// A unit that was wrong too often speculates no more, so that recompiling always comes to an end.

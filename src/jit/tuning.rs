@@ -43,6 +43,8 @@ pub const MAX_REVISED_UNITS: usize = 6;
 pub const MAX_CODE_BYTES: usize = 256 << 20;
 /// The memory that must be left for a compilation to start.
 pub const COMPILER_HEADROOM_BYTES: usize = 8 << 20;
+/// How long it is taken to be there once it has been found, for hurried units.
+pub const HEADROOM_LIFETIME: Duration = Duration::from_millis(5);
 /// The host stack on which a recursive program runs. Windows commits it at once; elsewhere only the part that
 /// is used takes memory.
 pub const STACK_BYTES: usize = if cfg!(windows) { 32 << 20 } else { 256 << 20 };
@@ -69,10 +71,14 @@ pub const MIN_BRANCH_SAMPLES: u32 = 16;
 pub const RARE_SIDE: f32 = 0.15;
 /// The most globals that one unit holds in registers.
 pub const MAX_PROMOTED: usize = 48;
+/// The most cells at computed addresses that one loop holds in registers.
+pub const MAX_PROMOTED_CELLS: usize = 6;
 /// The most globals whose values are noted when a unit is asked for.
 pub const MAX_SAMPLED_GLOBALS: usize = 256;
 /// How many callers are searched for a loop that sets them.
 pub const MAX_SAMPLED_CALLERS: usize = 8;
+/// The most ways into a block over which the content of a cell is handed on.
+pub const MAX_JOINED_PATHS: usize = 4;
 /// The most paths that each get their own copy of a flag's test.
 pub const MAX_THREADED_PATHS: usize = 8;
 /// With this many paths into the end of a loop, each gets a copy of it, if it is no longer than this.
@@ -109,6 +115,17 @@ pub const RECURSIVE_INLINE_BUDGET: usize = 80;
 pub const MAX_INLINED_METHODS: usize = 4;
 /// The most inlined calls inside one another.
 pub const MAX_INLINE_DEPTH: usize = 6;
+
+/// The largest subroutine that is copied for each jump to it, and the most that a unit grows by that.
+pub const MAX_SUBROUTINE_SIZE: usize = 150;
+pub const SUBROUTINE_BUDGET: usize = 900;
+/// A program keeps its frames where this many of a unit's accesses were last seen within so many cells.
+pub const MIN_FRAME_ACCESSES: usize = 2;
+pub const FRAME_WINDOW: i32 = 256;
+/// How much further its frames are expected to reach, if other data lies that way.
+pub const FRAME_MARGIN: i32 = 4096;
+/// Frames are not told apart in a unit where more accesses than this have crossed into them.
+pub const MAX_CROSSING_ACCESSES: usize = 2;
 
 /// Up to this many elements are filled by plain stores.
 pub const MAX_INLINE_FILL: u32 = 16;

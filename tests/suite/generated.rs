@@ -132,7 +132,8 @@ fn missed(reach: &Reach) -> Vec<Pass> {
 
 #[test]
 fn base_programs_agree() {
-    assert_eq!(missed(&try_seeds(Dialect::Base)), [Pass::Inline, Pass::TailCalls, Pass::PeelBaseCases]);
+    let about_calls = [Pass::Inline, Pass::TailCalls, Pass::PeelBaseCases, Pass::KeepGlobals];
+    assert_eq!(missed(&try_seeds(Dialect::Base)), about_calls);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::Builder;
 use crate::code::Comparison;
 use crate::ir::profile::Speculation;
-use crate::ir::{BlockId, BlockRef, Call, Operand, Reg, Target, Terminator};
+use crate::ir::{BlockId, BlockRef, Call, Globals, Operand, Reg, Target, Terminator};
 use crate::jit::exit::Reason;
 use crate::jit::plan::{CallPlan, Edge, FrameId, Node};
 use crate::jit::ssa::{CallTarget, End, Op, Table, Ty, Value};
@@ -33,7 +33,8 @@ impl Builder<'_> {
             CallPlan::Real | CallPlan::AfterBaseCase => {}
         }
 
-        self.write_back_globals();
+        let footprint = self.job.footprint(call.target);
+        self.write_back_globals(footprint.touched);
         args.splice(..0, [self.link()].into_iter().chain(number));
         let arity = args.len();
         if let Some(roots) = &call.roots {
@@ -46,7 +47,7 @@ impl Builder<'_> {
         let results = results
             .map(|(index, &reg)| self.cursor().push(Op::Result(index), &[made], registers[reg].ty.into()));
         let results = results.collect();
-        self.reload_globals();
+        self.reload_globals(footprint.written);
         self.resume_after(call, results, node.edges.first().copied());
     }
 
@@ -87,7 +88,7 @@ impl Builder<'_> {
     pub fn return_from(&mut self, node: &Node, results: &[Operand]) {
         let results = results.iter().map(|&result| self.operand(result)).collect();
         let Some((caller, block)) = self.plan.frames[self.frame].caller else {
-            self.write_back_globals();
+            self.write_back_globals(Globals::ALL);
             return self.end(End::Return(results));
         };
         self.frame = caller;

@@ -21,7 +21,7 @@ use super::{Job, Refusal};
 use crate::code::{Comparison, InstrId};
 use crate::graph::Flow;
 use crate::ir::profile::Speculation;
-use crate::ir::{self, BlockRef, Operand, Point, Terminator};
+use crate::ir::{self, BlockRef, Globals, Operand, Point, Terminator};
 
 /// A loop header that has been built, for its back edges to find.
 #[derive(Clone)]
@@ -73,7 +73,7 @@ pub(super) fn build(job: Job, plan: &Plan) -> Result<Graph, Refusal> {
         vouched: insts::Vouched::default(),
         frame: FrameId::ROOT,
         variables: Variables::default(),
-        origin: job.program().block(place).start,
+        origin: job.origin(),
         resume: (place.point(0), Variables::default()),
         resume_state: None,
     };
@@ -102,7 +102,7 @@ impl<'a> Builder<'a> {
     /// Takes the unit's inputs, and checks what holds for the whole of it.
     fn enter(&mut self, place: BlockRef) {
         let routine = self.routine(FrameId::ROOT);
-        self.reload_globals();
+        self.reload_globals(Globals::ALL);
         for reg in routine.live_in[place.block].iter() {
             let ir::Register { ty, offset, .. } = routine.registers[reg];
             let input =

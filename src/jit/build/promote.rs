@@ -12,7 +12,7 @@ use super::Builder;
 use crate::code::Comparison;
 use crate::ir::liveness::RegSet;
 use crate::ir::profile::Speculation;
-use crate::ir::{BlockRef, CountUse, Operand, Terminator, Var};
+use crate::ir::{BlockRef, CountUse, Footprint, Operand, Terminator, Var};
 use crate::jit::exit::Reason;
 use crate::jit::plan::{FrameId, Plan};
 use crate::jit::tuning::MAX_PROMOTED;
@@ -33,6 +33,8 @@ pub struct Promotion {
     /// The registers of the root that an exit must save. The interpreter still has the others.
     pub saved_registers: RegSet,
     pub has_calls: bool,
+    /// What the calls that are not inlined can reach.
+    calls: Footprint,
 }
 
 #[derive(Default)]
@@ -45,7 +47,7 @@ impl Promotion {
     pub fn choose(job: Job, plan: &Plan) -> Promotion {
         let (entry, program) = (job.request.entry, job.program());
         let mut globals: FxHashMap<(Address, Type), Usage> = FxHashMap::default();
-        let (mut saved_registers, mut has_calls) = (RegSet::default(), false);
+        let (mut saved_registers, mut calls) = (RegSet::default(), None);
         for node in plan.nodes.values() {
             let block = plan.block(job, node);
             let mut note = |var, is_written| match var {
@@ -69,7 +71,9 @@ impl Promotion {
             block.terminator.reads().into_iter().for_each(|var| note(var, false));
             if let Terminator::Call(call) = &block.terminator {
                 call.results.iter().for_each(|&result| note(Var::Reg(result, Type::Int), true));
-                has_calls |= node.call.is_real();
+                if node.call.is_real() {
+                    calls = Some(job.footprint(call.target).union(calls.unwrap_or_default()));
+                }
             }
         }
         // A called unit has no interpreted activation behind it.
@@ -96,7 +100,8 @@ impl Promotion {
             cells: chosen.into_iter().map(|(cell, _)| cell).collect(),
             written,
             saved_registers,
-            has_calls,
+            has_calls: calls.is_some(),
+            calls: calls.unwrap_or_default(),
         }
     }
 
@@ -130,9 +135,9 @@ impl Builder<'_> {
             .iter()
             .map(|reg| (Var::Reg(reg, Type::Int), self.variable_of(FrameId::ROOT, reg)));
         let cells = self.promotion.cells.iter().enumerate();
-        // After a call a global is read again, and the speculation would be of no use.
-        let globals =
-            cells.filter(|(index, _)| self.promotion.written >> index & 1 == 0 && !self.promotion.has_calls);
+        let globals = cells.filter(|&(index, &(address, _))| {
+            self.promotion.written >> index & 1 == 0 && !self.promotion.calls.written.contains(address)
+        });
         let candidates: Vec<_> = registers
             .chain(globals.map(|(index, &(address, ty))| (Var::Global(address, ty), index)))
             .collect();

@@ -6,7 +6,8 @@ use pila_runtime::{Address, Type};
 
 use super::{Builder, BuiltHeader};
 use crate::ir::liveness::RegSet;
-use crate::ir::{BlockRef, Operand, Point, Reg, Var};
+use crate::ir::{BlockRef, Globals, Operand, Point, Reg, Var};
+use crate::jit::Pass;
 use crate::jit::exit::Activation;
 use crate::jit::plan::{FrameId, NodeId};
 use crate::jit::ssa::{Area, BlockId, End, Op, State, Ty, Value};
@@ -86,20 +87,28 @@ impl Builder<'_> {
         self.cursor().push(Op::Store(area), &[place, value], Ty::Nothing);
     }
 
-    /// Reads all promoted cells from memory. The loads that nothing uses are dropped later.
-    pub fn reload_globals(&mut self) {
+    /// Reads the promoted cells that are `stale` from memory. The loads that nothing uses are dropped later.
+    pub fn reload_globals(&mut self, stale: Globals) {
         for index in 0..self.promotion.cells.len() {
             let (address, ty) = self.promotion.cells[index];
-            let value = self.load_cell(address, ty);
-            self.variables.set(index, value);
+            if stale.contains(address) {
+                let value = self.load_cell(address, ty);
+                self.variables.set(index, value);
+            } else {
+                self.graph.applied.insert(Pass::KeepGlobals);
+            }
         }
     }
 
-    pub fn write_back_globals(&mut self) {
-        for (address, value) in self.dirty_cells(&self.variables) {
-            self.store_cell(address, value);
+    /// Brings the memory of the promoted cells that are `needed` up to date.
+    pub fn write_back_globals(&mut self, needed: Globals) {
+        for index in 0..self.promotion.cells.len() {
+            let (address, _) = self.promotion.cells[index];
+            if self.variables.dirty >> index & 1 != 0 && needed.contains(address) {
+                self.store_cell(address, self.variables.value(index));
+                self.variables.dirty &= !(1 << index);
+            }
         }
-        self.variables.dirty = 0;
     }
 
     pub fn dirty_cells(&self, variables: &Variables) -> Vec<(Address, Value)> {

@@ -7,15 +7,17 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::analysis::available::{Available, Cells};
+use super::dead_code;
 use crate::jit::Job;
-use crate::jit::ssa::{BlockId, Cfg, Graph, Loop};
+use crate::jit::ssa::{BlockId, Cfg, End, Graph, Loop, Value};
+use crate::jit::tuning::MAX_JOINED_PATHS;
 
 pub fn run(_: Job, graph: &mut Graph) -> bool {
     let cfg = Cfg::new(graph);
     let loops: FxHashMap<BlockId, Loop> =
         cfg.loops(graph).into_iter().map(|each| (each.header, each)).collect();
     let mut at_end: SecondaryMap<BlockId, Available> = SecondaryMap::new();
-    let mut has_changed = false;
+    let (nodes, mut has_changed) = (graph.nodes.len(), false);
     for &block in &cfg.flow.order {
         let predecessors = &cfg.flow.predecessors[block];
         let mut known = predecessors.first().map(|&first| at_end[first].clone()).unwrap_or_default();
@@ -25,7 +27,8 @@ pub fn run(_: Job, graph: &mut Graph) -> bool {
                 .into_iter()
                 .for_each(|operation| known.forget(graph, operation)),
             // The back edge of any other loop has not been seen yet, and so knows nothing.
-            None => predecessors.iter().skip(1).for_each(|&other| known.intersect(&at_end[other])),
+            None if predecessors.len() > 1 => known = join(graph, block, predecessors, &at_end),
+            None => {}
         }
         for value in graph.blocks[block].body.clone() {
             graph.refresh(value);
@@ -40,5 +43,44 @@ pub fn run(_: Job, graph: &mut Graph) -> bool {
         }
         at_end[block] = known;
     }
+    if !has_changed && graph.nodes.len() > nodes {
+        dead_code::run(graph);
+    }
     has_changed
+}
+
+/// What is known at `block`: the cells that are known on each way into it. One that is reached from a
+/// parameter gets a parameter for its content too, which goes again if nothing uses it.
+fn join(
+    graph: &mut Graph,
+    block: BlockId,
+    predecessors: &[BlockId],
+    at_end: &SecondaryMap<BlockId, Available>,
+) -> Available {
+    let mut known = at_end[predecessors[0]].clone();
+    predecessors[1..].iter().for_each(|&other| known.intersect(&at_end[other]));
+    if predecessors.len() > MAX_JOINED_PATHS {
+        return known;
+    }
+    for index in 0..graph.blocks[block].params.len() {
+        let base = |graph: &Graph, from| graph.split_offset(graph.resolve(graph.jump_args(from)[index]));
+        let (first_root, first_offset) = base(graph, predecessors[0]);
+        for cells in at_end[predecessors[0]].cells().filter(|cells| cells.root == Some(first_root)) {
+            let offset = cells.offset.wrapping_sub(first_offset);
+            let found = predecessors.iter().map(|&from| {
+                let (root, more) = base(graph, from);
+                at_end[from].find(Cells { root: Some(root), offset: offset.wrapping_add(more), ..cells })
+            });
+            let Some(found) = found.collect::<Option<Vec<(Cells, Value)>>>() else { continue };
+            let area = found.iter().fold(cells.area, |all, (cells, _)| all.hull(cells.area));
+            for (&from, (_, content)) in predecessors.iter().zip(found) {
+                if let End::Jump(_, args) = &mut graph.blocks[from].end {
+                    args.push(content);
+                }
+            }
+            let root = Some(graph.blocks[block].params[index]);
+            known.learn(Cells { root, offset, area, ..cells }, graph.new_param(block, cells.ty));
+        }
+    }
+    known
 }

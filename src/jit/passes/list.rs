@@ -83,12 +83,23 @@ passes! {
     Reprofile = "reprofile",
     /// Adds the term that a loop carries last, so that each iteration waits less for the one before.
     Reassociate = "reassociate",
+    /// Keeps a global in its register across the calls that cannot touch it.
+    KeepGlobals = "keep-globals",
+    /// Gives each jump to a subroutine its own copy, which knows where to return.
+    CopySubroutines = "copy-subroutines",
+    /// Tells the frames that a program keeps in memory from its other computed addresses.
+    SeparateFrames = "separate-frames",
+    /// Keeps in a register a cell that a loop loads and stores at one address.
+    PromoteCells = "promote-cells",
 }
 
 impl Pass {
     /// Whether it makes a unit several times larger, and so slower to compile.
     pub(crate) fn copies_code(self) -> bool {
-        matches!(self, Pass::FullUnroll | Pass::Unroll | Pass::Vectorize | Pass::UnrollAndJam)
+        matches!(
+            self,
+            Pass::CopySubroutines | Pass::FullUnroll | Pass::Unroll | Pass::Vectorize | Pass::UnrollAndJam
+        )
     }
 }
 
@@ -169,10 +180,11 @@ impl Step {
         let Step::Pass(pass) = self else { return self == step };
         match pass {
             PruneCold | Inline | TailCalls | ThreadJumps | RotateLoops | PromoteGlobals | SettleVariables
-            | SteadyDivisors | UnsignedDivision | FullUnroll | PeelBaseCases => step == Step::Build,
+            | SteadyDivisors | UnsignedDivision | FullUnroll | PeelBaseCases | KeepGlobals
+            | CopySubroutines => step == Step::Build,
             ForwardLoads | Remainders | SelectBranches | HoistInvariants | DropChecks | PredicateChecks
             | Vectorize | CarryStores | Unroll | AddressModes | WidenChecks | JumpTables | UnrollAndJam
-            | Reprofile | Reassociate => step == self,
+            | Reprofile | Reassociate | SeparateFrames | PromoteCells => step == self,
         }
     }
 }

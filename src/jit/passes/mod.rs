@@ -20,9 +20,11 @@ mod list;
 mod loop_tests;
 mod orient;
 mod predicate;
+mod promote_cells;
 mod reassociate;
 mod remainders;
 mod reprofile;
+mod separate_frames;
 mod simplify;
 mod unroll;
 mod vectorize;
@@ -37,6 +39,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     let mut pipeline = Pipeline { job, graph, listings };
     pipeline.always(Step::Build, |_, _| {})?;
     pipeline.always(Step::Simplify, simplify::run)?;
+    pipeline.run(Pass::SeparateFrames, separate_frames::run)?;
     pipeline.run(Pass::WidenChecks, widen_checks::run)?;
     pipeline.tidied(Step::CheckAddresses, check_addresses::run)?;
 
@@ -47,6 +50,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
         pipeline.run(Pass::ForwardLoads, forward_loads::run)?;
     }
     pipeline.run(Pass::HoistInvariants, licm::run)?;
+    pipeline.run(Pass::PromoteCells, promote_cells::run)?;
     pipeline.run(Pass::DropChecks, drop_checks::run)?;
     pipeline.run(Pass::PredicateChecks, predicate::run)?;
     pipeline.run(Pass::Reprofile, reprofile::run)?;

@@ -24,7 +24,7 @@ type Group = (Value, Area);
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     // A failure is blamed on the unit, or each access in turn would have to fail.
-    let origin = job.program().block(job.request.entry).start;
+    let origin = job.origin();
     if !job.may_speculate(origin, Speculation::WidenedCheck) || !graph.has_address_checks() {
         return false;
     }

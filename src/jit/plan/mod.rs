@@ -9,6 +9,7 @@ mod heat;
 mod inline;
 mod region;
 mod rotate;
+mod subroutines;
 mod tail_calls;
 mod thread;
 
@@ -134,6 +135,9 @@ pub(super) fn plan(job: Job) -> Plan {
     region::add_root(job, &mut plan);
     if entry.is_called() {
         tail_calls::run(job, &mut plan, FrameId::ROOT, Plan::ENTRY);
+    }
+    if job.runs(Pass::CopySubroutines) {
+        subroutines::run(job, &mut plan);
     }
     if job.runs(Pass::Inline) {
         inline::run(job, &mut plan);

@@ -147,6 +147,12 @@ impl Area {
         Area { field: Some(offset), ..Area::HEAP }
     }
 
+    /// The least area that holds both.
+    pub fn hull(self, other: Area) -> Area {
+        let field = self.field.filter(|_| self.field == other.field);
+        Area { first: self.first.min(other.first), last: self.last.max(other.last), field }
+    }
+
     pub fn overlaps(self, other: Area) -> bool {
         let are_other_fields = self.field.is_some() && other.field.is_some() && self.field != other.field;
         self.first <= other.last && other.first <= self.last && !are_other_fields

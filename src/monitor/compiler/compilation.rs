@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use pila_runtime::is_available;
 
-use crate::jit::tuning::COMPILER_HEADROOM_BYTES;
+use crate::jit::tuning::{COMPILER_HEADROOM_BYTES, HEADROOM_LIFETIME};
 use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
 
 /// Ample for Cranelift, which recurses over expressions.
@@ -24,6 +24,7 @@ pub struct Finished {
 
 thread_local! {
     static IS_COMPILING: Cell<bool> = const { Cell::new(false) };
+    static HEADROOM_FOUND: Cell<Option<Instant>> = const { Cell::new(None) };
 }
 
 /// Whether this thread is in the compiler, where a panic is caught and reported as a refusal.
@@ -36,13 +37,22 @@ pub fn has_room_for_compiler() -> bool {
     is_available(COMPILER_STACK_BYTES + COMPILER_HEADROOM_BYTES)
 }
 
+/// Asking the system takes a tenth as long as a hurried unit, so a recent answer serves for those.
+fn has_headroom(request: &Request, now: Instant) -> bool {
+    if request.is_hurried && HEADROOM_FOUND.get().is_some_and(|then| now - then < HEADROOM_LIFETIME) {
+        return true;
+    }
+    HEADROOM_FOUND.set(is_available(COMPILER_HEADROOM_BYTES).then_some(now));
+    HEADROOM_FOUND.get().is_some()
+}
+
 /// Compiles one request, on whichever thread. A panic in the compiler is only a refusal.
 pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: Duration) -> Finished {
     let start = Instant::now();
     while start.elapsed() < delay && !target.is_interrupted() {
         std::thread::sleep(delay.saturating_sub(start.elapsed()).min(LONGEST_NAP));
     }
-    if !is_available(COMPILER_HEADROOM_BYTES) {
+    if !has_headroom(&request, start) {
         return Finished { request, time: start..Instant::now(), outcome: Err(Refusal::Shortage) };
     }
     IS_COMPILING.set(true);

@@ -11,6 +11,7 @@ mod objects;
 mod procedures;
 mod statements;
 mod strains;
+mod subroutines;
 
 use fastrand::Rng;
 
@@ -105,7 +106,7 @@ impl Generator {
         let mut text: String = (0..COUNTERS).map(|n| format!("INT i{n} ")).collect();
         // Set once, outside all loops, as a size or a modulus would be.
         text += &format!(
-            "INT size INT modulus\n{}",
+            "INT size INT modulus INT fp INT back\n{}",
             assign("size", &constant(self.random.i32(20..=MAX_ITERATIONS)))
         );
         text += &assign("modulus", &constant(self.pick(&[2, 7, 16, 1000, -3])));
@@ -139,9 +140,10 @@ impl Generator {
     }
 
     fn main(&mut self) -> String {
-        let parts = (0..self.random.u8(1..3)).map(|_| match self.random.u8(0..15) {
+        let parts = (0..self.random.u8(1..3)).map(|_| match self.random.u8(0..17) {
             0..3 => self.matrix_nest(),
             3 => self.repeated_search(),
+            4 | 5 => self.subroutine_calls(),
             _ => self.any_loop(),
         });
         parts.collect()

@@ -2,8 +2,8 @@
 
 use super::{COUNTERS, Dialect, Generator, MAX_ITERATIONS, VARIABLES, apply, assign, constant, load, plus};
 
-/// The address of `v0`: after the counters, `size` and `modulus`.
-const FIRST_VARIABLE: i32 = COUNTERS as i32 + 2;
+/// The address of `v0`: after the counters, `size`, `modulus`, `fp` and `back`.
+const FIRST_VARIABLE: i32 = COUNTERS as i32 + 4;
 
 impl Generator {
     pub fn statements(&mut self) -> String {

@@ -29,6 +29,10 @@ impl Cells {
         Some((Cells { root, offset, ty: graph[content].ty, area }, content))
     }
 
+    pub fn is_same_place(self, other: Cells) -> bool {
+        (self.root, self.offset, self.ty) == (other.root, other.offset, other.ty)
+    }
+
     /// Whether `operation` can change any of these cells.
     pub fn is_changed_by(self, graph: &Graph, operation: Value) -> bool {
         let is_beside = |(other, _): (Cells, Value)| {
@@ -46,9 +50,15 @@ pub struct Available(Vec<(Cells, Value)>);
 
 impl Available {
     pub fn content(&self, wanted: Cells) -> Option<Value> {
-        let is_wanted =
-            |cells: Cells| (cells.root, cells.offset, cells.ty) == (wanted.root, wanted.offset, wanted.ty);
-        self.0.iter().find(|&&(cells, _)| is_wanted(cells)).map(|&(_, content)| content)
+        self.find(wanted).map(|(_, content)| content)
+    }
+
+    pub fn find(&self, wanted: Cells) -> Option<(Cells, Value)> {
+        self.0.iter().copied().find(|(cells, _)| cells.is_same_place(wanted))
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cells> {
+        self.0.iter().map(|&(cells, _)| cells)
     }
 
     /// Forgets what `operation` can change.
@@ -60,7 +70,13 @@ impl Available {
 
     pub fn step(&mut self, graph: &Graph, operation: Value) {
         self.forget(graph, operation);
-        self.0.extend(Cells::of(graph, operation));
+        if let Some((cells, content)) = Cells::of(graph, operation) {
+            self.learn(cells, content);
+        }
+    }
+
+    pub fn learn(&mut self, cells: Cells, content: Value) {
+        self.0.push((cells, content));
         if self.0.len() > MOST_KNOWN {
             self.0.remove(0);
         }

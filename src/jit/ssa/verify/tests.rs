@@ -29,6 +29,7 @@ fn verdict(damage: impl FnOnce(&mut Graph)) -> String {
         layout: Layout::new(&Demand { memory_cells: 100, ..Demand::default() }),
         calls: CallTable::new(program.routines.len()),
         tables: Tables::default(),
+        footprints: Default::default(),
         space: CodeSpace::new(limits),
         helpers: |_| 0,
         memory: 0,

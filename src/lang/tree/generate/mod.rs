@@ -40,7 +40,8 @@ pub fn generate(tree: &Tree, errors: &mut Diagnostics) -> (Code, Homes) {
         Generator { tree, builder, homes, procs, targets, is_reachable: true, is_top_level: true };
     generator.top_level();
     tree.functions.keys().for_each(|function| generator.function(function));
-    let mut code = Code { records: tree.records.clone(), ..generator.builder.finish(errors) };
+    let mut code =
+        Code { records: tree.records.clone(), stays_in_bounds: true, ..generator.builder.finish(errors) };
     for (id, variable) in tree.variables.iter() {
         // A record without fields has no variable of its own.
         if let (Some(home), Some(ty), false) =
