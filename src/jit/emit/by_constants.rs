@@ -13,6 +13,9 @@ impl Emitter<'_> {
         } else if matches!(factor, 3 | 5 | 9) {
             let shifted = ins.ishl_imm_u(a, i64::from(bits.ilog2()));
             self.builder.ins().iadd(a, shifted)
+        } else if let odd @ (3 | 5 | 9) = bits.unbounded_shr(bits.trailing_zeros()) {
+            let product = self.multiply_by(a, odd as i32);
+            self.multiply_by(product, (bits / odd) as i32)
         } else {
             ins.imul_imm_s(a, i64::from(factor))
         }

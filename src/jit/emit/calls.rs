@@ -102,8 +102,8 @@ impl Emitter<'_> {
         results
     }
 
-    /// A copy of an argument or a result. The original is tied to a register that calls overwrite, and the
-    /// register allocator would move it back there for each use.
+    /// A copy of `value` that may go in any register. An argument or a result is tied to one that calls
+    /// overwrite, and the register allocator would move it back there for each use.
     pub fn unconstrained(&mut self, value: clif::Value) -> clif::Value {
         if self.builder.func.dfg.value_type(value) != types::I32 {
             return value;

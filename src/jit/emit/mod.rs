@@ -43,6 +43,7 @@ struct Emitter<'a> {
     has_calls: bool,
     hot: EntitySet<Value>,
     compared: EntitySet<Value>,
+    overtaken: EntitySet<Value>,
     cold: SecondaryMap<BlockId, bool>,
     /// The pure values that have been emitted, in that order.
     computed: Vec<Value>,
@@ -101,6 +102,7 @@ pub(super) fn unit(
         has_calls: graph.has_calls(),
         hot: schedule::hot_values(graph, &cfg),
         compared: schedule::compared_values(graph),
+        overtaken: EntitySet::new(),
         cold: SecondaryMap::new(),
         computed: Vec::new(),
         waiting_loads: Vec::new(),
@@ -123,6 +125,7 @@ impl Emitter<'_> {
         let graph = self.graph;
         let loops = cfg.loops(graph);
         self.cold = cold::blocks(graph, cfg, &loops);
+        self.overtaken = schedule::overtaken_params(graph, cfg, &loops);
         self.load_bases();
         // A float constant takes several instructions, so those of loops are made once.
         let in_loops = loops
@@ -190,7 +193,12 @@ impl Emitter<'_> {
     }
 
     fn destination(&mut self, target: BlockId, args: &[Value]) -> (clif::Block, Vec<BlockArg>) {
-        (self.block(target), args.iter().map(|&arg| self.value(arg).into()).collect())
+        let args = args.iter().zip(&self.graph.blocks[target].params).map(|(&arg, &param)| {
+            let value = self.value(arg);
+            BlockArg::from(if self.overtaken.contains(param) { self.unconstrained(value) } else { value })
+        });
+        let args = args.collect();
+        (self.block(target), args)
     }
 
     fn end(&mut self, end: &End) {

@@ -11,7 +11,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::Emitter;
 use crate::jit::exit::ExitId;
-use crate::jit::ssa::{Cfg, Graph, Op, Value};
+use crate::jit::ssa::{Cfg, Graph, Loop, Op, Ty, Value};
 use crate::jit::tuning::MAX_REMATERIALIZED;
 
 /// The values that the hot code computes: those that it needs, and those that take an exit too long.
@@ -48,6 +48,25 @@ fn heat(graph: &Graph, hot: &mut EntitySet<Value>, mut pending: Vec<Value>) {
             pending.extend(if let Op::Guard { .. } = node.op { &node.args[..1] } else { &node.args });
         }
     }
+}
+
+/// The parameters of loops that are still needed after their value for the next iteration has been computed.
+/// The two cannot share a register, and the copy would cost the way back a jump of its own.
+pub fn overtaken_params(graph: &Graph, cfg: &Cfg, loops: &[Loop]) -> EntitySet<Value> {
+    let mut overtaken = EntitySet::new();
+    for natural_loop in loops.iter().filter(|natural_loop| !natural_loop.has_inner_loop(cfg)) {
+        let &[latch] = &natural_loop.latches[..] else { continue };
+        let operations = natural_loop.operations(graph);
+        for (&param, &next) in graph.blocks[natural_loop.header].params.iter().zip(graph.jump_args(latch)) {
+            let mut later = operations.iter().skip_while(|&&value| value != next).skip(1);
+            // A sum with a constant waits for its first use.
+            let is_prompt = graph[next].ty == Ty::Int && graph.split_offset(next).0 == next;
+            if is_prompt && later.any(|&value| graph[value].args.contains(&param)) {
+                overtaken.insert(param);
+            }
+        }
+    }
+    overtaken
 }
 
 /// The operands of tests.

@@ -81,8 +81,7 @@ fn sites(job: Job, graph: &Graph, free: Area) -> Vec<Site> {
         let ((base, offset), origin) = (graph.split_offset(graph[check].args[0]), graph.exits[exit].origin);
         let seen_at = job.target.profile[origin].last_address()?;
         let offsets = Interval::new(offset.into(), i64::from(offset) + i64::from(cells) - 1);
-        let is_computed = graph.as_int(base).is_none() && (free.first..=free.last).contains(&seen_at);
-        is_computed.then_some(Site { check, origin, seen_at, base, offsets })
+        (free.first..=free.last).contains(&seen_at).then_some(Site { check, origin, seen_at, base, offsets })
     });
     let mut sites: Vec<_> = sites.collect();
     sites.sort_by_key(|site| site.seen_at);
@@ -91,7 +90,7 @@ fn sites(job: Job, graph: &Graph, free: Area) -> Vec<Site> {
 
 /// The part of `free` that holds the frames, if there seem to be any, and other data too.
 fn frames(sites: &[Site], free: Area) -> Option<Area> {
-    // An array that lies at a number has that number for its offset.
+    // An array that lies at a number has that number for its offset. A constant address has none.
     let mut locals: Vec<_> =
         sites.iter().filter(|site| site.offsets.low.abs() < FRAME_WINDOW.into()).collect();
     let middle = locals.get(locals.len() / 2)?.seen_at;
