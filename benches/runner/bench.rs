@@ -25,8 +25,9 @@ pub struct Bench {
     pub options: Options,
     /// The chosen kernels, each with only its chosen programs.
     pub kernels: Vec<Kernel>,
-    /// The same for the whole programs.
+    /// The same for the whole programs, and for those in MAPL.
     pub whole: Vec<Kernel>,
+    pub mapl: Vec<Kernel>,
     /// And for the small programs that each show one pass at work.
     pub showcases: Vec<Kernel>,
     /// Holds compiled twins and generated programs.
@@ -39,6 +40,7 @@ impl Bench {
     pub fn new(options: Options) -> Result<Bench> {
         let mut kernels = Kernel::load_all(&in_repository("benches/kernels"))?;
         let mut whole = Kernel::load_all(&in_repository("benches/whole"))?;
+        let mut mapl = Kernel::load_all(&in_repository("benches/mapl"))?;
         let mut showcases = Kernel::load_all(&in_repository("benches/passes"))?;
         let names = &options.kernels;
         for name in names {
@@ -46,6 +48,7 @@ impl Bench {
                 && !kernels
                     .iter()
                     .chain(&whole)
+                    .chain(&mapl)
                     .chain(&showcases)
                     .flat_map(|kernel| &kernel.programs)
                     .any(|program| program.answers_to(name))
@@ -53,7 +56,7 @@ impl Bench {
                 return Err(format!("no kernel, file, extension or tag is named `{name}`").into());
             }
         }
-        for group in [&mut kernels, &mut whole, &mut showcases] {
+        for group in [&mut kernels, &mut whole, &mut mapl, &mut showcases] {
             for kernel in group.iter_mut() {
                 kernel
                     .programs
@@ -69,6 +72,7 @@ impl Bench {
             options,
             kernels,
             whole,
+            mapl,
             showcases,
             products,
             pila: other_pila.unwrap_or(BUILT_PILA.into()),

@@ -12,7 +12,7 @@ use crate::job::Job;
 
 const STACK_CODE: &str = "pila";
 /// The extensions of the programs that Pila runs. Stack code is first, and so is a kernel's program in it.
-const EXTENSIONS: [&str; 3] = [STACK_CODE, "cuned", "imp"];
+const EXTENSIONS: [&str; 4] = [STACK_CODE, "cuned", "imp", "mapl"];
 
 /// What the `// tags:` line of a program says about it.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -25,6 +25,8 @@ pub enum Fault {
     FrameOverflow,
     #[error("address {address} is out of range: memory is cells 0 to {}", i64::from(*cells) - 1)]
     Address { address: Address, cells: u32 },
+    #[error("address {address} is out of range: a {size}-byte value must lie in bytes 0 to {}", bytes - 1)]
+    ByteAddress { address: i32, size: u32, bytes: u32 },
     #[error("index {index} is out of range: {}", valid_indices(*length))]
     Index { index: i32, length: i32 },
     #[error("out of memory: the heap has reached its limit of {limit_bytes} bytes")]

@@ -41,6 +41,7 @@ ops! {
     BitAnd = "BAND", BitOr = "BOR", BitXor = "BXOR", BitNot = "BNOT", ShiftLeft = "SHL", ShiftRight = "SHR",
     UnsignedShiftRight = "USHR", Over = "OVER", Rotate = "ROT", Nothing = "NOP", NewArray = "NEWARRAY",
     FloatNewArray = "FNEWARRAY", Length = "LENGTH", Index = "INDEX", ReadChar = "CREAD", IsAtEnd = "EOF",
+    Wrap16 = "WRAP16", RoundToSingle = "FSINGLE", FloatWriteRounded = "FWRITE7",
 }
 
 /// Builds stack code one instruction at a time. Errors and faults show it as text, one to a line.
@@ -145,10 +146,13 @@ impl Builder {
         jump_if_positive = "JMPGZ", jump_if_negative = "JMPLZ", jump_if_not_negative = "JMPGEZ",
         jump_if_not_positive = "JMPLEZ", input = "INPUT", output = "OUTPUT",
         call = "CALL", new_object = "NEW", extends = "EXTENDS",
+        load8 = "LOAD8", load16 = "LOAD16", load32 = "LOAD32", float_load32 = "FLOAD32",
+        store8 = "STORE8", store16 = "STORE16", store32 = "STORE32", float_store32 = "FSTORE32",
     }
 
     with_text! {
         echo = "ECHO", text = "TEXT", fault = "FAULT",
+        line_read = "LINEREAD", float_line_read = "FLINEREAD", char_line_read = "CLINEREAD",
     }
 
     /// `PROC name`, what `body` adds, and `ENDPROC`.

@@ -15,6 +15,7 @@ use super::{Config, Program, RunError, RunErrorKind, Value};
 use crate::code::VarId;
 use crate::interp::Stop;
 use crate::interp::pure::Evaluator;
+use crate::lang::{Language, mapl};
 use crate::monitor::Stats;
 
 const ALARM_STACK_BYTES: usize = 64 << 10;
@@ -170,6 +171,13 @@ impl Machine {
 
     /// What the global scalar `name` held when the last run ended or stopped.
     pub fn variable(&self, name: &str) -> Option<Value> {
+        if self.program.language() == Language::Mapl {
+            return self
+                .mapl_globals()
+                .into_iter()
+                .find(|global| global.name == name)
+                .map(|global| Value::from_inner(global.value));
+        }
         let code = &self.program.code;
         let global = self.globals().find(|&global| code.variables[global].name == name)?;
         Some(Value::from_inner(code.value_of(global, self.memory.as_ref()?)))
@@ -177,6 +185,13 @@ impl Machine {
 
     /// Each global scalar as the last run left it, one `x = 5` a line, in the order of declaration.
     pub fn state(&self) -> String {
+        if self.program.language() == Language::Mapl {
+            return self
+                .mapl_globals()
+                .iter()
+                .map(|global| format!("{} = {}\n", global.name, global.text))
+                .collect();
+        }
         let code = &self.program.code;
         let line = |global| {
             Some(format!(
@@ -197,6 +212,11 @@ impl Machine {
     pub(crate) fn steps_taken(&self) -> Option<u64> {
         let memory = self.memory.as_ref()?;
         self.config.max_steps?.checked_sub(memory.word(STEPS_LEFT))?.checked_sub(memory.get(FUEL) as u64)
+    }
+
+    fn mapl_globals(&self) -> Vec<mapl::Global> {
+        let Program { source, code, .. } = &self.program;
+        self.memory.as_ref().map(|memory| mapl::globals(source.text(), code, memory)).unwrap_or_default()
     }
 
     fn globals(&self) -> impl Iterator<Item = VarId> {

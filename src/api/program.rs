@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::{CompileError, Type, Value};
 use crate::code::effects::Effects;
-use crate::code::{Code, Host};
-use crate::lang::{self, Language, Spec};
+use crate::code::{Code, Host, InstrId};
+use crate::lang::{self, Language, Spec, mapl};
 use crate::source::{Diagnostics, Source, decode};
 
 /// A compiled program. It is cheap to clone, and can run many times and on many threads at once.
@@ -16,6 +16,8 @@ pub struct Program {
     pub(crate) code: Arc<Code>,
     pub(crate) effects: Arc<Effects>,
     language: Language,
+    /// For MAPL, if the code is that of [`Program::stepwise`].
+    pub(crate) mapl: Option<Arc<mapl::Stepwise>>,
 }
 
 impl Program {
@@ -35,7 +37,29 @@ impl Program {
     }
 
     pub(crate) fn new(source: Arc<Source>, code: Code, language: Language) -> Program {
-        Program { source, effects: Arc::new(Effects::new(&code)), code: Arc::new(code), language }
+        Program { source, effects: Arc::new(Effects::new(&code)), code: Arc::new(code), language, mapl: None }
+    }
+
+    /// The same program, in a form whose state can be read after each instruction that its user wrote.
+    pub(crate) fn stepwise(&self) -> Result<Program, CompileError> {
+        if self.language != Language::Mapl {
+            return Ok(self.clone());
+        }
+        let (source, mut errors) = (Arc::clone(&self.source), Diagnostics::default());
+        let (code, stepwise) = mapl::stepwise(mapl::assemble(source.text(), &mut errors), &mut errors);
+        if !errors.is_empty() {
+            return Err(CompileError::new(source, errors));
+        }
+        Ok(Program { mapl: Some(Arc::new(stepwise)), ..Program::new(source, code, self.language) })
+    }
+
+    /// What messages call the procedure that holds the instruction `at`.
+    pub(crate) fn routine_name(&self, at: InstrId) -> String {
+        let function = self.mapl.as_ref().and_then(|mapl| {
+            let function = mapl.assembly.function_at(mapl.number_before(at))?;
+            Some(mapl.assembly.mark_of(function).name.clone())
+        });
+        function.unwrap_or_else(|| self.code.proc_name(self.code.proc_at(at)))
     }
 }
 
@@ -122,6 +146,7 @@ impl Compiler {
             Some(language) => (language, lang::compile(&source, language, &self.options)),
             None => lang::compile_as_found(&source, &self.options),
         };
+        lang::note_origins(&source, language);
         match outcome {
             Ok(code) => Ok(Program::new(source, code, language)),
             Err(errors) => Err(CompileError::new(source, errors)),
@@ -132,6 +157,7 @@ impl Compiler {
     pub(crate) fn read(&self, name: &str, bytes: &[u8]) -> Result<(Arc<Source>, Language), CompileError> {
         let source = read(name, bytes)?;
         let language = self.language.unwrap_or_else(|| lang::compile_as_found(&source, &self.options).0);
+        lang::note_origins(&source, language);
         Ok((source, language))
     }
 }

@@ -77,6 +77,8 @@ impl RunError {
 
     /// `trace` has the instruction that faulted, and then each call that led to it.
     pub(crate) fn new(program: &Program, fault: &Fault, trace: &[InstrId]) -> RunError {
+        let helpers = trace.iter().take_while(|&&at| program.code.is_in_helper(at)).count();
+        let trace = &trace[helpers..];
         let mut error = RunError::placeless(program, kind_of(fault), fault.to_string());
         error.diagnostic.help = fault.help();
         // Where these strike is a matter of timing or of buffering, not of the program.
@@ -90,7 +92,8 @@ impl RunError {
     /// The end of `timeout`, which came while the instruction `at` was running.
     pub(crate) fn timeout(program: &Program, timeout: Duration, at: Option<InstrId>) -> RunError {
         let mut error = RunError::placeless(program, RunErrorKind::Timeout, timeout_message(timeout));
-        error.diagnostic.span = at.map(|at| program.code.spans[at]);
+        error.diagnostic.span =
+            at.filter(|&at| !program.code.is_in_helper(at)).map(|at| program.code.spans[at]);
         error
     }
 
@@ -131,7 +134,10 @@ fn kind_of(fault: &Fault) -> RunErrorKind {
         Fault::NegativeExponent(_) => RunErrorKind::NegativeExponent,
         Fault::StackUnderflow => RunErrorKind::StackUnderflow,
         Fault::OperandOverflow | Fault::CallOverflow | Fault::FrameOverflow => RunErrorKind::StackOverflow,
-        Fault::Address { .. } | Fault::Index { .. } | Fault::NegativeLength(_) => RunErrorKind::OutOfRange,
+        Fault::Address { .. }
+        | Fault::ByteAddress { .. }
+        | Fault::Index { .. }
+        | Fault::NegativeLength(_) => RunErrorKind::OutOfRange,
         Fault::HeapFull { .. } | Fault::MemoryRefused { .. } | Fault::TooManyBlanks => {
             RunErrorKind::OutOfMemory
         }
@@ -151,7 +157,8 @@ fn kind_of(fault: &Fault) -> RunErrorKind {
     }
 }
 
-fn call_chain(Program { code, source, .. }: &Program, trace: &[InstrId]) -> String {
+fn call_chain(program: &Program, trace: &[InstrId]) -> String {
+    let Program { code, source, .. } = program;
     let hidden = CALLS_AT_EACH_END..trace.len().saturating_sub(CALLS_AT_EACH_END);
     let mut chain = String::from("call chain, innermost first:");
     for (depth, &at) in trace.iter().enumerate() {
@@ -159,9 +166,10 @@ fn call_chain(Program { code, source, .. }: &Program, trace: &[InstrId]) -> Stri
             let Position { line, column } = source.position(code.spans[at]);
             _ = write!(
                 chain,
-                "\n  in {}, at {}:{line}:{column}",
-                code.proc_name(code.proc_at(at)),
-                source.name()
+                "\n  in {}, at {}:{line}:{column}{}",
+                program.routine_name(at),
+                source.name(),
+                source.origin_suffix(code.spans[at])
             );
         } else if depth == hidden.start {
             _ = write!(chain, "\n  ... {} more calls ...", hidden.len());

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pila::RunError;
-use pila::tools::debug::{Input, Progress, User, debug};
+use pila::tools::debug::{Input, Progress, User, debug, subject};
 
 use crate::dialogue::{Answers, Screen};
 use crate::failure::{Failure, Status};
@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             "the commands come on standard input, so the program must be a file",
         ));
     }
-    let program = args.source.compile(&args.file)?;
+    let program = subject(&args.source.compile(&args.file)?)?;
     let file = args.input.as_deref().filter(|path| !is_standard_input(path));
     let mut file = file.map(|path| open_input(Some(path))).transpose()?;
     let (interrupt, screen) = (Arc::new(AtomicBool::new(false)), Screen::default());

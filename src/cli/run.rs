@@ -103,7 +103,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 
 fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
     let started = Instant::now();
-    let program = args.compile()?;
+    let watch = Watch {
+        trace: args.trace_steps.then(io::stderr),
+        keeps_ledger: args.state == Some(State::All),
+        is_strict: args.strict,
+    };
+    let program = watch.subject(args.compile()?)?;
     watchdog.watch(&program);
     if io::stderr().is_terminal() {
         check::warnings(&program).render(colors()).inspect(|warnings| say(warnings));
@@ -112,11 +117,6 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
     let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
     let mut machine =
         Machine::new(&program, &overseen(args.config(&program), last_words::witness(), started));
-    let watch = Watch {
-        trace: args.trace_steps.then(io::stderr),
-        keeps_ledger: args.state == Some(State::All),
-        is_strict: args.strict,
-    };
     let outcome = if watch.is_needed() {
         watch.run(&mut machine, &program, (input, io::stdout()))
     } else {

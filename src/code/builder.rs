@@ -63,8 +63,16 @@ impl CodeBuilder {
             variables: Vec::new(),
             cells: 0,
             is_value: false,
+            is_helper: false,
             span,
         })
+    }
+
+    /// As [`CodeBuilder::procedure`], for one that the user did not write.
+    pub fn helper(&mut self, name: &str, span: Span) -> ProcId {
+        let helper = self.procedure(name, span);
+        self.code.procs[helper].is_helper = true;
+        helper
     }
 
     /// Makes the current procedure a method of `class`, and returns its `this`.

@@ -1,6 +1,6 @@
 //! The instructions. `docs/stack-code.md` is their reference.
 
-use pila_runtime::{Format, Type};
+use pila_runtime::{Format, Narrow, Type};
 
 use super::{BinaryOp, ClassId, Code, Comparison, HostId, LabelId, PathId, ProcId, TextId, UnaryOp, VarId};
 
@@ -19,6 +19,9 @@ pub enum Instr {
     PushProc(ProcId),
     Load(Type),
     Store(Type),
+    /// The same by an offset in bytes from the start of a global array.
+    LoadNarrow(Narrow, VarId),
+    StoreNarrow(Narrow, VarId),
     Binary(BinaryOp),
     Unary(UnaryOp),
     Dup,
@@ -132,6 +135,10 @@ pub enum Service {
     Write(Format),
     /// Reads a value; the text is the name that the prompt asks for.
     Read(Format, TextId),
+    /// Reads a number that has a line to itself, or the next character of a line.
+    ReadByLine(Format, TextId),
+    /// Prints a float with seven significant digits.
+    WriteRounded,
     /// Gives the next character, white space too, or -1.
     ReadCharacter,
     /// Gives whether only white space is left to read.
@@ -157,12 +164,14 @@ impl Service {
         };
         match self {
             Service::Print(format) | Service::Write(format) => one(format.ty()),
+            Service::WriteRounded => one(Type::Float),
             Service::ShowVariable(variable) => one(code.variables[variable].shape.ty()),
             Service::ReadField(_) | Service::ShowField(_) => one(Type::Int),
             Service::Host(host) => &code.hosts[host].params,
             Service::Echo(_)
             | Service::Text(_)
             | Service::Read(..)
+            | Service::ReadByLine(..)
             | Service::ReadCharacter
             | Service::IsAtEnd
             | Service::Random
@@ -172,7 +181,7 @@ impl Service {
 
     pub fn result(self, code: &Code) -> Option<Type> {
         match self {
-            Service::Read(format, _) => Some(format.ty()),
+            Service::Read(format, _) | Service::ReadByLine(format, _) => Some(format.ty()),
             Service::ReadVariable(variable) => Some(code.variables[variable].shape.ty()),
             Service::ReadCharacter | Service::IsAtEnd => Some(Type::Int),
             Service::Random => Some(Type::Float),

@@ -1,6 +1,6 @@
 //! The spelling of every instruction: one table for the parser and the printer.
 
-use pila_runtime::{Format, Type};
+use pila_runtime::{Format, Narrow, Type};
 
 use super::BinaryOp::{Compare, Float, FloatCompare, Int};
 use super::{Callee, Comparison, FloatOp, Instr, IntOp, Service, Shape, Test, UnaryOp};
@@ -27,6 +27,9 @@ pub enum Mnemonic {
     Echo,
     Text,
     Read(Format),
+    ReadByLine(Format),
+    LoadNarrow(Narrow),
+    StoreNarrow(Narrow),
     Fault,
     Proc,
     EndProc,
@@ -139,6 +142,20 @@ pub const MNEMONICS: &[(&str, Mnemonic)] = &[
     ("INDEX", Plain(Instr::Index)),
     ("CREAD", Plain(Instr::Service(Service::ReadCharacter))),
     ("EOF", Plain(Instr::Service(Service::IsAtEnd))),
+    ("LOAD8", Mnemonic::LoadNarrow(Narrow::Byte)),
+    ("LOAD16", Mnemonic::LoadNarrow(Narrow::Short)),
+    ("LOAD32", Mnemonic::LoadNarrow(Narrow::Word)),
+    ("FLOAD32", Mnemonic::LoadNarrow(Narrow::Single)),
+    ("STORE8", Mnemonic::StoreNarrow(Narrow::Byte)),
+    ("STORE16", Mnemonic::StoreNarrow(Narrow::Short)),
+    ("STORE32", Mnemonic::StoreNarrow(Narrow::Word)),
+    ("FSTORE32", Mnemonic::StoreNarrow(Narrow::Single)),
+    ("WRAP16", Plain(Instr::Unary(UnaryOp::Wrap16))),
+    ("FSINGLE", Plain(Instr::Unary(UnaryOp::RoundToSingle))),
+    ("FWRITE7", Plain(Instr::Service(Service::WriteRounded))),
+    ("LINEREAD", Mnemonic::ReadByLine(Format::Int)),
+    ("FLINEREAD", Mnemonic::ReadByLine(Format::Float)),
+    ("CLINEREAD", Mnemonic::ReadByLine(Format::Char)),
 ];
 
 impl Mnemonic {

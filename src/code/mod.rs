@@ -14,7 +14,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
-use pila_runtime::{Address, Fault, Format, Type, UNSET, Value};
+use pila_runtime::{Address, Bytes, Fault, Format, Type, UNSET, Value};
 
 pub use builder::CodeBuilder;
 pub use classes::{ByClass, Class, ClassTag, Classes, Field, Member};
@@ -144,6 +144,11 @@ impl Variable {
     pub fn is_global(&self) -> bool {
         self.owner == ProcId::TOP
     }
+
+    /// The bytes of a global.
+    pub fn bytes(&self) -> Bytes {
+        Bytes { first: self.offset, cells: self.shape.cells() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -159,6 +164,8 @@ pub struct Procedure {
     pub cells: u32,
     /// Whether some `PUSHP` names it, so that `CALLI` can reach it.
     pub is_value: bool,
+    /// Made by a compiler for its own use, so that a fault in it is shown at its call.
+    pub is_helper: bool,
     pub span: Span,
 }
 
@@ -231,6 +238,10 @@ impl Code {
     pub fn proc_at(&self, at: InstrId) -> ProcId {
         let procs = self.procs.values().as_slice();
         ProcId::new(procs.partition_point(|proc| proc.body.end <= at))
+    }
+
+    pub fn is_in_helper(&self, at: InstrId) -> bool {
+        self.procs[self.proc_at(at)].is_helper
     }
 
     /// The name of `proc` for messages: a method has its class in front.

@@ -192,20 +192,24 @@ pub enum UnaryOp {
     ToFloat,
     /// Truncates and saturates; NaN gives 0.
     ToInt,
+    /// Keeps the low 16 bits, as a signed integer.
+    Wrap16,
+    /// Rounds to the nearest IEEE single.
+    RoundToSingle,
 }
 
 impl UnaryOp {
     pub fn operand_type(self) -> Type {
         match self {
-            UnaryOp::Not | UnaryOp::BitNot | UnaryOp::Neg | UnaryOp::ToFloat => Type::Int,
-            UnaryOp::FloatNeg | UnaryOp::Sqrt | UnaryOp::ToInt => Type::Float,
+            UnaryOp::Not | UnaryOp::BitNot | UnaryOp::Neg | UnaryOp::ToFloat | UnaryOp::Wrap16 => Type::Int,
+            UnaryOp::FloatNeg | UnaryOp::Sqrt | UnaryOp::ToInt | UnaryOp::RoundToSingle => Type::Float,
         }
     }
 
     pub fn result_type(self) -> Type {
         match self {
-            UnaryOp::Not | UnaryOp::BitNot | UnaryOp::Neg | UnaryOp::ToInt => Type::Int,
-            UnaryOp::FloatNeg | UnaryOp::Sqrt | UnaryOp::ToFloat => Type::Float,
+            UnaryOp::Not | UnaryOp::BitNot | UnaryOp::Neg | UnaryOp::ToInt | UnaryOp::Wrap16 => Type::Int,
+            UnaryOp::FloatNeg | UnaryOp::Sqrt | UnaryOp::ToFloat | UnaryOp::RoundToSingle => Type::Float,
         }
     }
 
@@ -219,6 +223,8 @@ impl UnaryOp {
             UnaryOp::Sqrt => Value::Float(value.float().sqrt()),
             UnaryOp::ToFloat => Value::Float(value.int().into()),
             UnaryOp::ToInt => Value::Int(value.float() as i32),
+            UnaryOp::Wrap16 => Value::Int((value.int() as i16).into()),
+            UnaryOp::RoundToSingle => Value::Float((value.float() as f32).into()),
         }
     }
 }

@@ -79,6 +79,8 @@ impl<'a> Printer<'a> {
                         printer.labels[label] = labels.claim(&code.labels[label].name, None)
                     }
                     Instr::Zero(used)
+                    | Instr::LoadNarrow(_, used)
+                    | Instr::StoreNarrow(_, used)
                     | Instr::PushAddress(Place::Variable(used))
                     | Instr::Input(Place::Variable(used))
                     | Instr::Output(Place::Variable(used))
@@ -131,6 +133,8 @@ impl<'a> Printer<'a> {
                 (Mnemonic::Param(code.variables[variable].shape.ty()), self.variable(variable))
             }
             Instr::Zero(variable) => (Mnemonic::Zero, self.variable(variable)),
+            Instr::LoadNarrow(narrow, array) => (Mnemonic::LoadNarrow(narrow), self.variable(array)),
+            Instr::StoreNarrow(narrow, array) => (Mnemonic::StoreNarrow(narrow), self.variable(array)),
             Instr::PushAddress(place) => (Mnemonic::PushAddress, self.place(place)),
             Instr::PushInt(n) => (Mnemonic::PushInt, &*n.to_string()),
             Instr::PushFloat(x) => (Mnemonic::PushFloat, &*format!("{x:?}")),
@@ -146,6 +150,9 @@ impl<'a> Printer<'a> {
             Instr::Service(Service::Text(text)) => (Mnemonic::Text, &*quoted(&code.texts[text])),
             Instr::Service(Service::Read(format, name)) => {
                 (Mnemonic::Read(format), &*quoted(&code.texts[name]))
+            }
+            Instr::Service(Service::ReadByLine(format, name)) => {
+                (Mnemonic::ReadByLine(format), &*quoted(&code.texts[name]))
             }
             Instr::Service(Service::Host(host)) => (Mnemonic::Call, &*code.hosts[host].name),
             Instr::Call(Callee::Proc(proc)) => (Mnemonic::Call, &*self.procs[proc]),

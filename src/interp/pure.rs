@@ -89,6 +89,12 @@ impl<'w, 'a> Evaluator<'w, 'a> {
         let below_top = |depth| self.stack.iter().nth_back(depth).map(|address| address.int());
         match self.world.code.instrs[self.current.at] {
             Instr::Store(ty) => Some((below_top(1)?, Shape::scalar(ty))),
+            Instr::StoreNarrow(narrow, array) => {
+                let array = self.world.code.variables[array].bytes();
+                let first = array.check(narrow, below_top(1)?).ok()? as u32;
+                let cells = (first % 4 + narrow.bytes()).div_ceil(4);
+                Some((array.first + (first / 4) as Address, Shape::Array(Type::Int, cells)))
+            }
             Instr::New(_) => Some((below_top(0)?, Shape::Ref)),
             Instr::Input(place) => {
                 self.locate(place).ok().map(|(address, shape)| (address, Shape::scalar(shape.ty())))
@@ -132,6 +138,18 @@ impl<'w, 'a> Evaluator<'w, 'a> {
             Instr::Store(ty) => {
                 let (value, address) = (self.pop()?, self.pop()?);
                 self.store(address.int(), value.reinterpret(ty))?;
+            }
+            Instr::LoadNarrow(narrow, array) => {
+                let offset = self.pop()?.int();
+                self.stack.push(self.world.memory.load_narrow(
+                    code.variables[array].bytes(),
+                    narrow,
+                    offset,
+                )?);
+            }
+            Instr::StoreNarrow(narrow, array) => {
+                let (value, offset) = (self.pop()?, self.pop()?.int());
+                self.world.memory.store_narrow(code.variables[array].bytes(), narrow, offset, value)?;
             }
             Instr::Binary(op) => {
                 let (left, right) = (self.pop()?, self.pop()?);

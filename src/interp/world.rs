@@ -35,6 +35,10 @@ impl World<'_> {
             Service::Print(format) => self.print(arguments[0], format)?,
             Service::Write(format) => self.console.write_value(arguments[0], format)?,
             Service::Read(format, name) => return self.console.read(&texts[name], format).map(Some),
+            Service::ReadByLine(format, name) => {
+                return self.console.read_by_line(&texts[name], format).map(Some);
+            }
+            Service::WriteRounded => self.console.write_rounded(arguments[0].float())?,
             Service::ReadCharacter => {
                 return Ok(Some(Value::Int(self.console.next_char()?.map_or(-1, |c| c as i32))));
             }

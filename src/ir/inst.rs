@@ -1,6 +1,6 @@
 //! The instructions of the three-address code.
 
-use pila_runtime::{Address, Type, Value};
+use pila_runtime::{Address, Bytes, Narrow, Type, Value};
 use smallvec::{SmallVec, smallvec};
 
 use super::{BlockId, DispatchId, Reg, Roots, RoutineId};
@@ -92,6 +92,9 @@ pub enum Op {
     Reinterpret(Operand),
     Load(Sum),
     Store(Sum, Operand),
+    /// The same by an offset in bytes.
+    LoadNarrow(Narrow, Bytes, Sum),
+    StoreNarrow(Narrow, Bytes, Sum, Operand),
     /// Writes this many copies of a value over a variable.
     Fill(Sum, u32, Value),
     Bound(Operand, i32),
@@ -128,8 +131,12 @@ impl Op {
             | Op::Length(a)
             | Op::Push(a) => a.var().into_iter().collect(),
             Op::Binary(_, a, b) | Op::Index(a, b) => a.var().into_iter().chain(b.var()).collect(),
-            Op::Load(address) | Op::Fill(address, ..) => address.vars().collect(),
-            Op::Store(address, value) => address.vars().chain(value.var()).collect(),
+            Op::Load(address) | Op::LoadNarrow(.., address) | Op::Fill(address, ..) => {
+                address.vars().collect()
+            }
+            Op::Store(address, value) | Op::StoreNarrow(.., address, value) => {
+                address.vars().chain(value.var()).collect()
+            }
             Op::Service(_, arguments) => arguments.iter().filter_map(|argument| argument.var()).collect(),
             Op::New(_, roots) => roots.vars().collect(),
             Op::NewArray(_, length, roots) => roots.vars().chain(length.var()).collect(),

@@ -75,6 +75,10 @@ impl RoutinePrinter<'_> {
             Op::Reinterpret(value) => format!("bits of {}", self.operand(value)),
             Op::Load(address) => self.cell(address),
             Op::Store(address, value) => format!("{} := {}", self.cell(address), self.operand(value)),
+            Op::LoadNarrow(.., offset) => format!("{} {}", mnemonic(), self.cell(offset)),
+            Op::StoreNarrow(.., offset, value) => {
+                format!("{} {} := {}", mnemonic(), self.cell(offset), self.operand(value))
+            }
             Op::Fill(address, count, value) => {
                 format!("fill {} with {count} times {value}", self.cell(address))
             }

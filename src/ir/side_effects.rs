@@ -37,11 +37,13 @@ impl Op {
             Op::Copy(_) | Op::Unary(..) | Op::Reinterpret(_) | Op::Frame => (false, Nothing, Ignores),
             Op::Binary(op, ..) => (op.can_fault(), Nothing, Ignores),
             Op::Load(_) | Op::Bound(..) | Op::Field(..) | Op::Poll => (true, Nothing, Ignores),
-            Op::Length(_) | Op::Index(..) => (true, Nothing, Ignores),
+            Op::Length(_) | Op::Index(..) | Op::LoadNarrow(..) => (true, Nothing, Ignores),
             Op::Store(address, _) if address.is_trusted => (false, Elsewhere, Ignores),
             Op::Store(..) => (true, AnyCell, Ignores),
             Op::Fill(..) => (false, Elsewhere, Ignores),
-            Op::New(..) | Op::NewArray(..) | Op::Service(..) => (true, Elsewhere, Ignores),
+            Op::New(..) | Op::NewArray(..) | Op::StoreNarrow(..) | Op::Service(..) => {
+                (true, Elsewhere, Ignores)
+            }
             Op::Spend(_) => (true, Nothing, ChangesFuel),
             Op::Push(_) => (true, Elsewhere, ChangesDepth),
             Op::Pop => (true, Nothing, ChangesDepth),

@@ -5,15 +5,39 @@
 
 use std::path::Path;
 
-use super::Language::{self, Cuned, Dragon, Imp, Simple, Stack, ThreeAddress};
-use super::{Options, compile, cuned, dragon, imp, simple, three_address};
+use super::Language::{self, Cuned, Dragon, Imp, Mapl, Simple, Stack, ThreeAddress};
+use super::{Options, compile, cuned, dragon, imp, mapl, simple, three_address};
 use crate::code::Code;
 use crate::source::{Diagnostics, Source};
 
-pub fn compile_as_found(source: &Source, options: &Options) -> (Language, Result<Code, Diagnostics>) {
-    let extension = Path::new(source.name()).extension().unwrap_or_default();
-    let named =
-        Language::ALL.iter().copied().find(|language| extension.eq_ignore_ascii_case(language.extension()));
+type Found = (Language, Result<Code, Diagnostics>);
+
+/// A few short programs are both MAPL and Dragon or stack code, so MAPL takes only what the others reject.
+/// In a file with its extension, it leaves them only what it rejects itself.
+pub fn compile_as_found(source: &Source, options: &Options) -> Found {
+    let named = Language::ALL.iter().copied().find(|language| language.names(Path::new(source.name())));
+    let as_mapl = || (Mapl, compile(source, Mapl, options));
+    let is_meant_as_mapl = || mapl::resembles(source.text());
+    match named {
+        Some(Mapl) => match as_mapl() {
+            rejected @ (_, Err(_)) if source.text().contains(char::is_alphabetic) && !is_meant_as_mapl() => {
+                Some(compile_as_other(source, None, options))
+                    .filter(|(_, other)| other.is_ok())
+                    .unwrap_or(rejected)
+            }
+            found => found,
+        },
+        Some(_) => compile_as_other(source, named, options),
+        None => match compile_as_other(source, None, options) {
+            rejected @ (_, Err(_)) => {
+                Some(as_mapl()).filter(|(_, mapl)| mapl.is_ok() || is_meant_as_mapl()).unwrap_or(rejected)
+            }
+            found => found,
+        },
+    }
+}
+
+fn compile_as_other(source: &Source, named: Option<Language>, options: &Options) -> Found {
     let first = named.unwrap_or_else(|| guess(source.text()));
     let outcome = compile(source, first, options);
     // Compilers also call their stack code `.tac`.
@@ -51,6 +75,6 @@ fn rivals(guess: Language) -> &'static [Language] {
         Dragon => &[Cuned, Simple, Imp, Stack],
         ThreeAddress => &[Dragon, Cuned, Simple, Imp, Stack],
         Imp => &[ThreeAddress],
-        Cuned | Simple => &[],
+        Cuned | Simple | Mapl => &[],
     }
 }

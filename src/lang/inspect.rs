@@ -2,7 +2,7 @@
 
 use pila_runtime::Address as Cell;
 
-use super::{Language, Options, dragon, stack, three_address};
+use super::{Language, Options, dragon, mapl, stack, three_address};
 use crate::code::print::Printer;
 use crate::code::{Code, Instr, ProcId, Shape, Variable};
 use crate::source::{Diagnostics, Source, Span};
@@ -117,6 +117,7 @@ pub fn lexemes(source: &Source, language: Language, options: &Options) -> Result
         Some(frontend) => return frontend.lexemes(source.text(), options.spec),
         None if language == Language::Dragon => dragon::lexemes(source.text(), &mut errors),
         None if language == Language::ThreeAddress => three_address::lexemes(source.text(), &mut errors),
+        None if language == Language::Mapl => mapl::lexemes(source.text(), &mut errors),
         None => stack::lexemes(source.text(), &mut errors),
     };
     if errors.is_empty() { Ok(lexemes) } else { Err(errors) }
@@ -126,6 +127,9 @@ pub fn lexemes(source: &Source, language: Language, options: &Options) -> Result
 pub fn outline(source: &Source, language: Language, options: &Options) -> Result<Vec<Node>, Diagnostics> {
     if let Some(frontend) = language.frontend() {
         return frontend.outline(source.text(), options.spec);
+    }
+    if language == Language::Mapl {
+        return mapl::outline(source.text());
     }
     let code = super::compile(source, language, options)?;
     let (printer, mut nodes) = (Printer::new(&code), Vec::new());
@@ -145,6 +149,7 @@ pub fn outline(source: &Source, language: Language, options: &Options) -> Result
 pub fn tables(source: &Source, language: Language, options: &Options) -> Result<Vec<Table>, Diagnostics> {
     match language.frontend() {
         Some(frontend) => frontend.tables(source.text(), options.spec),
+        None if language == Language::Mapl => mapl::tables(source.text()),
         None => super::compile(source, language, options).map(|code| tables_of(&code)),
     }
 }

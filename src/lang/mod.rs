@@ -6,11 +6,14 @@ pub mod dragon;
 pub mod entry;
 mod imp;
 pub mod inspect;
+pub mod mapl;
 mod scan;
 mod simple;
 pub mod stack;
 mod three_address;
 mod tree;
+
+use std::path::Path;
 
 use crate::code::{Code, Host};
 use crate::source::{Diagnostics, Source};
@@ -34,6 +37,8 @@ pub enum Language {
     Simple,
     /// The three-address code of the textbooks.
     ThreeAddress,
+    /// The byte-addressed stack machine of the University of Oviedo.
+    Mapl,
 }
 
 impl Language {
@@ -45,6 +50,7 @@ impl Language {
         Language::Imp,
         Language::Simple,
         Language::ThreeAddress,
+        Language::Mapl,
     ];
 
     /// The name that `--lang` takes.
@@ -56,6 +62,7 @@ impl Language {
             Language::Imp => "imp",
             Language::Simple => "simple",
             Language::ThreeAddress => "three-address",
+            Language::Mapl => "mapl",
         }
     }
 
@@ -68,7 +75,14 @@ impl Language {
             Language::Imp => "imp",
             Language::Simple => "smp",
             Language::ThreeAddress => "tac",
+            Language::Mapl => "mapl",
         }
+    }
+
+    /// Whether the extension of the file `name` is one of its own.
+    pub(crate) fn names(self, name: &Path) -> bool {
+        let is = |wanted: &str| name.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        is(self.extension()) || self == Language::Mapl && is("mp")
     }
 
     /// Whether its users write instructions, and so see the stack.
@@ -79,7 +93,7 @@ impl Language {
     /// Its way through the trees, unless it is a language of instructions.
     fn frontend(self) -> Option<&'static tree::Frontend> {
         match self {
-            Language::Stack | Language::Dragon | Language::ThreeAddress => None,
+            Language::Stack | Language::Dragon | Language::ThreeAddress | Language::Mapl => None,
             Language::Cuned => Some(&cuned::FRONTEND),
             Language::Imp => Some(&imp::FRONTEND),
             Language::Simple => Some(&simple::FRONTEND),
@@ -103,12 +117,20 @@ pub fn compile(source: &Source, language: Language, options: &Options) -> Result
         Some(frontend) => return frontend.compile(source.text(), options.spec),
         None if language == Language::Dragon => dragon::compile(source, &mut errors),
         None if language == Language::ThreeAddress => three_address::compile(source, &mut errors),
+        None if language == Language::Mapl => mapl::compile(source.text(), &mut errors),
         None => stack::compile(source, options, &mut errors),
     };
     if errors.is_empty() { Ok(code) } else { Err(errors) }
 }
 
-/// The lexical and syntax errors of `source`. Dragon and three-address code have no separate stage for names.
+/// Tells `source` where its lines come from, if it is in a `language` that says so.
+pub fn note_origins(source: &Source, language: Language) {
+    if language == Language::Mapl {
+        source.set_origins(mapl::origins(source.text()));
+    }
+}
+
+/// The lexical and syntax errors of `source`. Dragon, MAPL and three-address code have no separate stage for names.
 pub fn check_syntax(source: &Source, language: Language, options: &Options) -> Diagnostics {
     let mut errors = Diagnostics::default();
     match language.frontend() {

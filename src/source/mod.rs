@@ -43,6 +43,14 @@ pub struct Position {
     pub column: u32,
 }
 
+/// The file that a compiler has made a text from.
+#[derive(Debug)]
+pub struct Origins {
+    pub file: String,
+    /// From each of these places in the text, it comes from that line.
+    pub lines: Vec<(u32, i32)>,
+}
+
 /// A named text, as [`decode`] leaves it: composed accents, plain spaces, and `\n` between lines.
 #[derive(Debug)]
 pub struct Source {
@@ -50,11 +58,13 @@ pub struct Source {
     text: String,
     /// Built on first use: a run without errors never needs it.
     line_starts: OnceLock<Vec<u32>>,
+    /// Known once the language is.
+    origins: OnceLock<Option<Origins>>,
 }
 
 impl Source {
     pub fn new(name: &str, text: String) -> Source {
-        Source { name: name.to_owned(), text, line_starts: OnceLock::new() }
+        Source { name: name.to_owned(), text, line_starts: OnceLock::new(), origins: OnceLock::new() }
     }
 
     pub fn name(&self) -> &str {
@@ -63,6 +73,22 @@ impl Source {
 
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    pub fn set_origins(&self, origins: Option<Origins>) {
+        _ = self.origins.set(origins);
+    }
+
+    /// The file and the line that `span` was compiled from, if the text says.
+    pub fn origin(&self, span: Span) -> Option<(&str, i32)> {
+        let Origins { file, lines } = self.origins.get()?.as_ref()?;
+        let &(_, line) = lines[..lines.partition_point(|&(start, _)| start <= span.start)].last()?;
+        Some((file, line))
+    }
+
+    /// That in brackets after a blank, to follow a place; or nothing.
+    pub fn origin_suffix(&self, span: Span) -> String {
+        self.origin(span).map(|(file, line)| format!(" ({file:.200}:{line})")).unwrap_or_default()
     }
 
     /// The number of the line on which `span` starts.

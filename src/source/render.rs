@@ -62,7 +62,11 @@ impl Diagnostic {
         let mut group = Group::with_title(level.primary_title(clean(&self.message)))
             .elements(marks.is_empty().then(|| Origin::path(clean(source.name()))))
             .elements(together.map(|marks| snippet(source, marks)));
-        for (level, text) in [(Level::NOTE, &self.note), (Level::HELP, &self.help)] {
+        let origin = self
+            .span
+            .and_then(|span| source.origin(span))
+            .map(|(file, line)| format!("this was compiled from {file:.200}:{line}"));
+        for (level, text) in [(Level::NOTE, &origin), (Level::NOTE, &self.note), (Level::HELP, &self.help)] {
             group = group.elements(text.as_deref().map(|text| level.message(clean(text))));
         }
         let renderer = if colors == Colors::On { Renderer::styled() } else { Renderer::plain() };

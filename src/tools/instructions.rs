@@ -1,4 +1,4 @@
-//! The instructions that a trace and the debugger go by: Dragon's own, or else those of stack code.
+//! The instructions that a trace and the debugger go by: Dragon's or MAPL's own, or else those of stack code.
 
 use pila_runtime::Value;
 use pila_runtime::text::printable;
@@ -23,15 +23,25 @@ impl<'a> Instructions<'a> {
 
     /// Whether `at` is the first of the stack code of an instruction, or belongs to none.
     pub fn starts_at(&self, at: InstrId) -> bool {
-        self.step_at(at).is_none_or(|step| step.code.start == at)
+        match &self.program.mapl {
+            Some(mapl) => mapl.number_at(at).is_some(),
+            None => self.step_at(at).is_none_or(|step| step.code.start == at),
+        }
     }
 
     pub fn is_written(&self, at: InstrId) -> bool {
-        self.steps.is_none() || self.step_at(at).is_some()
+        match &self.program.mapl {
+            Some(mapl) => mapl.number_at(at).is_some_and(|number| number != mapl.assembly.end()),
+            None => self.steps.is_none() || self.step_at(at).is_some(),
+        }
     }
 
     /// The instruction that `at` belongs to, if the user has written one.
     pub fn text(&self, at: InstrId) -> Option<String> {
+        if let Some(mapl) = &self.program.mapl {
+            let instruction = mapl.assembly.instructions[mapl.number_before(at)];
+            return self.is_written(at).then(|| instruction.text(self.program.source.text()));
+        }
         match self.steps {
             Some(_) => self.step_at(at).map(|step| self.spell(step)),
             None => Some(self.printer.instr(self.program.code.instrs[at])),
@@ -89,6 +99,11 @@ fn with_texts(step: Option<&Step>, stack: &[Value], most: usize) -> String {
             words.insert(index, quoted(text));
         }
     }
+    bracketed(hidden, words)
+}
+
+/// The `words` for the top of a stack, which has `hidden` more entries.
+pub fn bracketed(hidden: usize, words: impl IntoIterator<Item = String>) -> String {
     let below = (hidden > 0).then(|| format!("({hidden} more)"));
     format!("[{}]", below.into_iter().chain(words).collect::<Vec<_>>().join(" "))
 }

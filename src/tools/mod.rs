@@ -12,6 +12,7 @@ mod figures;
 pub mod grading;
 mod instructions;
 pub mod listings;
+mod mapl;
 pub mod oversight;
 pub mod perf_map;
 pub mod repl;

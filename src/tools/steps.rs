@@ -5,12 +5,13 @@ use std::io::{BufWriter, Read, Write};
 use pila_runtime::Fault;
 
 use super::instructions::Instructions;
+use super::mapl::Follower;
 use super::state::Ledger;
 use super::strict::Strict;
 use crate::interp::Stop;
 use crate::interp::pure::Evaluator;
 use crate::source::Diagnostic;
-use crate::{Machine, Program, RunError};
+use crate::{CompileError, Machine, Program, RunError};
 
 /// How many values from the top of the stack fit on a line.
 pub(super) const VALUES_SHOWN: usize = 8;
@@ -26,11 +27,18 @@ pub struct Watch<W> {
 struct Observers<'a> {
     ledger: Option<Ledger>,
     strict: Option<Strict<'a>>,
+    /// For MAPL it stands for both.
+    mapl: Option<Follower<'a>>,
 }
 
 impl<W: Write> Watch<W> {
     pub fn is_needed(&self) -> bool {
         self.trace.is_some() || self.keeps_ledger || self.is_strict
+    }
+
+    /// The form of `program` to run.
+    pub fn subject(&self, program: Program) -> Result<Program, CompileError> {
+        if self.is_needed() { program.stepwise() } else { Ok(program) }
     }
 
     /// Runs `machine`, which holds `program`, and returns the text of the ledger.
@@ -42,7 +50,8 @@ impl<W: Write> Watch<W> {
     ) -> Result<String, RunError> {
         let mut observers = Observers {
             ledger: self.keeps_ledger.then(Ledger::default),
-            strict: self.is_strict.then(|| Strict::new(program)),
+            strict: (self.is_strict && program.mapl.is_none()).then(|| Strict::new(program)),
+            mapl: Follower::of(program, self.is_strict),
         };
         let mut text = String::new();
         let outcome = machine.evaluate(&mut input, &mut output, |evaluator| {
@@ -56,12 +65,17 @@ impl<W: Write> Watch<W> {
                 },
             };
             if let (Stop::Halt, Some(ledger)) = (&stop, &observers.ledger) {
-                text = ledger.text(evaluator);
+                text = observers
+                    .mapl_stack(evaluator, usize::MAX)
+                    .map_or_else(|| ledger.text(evaluator), |stack| format!("stack = {stack}\n"));
             }
             stop
         });
         outcome.map(|()| text).map_err(|mut error| {
-            let mistake = observers.strict.and_then(|strict| strict.mistake);
+            let mistake = observers
+                .strict
+                .and_then(|strict| strict.mistake)
+                .or(observers.mapl.and_then(|mapl| mapl.mistake));
             // Output that could not be written comes first.
             if let Some(mistake) = mistake.filter(|mistake| mistake.message == error.message()) {
                 *error.diagnostic = Diagnostic { note: error.diagnostic.note.take(), ..mistake };
@@ -73,6 +87,9 @@ impl<W: Write> Watch<W> {
 
 impl Observers<'_> {
     fn step(&mut self, evaluator: &mut Evaluator) -> Option<Stop> {
+        if let Some(mapl) = &mut self.mapl {
+            return mapl.step(evaluator);
+        }
         if let Some(ledger) = &mut self.ledger {
             ledger.note(evaluator);
         }
@@ -80,6 +97,10 @@ impl Observers<'_> {
             Some(strict) => strict.step(evaluator),
             None => evaluator.step(),
         }
+    }
+
+    fn mapl_stack(&self, evaluator: &Evaluator, most: usize) -> Option<String> {
+        self.mapl.as_ref().map(|mapl| mapl.stack_text(mapl.view(evaluator), most))
     }
 }
 
@@ -100,7 +121,7 @@ fn follow(
         }
         let stop = loop {
             // Only a service prints or waits, so only there need the two streams be brought level.
-            if program.code.instrs[evaluator.current.at].service().is_some() {
+            if program.mapl.is_some() || program.code.instrs[evaluator.current.at].service().is_some() {
                 trace.flush().map_err(Fault::Write)?;
             }
             let stop = observers.step(evaluator);
@@ -112,6 +133,7 @@ fn follow(
         if let Some(instr) = instructions.text(at) {
             let after = match stop {
                 Some(Stop::Fault { .. }) => "stopped".to_owned(),
+                _ if let Some(stack) = observers.mapl_stack(evaluator, VALUES_SHOWN) => stack,
                 _ => instructions.stack_after(at, &evaluator.stack, VALUES_SHOWN),
             };
             write(trace, program.source.line_of(program.code.spans[at]), &instr, &after)?;

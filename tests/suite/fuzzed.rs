@@ -36,7 +36,7 @@ fn kept_inputs_agree_in_every_mode() {
 
 #[test]
 fn the_examples_get_through_the_whole_parser_check() {
-    for language in [Language::Stack, Language::Dragon] {
+    for language in [Language::Stack, Language::Dragon, Language::Mapl] {
         assert!(inputs("examples", Some(language.extension())).all(|bytes| checks::parser(language, &bytes)));
     }
 }

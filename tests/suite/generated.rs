@@ -40,7 +40,7 @@ pub fn seeds_or(usual: Range<u64>) -> Range<u64> {
 }
 
 /// The settings for one seed, and the options that give them on the command line.
-fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
+pub fn settings(seed: u64, dialect: Dialect) -> (Config, String) {
     let mut random = fastrand::Rng::with_seed(!seed);
     let threshold = random.choice([1, 2, 7, 18, 25, 40, 100, 300]).unwrap();
     let (mut config, mut options) =
@@ -132,8 +132,9 @@ fn missed(reach: &Reach) -> Vec<Pass> {
 
 #[test]
 fn base_programs_agree() {
-    let about_calls = [Pass::Inline, Pass::TailCalls, Pass::PeelBaseCases, Pass::KeepGlobals];
-    assert_eq!(missed(&try_seeds(Dialect::Base)), about_calls);
+    let beyond_base =
+        [Pass::Inline, Pass::TailCalls, Pass::PeelBaseCases, Pass::KeepGlobals, Pass::CarrySingles];
+    assert_eq!(missed(&try_seeds(Dialect::Base)), beyond_base);
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod grading;
 mod hints;
 mod library;
 mod limits;
+mod mapl;
 mod observing;
 mod passes;
 mod programs;

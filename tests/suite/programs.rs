@@ -108,6 +108,11 @@ fn three_address_code() {
 }
 
 #[test]
+fn mapl() {
+    check_folder("mapl");
+}
+
+#[test]
 fn cuned() {
     check_folder("cuned");
 }

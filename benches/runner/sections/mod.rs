@@ -8,6 +8,7 @@ mod interp;
 mod kernels;
 mod languages;
 mod limits;
+mod mapl;
 mod memory;
 mod output;
 mod passes;
@@ -35,6 +36,8 @@ pub enum Section {
     Programs,
     /// Operations on bits and arrays in the heap against gcc -O2
     Extensions,
+    /// MAPL against C with short and float
+    Mapl,
     /// The interpreter against luajit -joff
     Interp,
     /// The same kernel in cUNED or Imp and in stack code
@@ -71,6 +74,7 @@ impl Section {
             Section::Kernels => kernels::run(bench),
             Section::Programs => programs::run(bench),
             Section::Extensions => extensions::run(bench),
+            Section::Mapl => mapl::run(bench),
             Section::Interp => interp::run(bench),
             Section::Languages => languages::run(bench),
             Section::Startup => startup::run(bench),

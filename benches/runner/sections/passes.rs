@@ -24,9 +24,9 @@ pub fn run(bench: &Bench) -> Result {
     let whole =
         bench.whole.iter().flat_map(|whole| &whole.programs).filter(|program| !program.has(Tag::HeldOut));
     let mut programs: Vec<_> = bench.programs().chain(whole).collect();
-    // The showcases are written to favour a pass, so they stay out of the means.
+    // The showcases are written to favour a pass, so they stay out of the means. So does MAPL.
     let averaged = programs.len();
-    programs.extend(bench.showcases.iter().flat_map(|showcase| &showcase.programs));
+    programs.extend(bench.showcases.iter().chain(&bench.mapl).flat_map(|showcase| &showcase.programs));
     let rows =
         programs.iter().map(|program| slowdowns(bench, program, &variants)).collect::<Result<Vec<_>>>()?;
 

@@ -9,7 +9,7 @@ use crate::report::{self, Limit, Table, Targets};
 use crate::{Result, generate};
 
 const ROUNDS: Rounds = Rounds::BestOf(3);
-const BASELINES: [&[Peer]; 2] = [&[Peer::Gcc], &Peer::NATIVE];
+const BASELINES: [(&str, &[Peer]); 2] = [("Over gcc -O2", &[Peer::Gcc]), ("Over the best", &Peer::NATIVE)];
 
 /// A kernel that is raced here too, because the native compilers gain most on it from wide vectors.
 const PRODUCT: &str = "matrix_product";
@@ -27,15 +27,15 @@ pub fn run(bench: &Bench) -> Result {
     let product = bench.kernels.iter().filter(|kernel| kernel.name == PRODUCT);
     let ratios =
         Ratios::measure(bench, bench.whole.iter().chain(&warm).chain(product), &[], &Peer::NATIVE, ROUNDS)?;
-    print_rows(&ratios);
+    print_rows(&ratios, &BASELINES);
 
     let (whole, rest) = ratios.rows.split_at(bench.whole.iter().map(|whole| whole.programs.len()).sum());
     let (warm, product) = rest.split_at(warm.len());
     let (held_out, studied): (Vec<_>, Vec<_>) = whole.iter().partition(|row| row.program.has(Tag::HeldOut));
     let mut targets = Targets::new();
     for (group, rows) in [("all", whole.iter().collect()), ("studied", studied), ("held out", held_out)] {
-        let [over_gcc, over_best] =
-            BASELINES.map(|peers| geometric_mean(rows.iter().filter_map(|row: &&Row| row.over_best(peers))));
+        let [over_gcc, over_best] = BASELINES
+            .map(|(_, peers)| geometric_mean(rows.iter().filter_map(|row: &&Row| row.over_best(peers))));
         targets.check(&format!("Over gcc -O2: {group} ({})", rows.len()), over_gcc, Limit::RatioAtMost(0.9));
         targets.check(&format!("Over the best: {group}"), over_best, Limit::RatioAtMost(1.3));
     }
@@ -51,14 +51,16 @@ pub fn run(bench: &Bench) -> Result {
     Ok(())
 }
 
-fn print_rows(ratios: &Ratios) {
+/// The times, and Pila's over the best of each of the `baselines`, which come with their headings.
+pub fn print_rows(ratios: &Ratios, baselines: &[(&str, &[Peer])]) {
     let contenders = ratios.contenders();
     let headings = contenders.iter().map(|contender| contender.name());
     let mut table =
-        Table::new("Program", headings.chain(["Over gcc -O2", "Over the best"].map(String::from)));
+        Table::new("Program", headings.chain(baselines.iter().map(|&(heading, _)| heading.to_owned())));
     for row in &ratios.rows {
         let times = contenders.iter().filter_map(|&contender| row.seconds(contender)).map(report::time);
-        let over = BASELINES.map(|peers| row.over_best(peers).map(report::ratio).unwrap_or_default());
+        let over =
+            baselines.iter().map(|(_, peers)| row.over_best(peers).map(report::ratio).unwrap_or_default());
         table.row(row.program.name(), times.chain(over));
     }
     table.print();

@@ -1,6 +1,8 @@
 //! What a program can read, print and draw at random.
 
+mod lines;
 mod reading;
+mod rounding;
 
 use std::io::{Read, Write};
 use std::sync::Arc;
@@ -47,6 +49,8 @@ pub struct Console<'io> {
     first_output: Option<Instant>,
     /// The word being read; kept to spare an allocation for each.
     word: String,
+    /// Whether a line has been begun character by character, and not finished.
+    is_in_line: bool,
 }
 
 impl<'io> Console<'io> {
@@ -65,6 +69,7 @@ impl<'io> Console<'io> {
             random: fastrand::Rng::with_seed(seed),
             first_output: None,
             word: String::new(),
+            is_in_line: false,
         }
     }
 
@@ -108,6 +113,11 @@ impl<'io> Console<'io> {
             Format::Char => self.write_text(Format::character(value.int()).encode_utf8(&mut [0; 4])),
             Format::Float => self.write_text(&Value::Float(value.float()).to_string()),
         }
+    }
+
+    /// Prints `x` with seven significant digits.
+    pub fn write_rounded(&mut self, x: f64) -> Result<(), Fault> {
+        self.write_text(&rounding::seven_digits(x))
     }
 
     /// Passes on all that has been printed.

@@ -17,9 +17,7 @@ const GROUP_DIGITS: usize = 3;
 impl Console<'_> {
     /// Reads the next value, for the variable `name`.
     pub fn read(&mut self, name: &str, format: Format) -> Result<Value, Fault> {
-        if self.prompts {
-            self.write_text(&format!("Value of {name} ?"))?;
-        }
+        self.prompt(name)?;
         let first = loop {
             let c = self.next_char()?.ok_or(Fault::EndOfInput)?;
             if !is_blank(c) {
@@ -29,12 +27,8 @@ impl Console<'_> {
         match format {
             Format::Char => Ok(Value::Int(self.with_accents(first) as i32)),
             Format::Int => {
-                self.finish_word(first)?.parse().map(Value::Int).map_err(|error| match error.kind() {
-                    IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => {
-                        Fault::IntegerTooLarge(self.excerpt())
-                    }
-                    _ => Fault::NotAnInteger(self.excerpt()),
-                })
+                self.finish_word(first)?;
+                self.word_as_integer()
             }
             Format::Float => self
                 .finish_word(first)?
@@ -42,6 +36,10 @@ impl Console<'_> {
                 .map(Value::Float)
                 .map_err(|_| Fault::NotANumber(self.excerpt())),
         }
+    }
+
+    pub(super) fn prompt(&mut self, name: &str) -> Result<(), Fault> {
+        if self.prompts { self.write_text(&format!("Value of {name} ?")) } else { Ok(()) }
     }
 
     /// Takes the next character, white space too.
@@ -64,7 +62,7 @@ impl Console<'_> {
     }
 
     #[inline]
-    fn peek(&mut self) -> Result<Option<char>, Fault> {
+    pub(super) fn peek(&mut self) -> Result<Option<char>, Fault> {
         loop {
             let next = self.input.peek();
             if next.is_some() || self.input.has_ended() {
@@ -137,8 +135,15 @@ impl Console<'_> {
         }
     }
 
+    pub(super) fn word_as_integer(&self) -> Result<Value, Fault> {
+        self.word.parse().map(Value::Int).map_err(|error| match error.kind() {
+            IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => Fault::IntegerTooLarge(self.excerpt()),
+            _ => Fault::NotAnInteger(self.excerpt()),
+        })
+    }
+
     /// The start of the last word, for a message.
-    fn excerpt(&self) -> String {
+    pub(super) fn excerpt(&self) -> String {
         match self.word.char_indices().nth(40) {
             Some((cut, _)) => format!("{}…", &self.word[..cut]),
             None => self.word.clone(),

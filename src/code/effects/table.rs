@@ -35,6 +35,10 @@ impl StackUse<'_> {
             Instr::Load(ty) => (&[Int], Some(ty)),
             Instr::Store(Int) => (&[Int, Int], None),
             Instr::Store(Float) => (&[Int, Float], None),
+            Instr::LoadNarrow(narrow, _) => (&[Int], Some(narrow.ty())),
+            Instr::StoreNarrow(narrow, _) => {
+                (if narrow.ty() == Int { &[Int, Int] } else { &[Int, Float] }, None)
+            }
             Instr::Binary(op) => (twice(op.operand_type()), Some(op.result_type())),
             Instr::Unary(op) => (&twice(op.operand_type())[..1], Some(op.result_type())),
             Instr::Index => (&[Int, Int], Some(Int)),

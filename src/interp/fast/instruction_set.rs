@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering;
 
 use pila_runtime::layout::{FUEL, OPERAND_DEPTH};
 use pila_runtime::limits::MAX_OPERANDS;
-use pila_runtime::{Address, Array, Type};
+use pila_runtime::{Address, Array, Bytes, Narrow, Type};
 
 use super::bytecode::{Callee, CounterId, Instruction, Leap, Pc, Slot, Slow};
 use super::execute::cpu::Cpu;
@@ -76,6 +76,8 @@ bytecodes! { cpu, memory, W;
         UnaryOp::Sqrt => cpu.set(to, cpu.float(a).sqrt()),
         UnaryOp::ToFloat => cpu.set(to, f64::from(cpu.int(a))),
         UnaryOp::ToInt => cpu.set(to, cpu.float(a) as i32),
+        UnaryOp::Wrap16 => cpu.set(to, i32::from(cpu.int(a) as i16)),
+        UnaryOp::RoundToSingle => cpu.set(to, f64::from(cpu.float(a) as f32)),
     },
 
     either Bound { a: Slot, length: i32 } => _ = bounded(cpu.int(a), length)?,
@@ -105,6 +107,24 @@ bytecodes! { cpu, memory, W;
         => memory.set(cpu.address::<W, 1>(Type::Float, offset, [a])?, cpu.float(from)),
     alone  StoreFloat2 { from: Slot, a: Slot, b: Slot, offset: i32 }
         => memory.set(cpu.address::<W, 2>(Type::Float, offset, [a, b])?, cpu.float(from)),
+    alone  LoadNarrow { narrow: Narrow, to: Slot, a: Slot, offset: i32, array: Bytes } => {
+        let place = memory.byte(array, narrow, cpu.int(a).wrapping_add(offset))?;
+        match narrow {
+            Narrow::Byte => cpu.set(to, i32::from(place.get::<u8>(0))),
+            Narrow::Short => cpu.set(to, i32::from(place.get::<i16>(0))),
+            Narrow::Word => cpu.set(to, place.get::<i32>(0)),
+            Narrow::Single => cpu.set(to, f64::from(place.get::<f32>(0))),
+        }
+    },
+    alone  StoreNarrow { narrow: Narrow, from: Slot, a: Slot, offset: i32, array: Bytes } => {
+        let place = memory.byte(array, narrow, cpu.int(a).wrapping_add(offset))?;
+        match narrow {
+            Narrow::Byte => place.set(0, cpu.int(from) as u8),
+            Narrow::Short => place.set(0, cpu.int(from) as i16),
+            Narrow::Word => place.set(0, cpu.int(from)),
+            Narrow::Single => place.set(0, Narrow::single_bits(cpu.float(from))),
+        }
+    },
     alone  Frame { to: Slot, cells: u32 } => cpu.set(to, cpu.context.position.link.frame(cells)),
     alone  Field { to: Slot, object: Slot, member: MemberId } => {
         let (object, members) = (cpu.int(object), &cpu.context.world.code.classes.members);

@@ -50,6 +50,10 @@ impl<'a, T: Tiers<'a>> Interpreter<'a, T> {
                 return Err(Stop::at(check, Fault::Index { index: int(a), length }));
             }
             Kind::Bound { a, length } => Err(Fault::Index { index: int(a), length }),
+            Kind::LoadNarrow { narrow, a, offset, array, .. }
+            | Kind::StoreNarrow { narrow, a, offset, array, .. } => {
+                array.check(narrow, int(a).wrapping_add(offset)).map(|_| position)
+            }
             Kind::Field { object, member, .. } => self.world.field(int(object), member).map(|_| position),
             Kind::Length { array, .. } => self.world.memory.array(int(array)).map(|_| position),
             Kind::Index { array, index, .. } => self

@@ -12,6 +12,7 @@ pub fn makes_float(code: &Code, instr: Instr) -> bool {
     let made = match instr {
         Instr::PushFloat(_) => Some(Type::Float),
         Instr::Load(ty) => Some(ty),
+        Instr::LoadNarrow(narrow, _) => Some(narrow.ty()),
         Instr::Binary(op) => Some(op.result_type()),
         Instr::Unary(op) => Some(op.result_type()),
         Instr::Service(service) => service.result(code),
@@ -47,6 +48,17 @@ impl Builder<'_, '_> {
             Instr::Store(ty) => {
                 let (value, address) = (self.pop_operand(ty), self.pop(Type::Int));
                 self.store(address, value);
+            }
+            Instr::LoadNarrow(narrow, array) => {
+                let offset = self.pop(Type::Int);
+                let load = Op::LoadNarrow(narrow, variables[array].bytes(), self.offset(offset));
+                let value = self.compute(narrow.ty(), load);
+                self.push(value);
+            }
+            Instr::StoreNarrow(narrow, array) => {
+                let (value, offset) = (self.pop_operand(narrow.ty()), self.pop(Type::Int));
+                let offset = self.offset(offset);
+                self.effect(Op::StoreNarrow(narrow, variables[array].bytes(), offset, value));
             }
             Instr::Binary(op) => {
                 let (left, right) = (self.pop(op.operand_type()), self.pop(op.operand_type()));
@@ -138,6 +150,14 @@ impl Builder<'_, '_> {
             }
         }
         instr.falls_through()
+    }
+
+    /// `entry` as one variable plus a constant.
+    fn offset(&mut self, entry: Entry) -> Sum {
+        match self.sum(entry) {
+            pair @ Sum { terms: [_, Some(_)], .. } => self.operand(Entry::Int(pair)).into(),
+            simple => simple,
+        }
     }
 
     /// Pops a value that is to be pushed twice, so that a sum is not computed twice.

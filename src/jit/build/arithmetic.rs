@@ -6,7 +6,7 @@ use crate::ir::Operand;
 use crate::ir::profile::Speculation;
 use crate::jit::Pass;
 use crate::jit::exit::Reason;
-use crate::jit::ssa::{Arith, Op, Test, Unary, Value};
+use crate::jit::ssa::{Arith, Test, Ty, Unary, Value};
 
 impl Builder<'_> {
     pub fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand) -> Value {
@@ -53,8 +53,13 @@ impl Builder<'_> {
             UnaryOp::Sqrt => Unary::Sqrt,
             UnaryOp::ToFloat => Unary::ToFloat,
             UnaryOp::ToInt => Unary::ToInt,
+            UnaryOp::Wrap16 => Unary::Wrap16,
+            UnaryOp::RoundToSingle => {
+                let single = self.cursor().unary(Unary::ToSingle, value, Ty::Single);
+                return self.cursor().unary(Unary::FromSingle, single, Ty::Float);
+            }
         };
-        self.cursor().add(Op::Unary(unary), &[value], op.result_type().into())
+        self.cursor().unary(unary, value, op.result_type().into())
     }
 
     pub fn require(&mut self, value: Value, comparison: Comparison, k: i32, reason: Reason) -> Value {

@@ -52,6 +52,7 @@ impl Builder<'_> {
                 let access = self.access(address, ty);
                 Some(self.load(access, ty))
             }
+            ir::Op::LoadNarrow(narrow, array, offset) => Some(self.load_narrow(narrow, array, offset)),
             ir::Op::Frame => {
                 let (frame, link) = (Op::Frame(self.routine(self.frame).frame_cells), self.link());
                 Some(self.cursor().push(frame, &[link], Ty::Int))
@@ -86,6 +87,9 @@ impl Builder<'_> {
                 let value = self.operand(value);
                 let access = self.access(address, self.graph[value].ty);
                 return self.store(access, value);
+            }
+            ir::Op::StoreNarrow(narrow, array, offset, value) => {
+                return self.store_narrow(narrow, array, offset, value);
             }
             ir::Op::Fill(sum, count, value) => {
                 if count > MAX_UNPOLLED_FILL {

@@ -5,6 +5,7 @@ mod arrays;
 mod calls;
 mod fuel;
 mod insts;
+mod narrow;
 mod objects;
 mod promote;
 mod variables;

@@ -16,6 +16,7 @@ pub fn clif_type(ty: Ty) -> clif::Type {
     match ty {
         Ty::Int => types::I32,
         Ty::Float => types::F64,
+        Ty::Single => types::F32,
         Ty::Ints => types::I32X4,
         Ty::Floats => types::F64X2,
         Ty::Word | Ty::Nothing => WORD,

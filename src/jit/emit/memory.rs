@@ -34,6 +34,7 @@ impl Emitter<'_> {
                     Op::Load(_) | Op::Store(_) | Op::Allocate(..) | Op::NewArray(..) | Op::NoteTailCall(_),
                     _,
                 ) => 0,
+                (Op::LoadNarrow(..) | Op::StoreNarrow(..), _) => 0,
                 _ => continue,
             };
             if !self.bases.contains_key(&start) {

@@ -7,6 +7,7 @@ mod cold;
 mod exits;
 mod function;
 mod memory;
+mod narrow;
 mod schedule;
 mod values;
 
@@ -262,6 +263,8 @@ impl Emitter<'_> {
                 return Ok(());
             }
             Op::Store(_) => self.store(node.args[0], node.args[1]),
+            Op::LoadNarrow(narrow, area) => Some(self.load_narrow(narrow, area, node.args[0])),
+            Op::StoreNarrow(narrow, area) => self.store_narrow(narrow, area, node.args[0], node.args[1]),
             Op::Fill(_, count) => self.fill(node.args[0], node.args[1], count),
             Op::Guard { exit, .. } => self.guard(&node.args, exit),
             Op::Call { target, arity, unwind } => {

@@ -136,6 +136,9 @@ impl Emitter<'_> {
                 self.builder.ins().iadd_imm_s(end, i64::from(FRAMES) - i64::from(cells))
             }
             Op::Arith(arith) => self.arith(arith, node),
+            Op::Unary(Unary::ToSingle) if let Some(x) = self.graph.as_constant(node.args[0]) => {
+                self.builder.ins().f32const(x.float() as f32)
+            }
             Op::Unary(unary) => self.unary(unary, node),
             Op::Pack => {
                 let lanes: Vec<_> = node.args.iter().map(|&lane| self.value(lane)).collect();
@@ -162,7 +165,9 @@ impl Emitter<'_> {
                 let chosen = self.builder.ins().select(test, yes, no);
                 self.same_bits(types::F64, chosen)
             }
-            Ty::Int | Ty::Word | Ty::Nothing => self.builder.ins().select(test, choices[0], choices[1]),
+            Ty::Int | Ty::Single | Ty::Word | Ty::Nothing => {
+                self.builder.ins().select(test, choices[0], choices[1])
+            }
         }
     }
 
@@ -172,7 +177,7 @@ impl Emitter<'_> {
 
     fn arith(&mut self, arith: Arith, node: &Node) -> clif::Value {
         let (a, b) = (self.value(node.args[0]), self.value(node.args[1]));
-        let is_float = matches!(node.ty, Ty::Float | Ty::Floats);
+        let is_float = matches!(node.ty, Ty::Float | Ty::Single | Ty::Floats);
         match (arith, self.graph.as_int(node.args[1]).filter(|&k| k != 0)) {
             (Arith::Mul, Some(k)) => return self.multiply_by(a, k),
             (Arith::Div | Arith::NaturalDiv, Some(k)) => {
@@ -224,6 +229,12 @@ impl Emitter<'_> {
             Unary::Sqrt => ins.sqrt(a),
             Unary::ToFloat => ins.fcvt_from_sint(ty, a),
             Unary::ToInt => ins.fcvt_to_sint_sat(ty, a),
+            Unary::Wrap16 => {
+                let low = ins.ireduce(types::I16, a);
+                self.builder.ins().sextend(ty, low)
+            }
+            Unary::ToSingle => ins.fdemote(ty, a),
+            Unary::FromSingle => ins.fpromote(ty, a),
             Unary::Splat => ins.splat(ty, a),
             Unary::Lane(lane) => ins.extractlane(a, lane),
             Unary::AnyLane | Unary::AllLanes => {

@@ -2,9 +2,10 @@
 //! answer needs no code, a division of natural numbers needs no signs, and a difference that cannot
 //! wrap need not be computed to be compared with 0.
 
+use super::analysis::interval::Interval;
 use super::analysis::ranges::{self, Ranges};
 use crate::jit::Job;
-use crate::jit::ssa::{Arith, Cfg, End, Graph, Node, Op, Test, Ty, Value};
+use crate::jit::ssa::{Arith, Cfg, End, Graph, Node, Op, Test, Ty, Unary, Value};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let (mut improvements, mut answers) = (Vec::new(), Vec::new());
@@ -34,6 +35,9 @@ fn improve(graph: &mut Graph, ranges: &Ranges, value: Value) -> Option<Node> {
             if node.ty == Ty::Int && [a, b].iter().all(|&n| ranges.of(graph, n).is_natural()) =>
         {
             Op::Arith(if arith == Arith::Div { Arith::NaturalDiv } else { Arith::NaturalRem })
+        }
+        (Op::Unary(Unary::Wrap16), &[a]) if Interval::SHORT.contains(ranges.of(graph, a)) => {
+            return Some(Node { op: Op::Arith(Arith::Add), args: [a, graph.int(0)][..].into(), ..node });
         }
         (Op::Test(Test::Int(_)), &[difference, zero]) if graph.as_int(zero) == Some(0) => {
             let (a, b) = match graph.split_offset(difference) {

@@ -91,6 +91,8 @@ passes! {
     SeparateFrames = "separate-frames",
     /// Keeps in a register a cell that a loop loads and stores at one address.
     PromoteCells = "promote-cells",
+    /// Keeps a float that is always rounded to a single as one, from each iteration to the next.
+    CarrySingles = "carry-singles",
 }
 
 impl Pass {
@@ -184,7 +186,7 @@ impl Step {
             | CopySubroutines => step == Step::Build,
             ForwardLoads | Remainders | SelectBranches | HoistInvariants | DropChecks | PredicateChecks
             | Vectorize | CarryStores | Unroll | AddressModes | WidenChecks | JumpTables | UnrollAndJam
-            | Reprofile | Reassociate | SeparateFrames | PromoteCells => step == self,
+            | Reprofile | Reassociate | SeparateFrames | PromoteCells | CarrySingles => step == self,
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod address_modes;
 mod analysis;
+mod carry_singles;
 mod carry_stores;
 mod check_addresses;
 mod dead_code;
@@ -39,6 +40,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     let mut pipeline = Pipeline { job, graph, listings };
     pipeline.always(Step::Build, |_, _| {})?;
     pipeline.always(Step::Simplify, simplify::run)?;
+    pipeline.run(Pass::CarrySingles, carry_singles::run)?;
     pipeline.run(Pass::SeparateFrames, separate_frames::run)?;
     pipeline.run(Pass::WidenChecks, widen_checks::run)?;
     pipeline.tidied(Step::CheckAddresses, check_addresses::run)?;

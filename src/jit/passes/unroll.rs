@@ -53,7 +53,7 @@ fn size_of_line(graph: &Graph, natural_loop: &Loop) -> Option<usize> {
                 _ if is_poll(graph, value) => 0,
                 Op::Guard { proven: true, .. } | Op::Test(_) => 0,
                 Op::Arith(_) if graph.split_offset(value).0 != value => 0,
-                Op::Guard { .. } | Op::Load(_) | Op::Store(_) => 1,
+                Op::Guard { .. } | Op::Load(_) | Op::Store(_) | Op::LoadNarrow(..) | Op::StoreNarrow(..) => 1,
                 _ if graph.is_safe_anywhere(value) => 1,
                 _ => return None,
             };

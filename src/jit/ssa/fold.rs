@@ -92,6 +92,9 @@ impl Cursor<'_> {
                 let reciprocal = self.graph.constant(pila_runtime::Value::Float(divisor.recip()));
                 Some(self.arith(Arith::Mul, a, reciprocal))
             }
+            (Op::Unary(Unary::Wrap16), &[a], _) => self.simplify_wrap(a),
+            (Op::Unary(Unary::ToSingle), &[a], _) => self.simplify_rounding(a),
+            (Op::Test(test @ Test::Float(..)), &[a, b], Ty::Int) => self.simplify_float_test(test, a, b),
             (Op::Test(test), &[a, b], Ty::Int) => self.simplify_test(test, a, b),
             (Op::Test(Test::InHeap), &[a], _) => {
                 matches!(self.graph[a].op, Op::Allocate(..) | Op::NewArray(..)).then(|| self.graph.int(1))
@@ -130,6 +133,10 @@ impl Cursor<'_> {
                 self.graph.int(0)
             }
             (BitAnd, _, Some(1)) if self.is_boolean(a) => a,
+            (BitAnd, _, Some(0..=0xFFFF)) => {
+                let low = self.unwrapped(a)?;
+                self.arith(BitAnd, low, b)
+            }
             (BitOr, None, None) => {
                 let (value, first, count) = self.graph.as_range_test(a, b)?;
                 let is_inside = self.within(value, first, count);
@@ -147,6 +154,11 @@ impl Cursor<'_> {
             (Div, _, Some(-1)) => self.subtract_from(0, a),
             (Sub, _, Some(k)) => self.offset(a, k.wrapping_neg()),
             (Sub, None, None) if a_rest == b_rest => self.graph.int(a_offset.wrapping_sub(b_offset)),
+            (Sub, None, None) => {
+                let (x, y) = self.graph.as_arith(a_rest, Add)?;
+                let (_, other) = [(x, y), (y, x)].into_iter().find(|&(term, _)| term == b_rest)?;
+                self.offset(other, a_offset.wrapping_sub(b_offset))
+            }
             (Add, _, Some(k)) if a_offset != 0 => self.offset(a_rest, a_offset.wrapping_add(k)),
             (Add, None, None) if a_offset != 0 || b_offset != 0 => {
                 let sum = self.arith(Add, a_rest, b_rest);

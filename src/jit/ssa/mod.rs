@@ -10,6 +10,7 @@
 
 mod cfg;
 mod fold;
+mod fold_narrow;
 mod op;
 mod print;
 mod side_effects;

@@ -1,7 +1,7 @@
 //! The operations of the SSA form. Each comment lists the arguments.
 
 use pila_runtime::layout::{FRAMES, HEAP};
-use pila_runtime::{Address, Link, Pool, Type};
+use pila_runtime::{Address, Link, Narrow, Pool, Type};
 
 use crate::code::{ClassId, Comparison, InstrId};
 use crate::ir::{BlockId, RoutineId};
@@ -13,6 +13,8 @@ use crate::jit::tables::Table;
 pub enum Ty {
     Int,
     Float,
+    /// A float of 32 bits. No variable has this type.
+    Single,
     /// Four integers.
     Ints,
     /// Two floats.
@@ -26,7 +28,7 @@ impl Ty {
     pub const fn cells(self) -> i32 {
         match self {
             Ty::Nothing => 0,
-            Ty::Int => 1,
+            Ty::Int | Ty::Single => 1,
             Ty::Float | Ty::Word => 2,
             Ty::Ints | Ty::Floats => 4,
         }
@@ -37,7 +39,7 @@ impl Ty {
         match self {
             Ty::Int => Some(Ty::Ints),
             Ty::Float => Some(Ty::Floats),
-            Ty::Ints | Ty::Floats | Ty::Word | Ty::Nothing => None,
+            Ty::Single | Ty::Ints | Ty::Floats | Ty::Word | Ty::Nothing => None,
         }
     }
 }
@@ -48,6 +50,12 @@ impl From<Type> for Ty {
             Type::Int => Ty::Int,
             Type::Float => Ty::Float,
         }
+    }
+}
+
+impl From<Narrow> for Ty {
+    fn from(narrow: Narrow) -> Ty {
+        if narrow == Narrow::Single { Ty::Single } else { Ty::Int }
     }
 }
 
@@ -111,6 +119,9 @@ pub enum Unary {
     Sqrt,
     ToFloat,
     ToInt,
+    Wrap16,
+    ToSingle,
+    FromSingle,
     /// The same bits as the other scalar type.
     Reinterpret,
     /// A vector with the argument in every lane.
@@ -199,6 +210,9 @@ pub enum Op {
     Load(Area),
     /// `address, value`, then any guards.
     Store(Area),
+    /// The same with an offset in bytes from the start of the area. A float is a [`Ty::Single`].
+    LoadNarrow(Narrow, Area),
+    StoreNarrow(Narrow, Area),
     /// `address, value`: this many copies.
     Fill(Area, u32),
     /// `column`: the same integer in 64 bits.

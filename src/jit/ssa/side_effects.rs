@@ -55,8 +55,10 @@ impl Op {
             Op::Deeper(_) | Op::Frame(_) | Op::Widen { .. } | Op::Row(_) | Op::Pointer(_) => {
                 (Arguments, Writes::Nothing, None)
             }
-            Op::Load(area) => (Reads::Cells(area), Writes::Nothing, None),
-            Op::Store(area) | Op::Fill(area, _) => (Arguments, Writes::Cells(area), None),
+            Op::Load(area) | Op::LoadNarrow(_, area) => (Reads::Cells(area), Writes::Nothing, None),
+            Op::Store(area) | Op::StoreNarrow(_, area) | Op::Fill(area, _) => {
+                (Arguments, Writes::Cells(area), None)
+            }
             Op::Initialize(_) => (Arguments, Writes::Cells(Area::HEAP), None),
             Op::Guard { exit, .. } | Op::CheckAddress(exit, _) => (Arguments, Writes::Nothing, Some(exit)),
             Op::NoteTailCall(_) => (Arguments, Writes::Bookkeeping, None),

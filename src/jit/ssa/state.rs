@@ -93,7 +93,9 @@ impl Graph {
                 Ty::Int => Saved::Transfer(slot, Type::Int),
                 Ty::Float => Saved::Transfer(slot, Type::Float),
                 Ty::Word => Saved::Link(slot),
-                ty @ (Ty::Ints | Ty::Floats | Ty::Nothing) => unreachable!("no register holds {ty:?}"),
+                ty @ (Ty::Single | Ty::Ints | Ty::Floats | Ty::Nothing) => {
+                    unreachable!("no register holds {ty:?}")
+                }
             },
         })
     }

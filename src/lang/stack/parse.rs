@@ -145,7 +145,11 @@ impl<'a, 'e> Parser<'a, 'e> {
                 let name = self.name(head, is_name);
                 Statement::Declare(Shape::Array(ty, self.length(head, 1).unwrap_or(1) as u32), name?)
             }
-            Mnemonic::Echo | Mnemonic::Text | Mnemonic::Read(_) | Mnemonic::Fault => {
+            Mnemonic::Echo
+            | Mnemonic::Text
+            | Mnemonic::Read(_)
+            | Mnemonic::ReadByLine(_)
+            | Mnemonic::Fault => {
                 let word = self.argument(head, "a word or a quoted text", Wanted::Text)?;
                 let text = match word.kind {
                     WordKind::Text(text) => text.into(),

@@ -82,6 +82,7 @@ impl Resolver<'_, '_> {
                 match mnemonic {
                     Mnemonic::Echo => Instr::Service(Service::Echo(text)),
                     Mnemonic::Read(format) => Instr::Service(Service::Read(format, text)),
+                    Mnemonic::ReadByLine(format) => Instr::Service(Service::ReadByLine(format, text)),
                     Mnemonic::Fault => Instr::Fault(text),
                     _ => Instr::Service(Service::Text(text)),
                 }
@@ -89,6 +90,8 @@ impl Resolver<'_, '_> {
             Statement::Named(mnemonic, name) => match mnemonic {
                 Mnemonic::Param(_) => Instr::Param(self.variable(name)?),
                 Mnemonic::Zero => Instr::Zero(self.variable(name)?),
+                Mnemonic::LoadNarrow(narrow) => Instr::LoadNarrow(narrow, self.global_array(name)?),
+                Mnemonic::StoreNarrow(narrow) => Instr::StoreNarrow(narrow, self.global_array(name)?),
                 Mnemonic::PushAddress => Instr::PushAddress(self.place(name)?),
                 Mnemonic::Input => Instr::Input(self.place(name)?),
                 Mnemonic::Output => Instr::Output(self.place(name)?),
@@ -248,6 +251,18 @@ impl Resolver<'_, '_> {
                 .suggest(meant);
         }
         found.map(|&(variable, _)| variable)
+    }
+
+    fn global_array(&mut self, name: Name) -> Option<VarId> {
+        let id = self.variable(name)?;
+        let variable = &self.names.builder.declared().variables[id];
+        if variable.is_global() && !variable.shape.is_scalar() {
+            return Some(id);
+        }
+        self.errors
+            .error(format!("`{}` is not a global array", name.text), name.span)
+            .related(variable.span, "declared here");
+        None
     }
 
     fn label(&mut self, name: Name) -> Option<LabelId> {

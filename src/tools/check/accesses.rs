@@ -50,7 +50,9 @@ impl Accesses {
                 self.parameters.insert(variable);
                 self.set_by_name.insert(variable);
             }
-            Instr::Input(Place::Variable(variable)) => _ = self.set_by_name.insert(variable),
+            Instr::Input(Place::Variable(variable)) | Instr::StoreNarrow(_, variable) => {
+                _ = self.set_by_name.insert(variable)
+            }
             // In the other languages it is the compiler that starts every variable at zero.
             Instr::Zero(variable) if program.language() == crate::Language::Stack => {
                 self.set_by_name.insert(variable);

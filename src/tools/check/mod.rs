@@ -6,6 +6,7 @@
 mod accesses;
 mod depths;
 mod findings;
+mod mapl;
 mod stores;
 mod subroutines;
 mod types;
@@ -38,6 +39,10 @@ pub fn check_syntax(compiler: &Compiler, name: &str, bytes: &[u8]) -> Findings {
 
 pub fn warnings(program: &Program) -> Findings {
     let mut warnings = Diagnostics::default();
+    if program.language() == Language::Mapl {
+        mapl::warn(&lang::mapl::assemble(program.source.text(), &mut Diagnostics::default()), &mut warnings);
+        return Findings::of_warnings(program, warnings);
+    }
     warn_if_idle(program, &mut warnings);
     let accesses = Accesses::of(program, &mut warnings);
     let slips = stores::warn(program, &accesses, &mut warnings);

@@ -6,6 +6,8 @@ use crate::source::nearest;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Motion {
     Instruction,
+    /// To the next instruction of this call or a caller.
+    NextInstruction,
     /// To the next line, in a callee too.
     Step,
     /// To the next line of this call or a caller.
@@ -40,6 +42,7 @@ pub enum Verb {
 /// Each command's names, its argument and what it does.
 const COMMANDS: &[(Verb, &[&str], &str, &str)] = &[
     (Verb::Go(Motion::Instruction), &["stepi", "si"], "[N]", "run one instruction, or N"),
+    (Verb::Go(Motion::NextInstruction), &["nexti", "ni"], "[N]", "the same, over calls"),
     (Verb::Go(Motion::Step), &["step", "s"], "[N]", "run to the next line, into calls"),
     (Verb::Go(Motion::Next), &["next", "n"], "[N]", "run to the next line, over calls"),
     (Verb::Go(Motion::Finish), &["finish", "fin"], "", "run until the selected call returns"),

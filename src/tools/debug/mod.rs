@@ -3,6 +3,7 @@
 mod breakpoints;
 mod cells;
 mod command;
+mod described;
 mod expression;
 mod motion;
 mod positions;
@@ -24,7 +25,7 @@ use self::rewind::Purpose;
 use self::session::Session;
 use super::tape::Tape;
 use crate::interp::Stop;
-use crate::{Config, Machine, Program, RunError};
+use crate::{CompileError, Config, Machine, Program, RunError};
 
 /// Whoever gives the commands.
 pub trait User {
@@ -84,6 +85,11 @@ impl Write for Muffled<'_> {
     fn flush(&mut self) -> io::Result<()> {
         self.output.flush()
     }
+}
+
+/// The form of `program` that [`debug`] takes.
+pub fn subject(program: &Program) -> Result<Program, CompileError> {
+    program.stepwise()
 }
 
 /// Obeys `user` until the commands end. The error is for a machine or a stream that fails.

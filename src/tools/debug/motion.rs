@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::command::Motion;
 use super::session::Session;
+use super::watch::Target;
 use crate::code::InstrId;
 use crate::interp::Stop;
 
@@ -20,7 +21,7 @@ pub enum Pause {
 
 impl Session<'_, '_, '_> {
     pub fn depth(&self) -> usize {
-        self.evaluator.callers.len()
+        self.mapl.as_ref().map_or(self.evaluator.callers.len(), |mapl| mapl.calls.len())
     }
 
     /// Runs what a compiler put before the user's first statement, so that variables have their first values.
@@ -62,6 +63,7 @@ impl Session<'_, '_, '_> {
                 || depth_now != depth || has_looped || has_entered || self.differ_in_line(start, at);
             let has_arrived = match motion {
                 Motion::Instruction => true,
+                Motion::NextInstruction => depth_now <= depth,
                 Motion::Step => is_new_line() && !self.positions.is_glue(at),
                 Motion::Next => depth_now <= depth && is_new_line() && !self.positions.is_glue(at),
                 Motion::Finish => depth_now < depth,
@@ -75,7 +77,7 @@ impl Session<'_, '_, '_> {
     }
 
     fn differ_in_line(&self, a: InstrId, b: InstrId) -> bool {
-        self.positions.line(a) != self.positions.line(b)
+        self.positions.stepped_line(a) != self.positions.stepped_line(b)
     }
 
     /// A condition that cannot be worked out stops the program too.
@@ -117,13 +119,30 @@ impl Session<'_, '_, '_> {
         None
     }
 
-    /// Runs one instruction of stack code, and notes what it does to a watched value.
+    fn step_unwatched(&mut self) -> Option<Stop> {
+        match &mut self.mapl {
+            Some(mapl) => mapl.step(self.evaluator),
+            None => self.evaluator.step(),
+        }
+    }
+
+    fn target(&self) -> Option<Target> {
+        let Some(mapl) = &self.mapl else {
+            let (address, shape) = self.evaluator.target()?;
+            return Some(Target { address, size: shape.cells(), is_scalar: shape.is_scalar() });
+        };
+        let at = self.program.mapl.as_ref()?.number_at(self.evaluator.current.at)?;
+        let (address, kind) = mapl.target(at, mapl.view(self.evaluator))?;
+        Some(Target { address, size: kind.size() as u32, is_scalar: true })
+    }
+
+    /// Runs one instruction of stack code or of MAPL, and notes what it does to a watched value.
     fn step_machine(&mut self) -> Option<Stop> {
         if self.breakpoints.watchpoints.is_empty() {
-            return self.evaluator.step();
+            return self.step_unwatched();
         }
         let mut snapshots = Vec::new();
-        if let Some(target) = self.evaluator.target() {
+        if let Some(target) = self.target() {
             for (&number, watchpoint) in &self.breakpoints.watchpoints {
                 if watchpoint.call.is_none_or(|call| self.calls_began.get(call.depth) == Some(&call.began)) {
                     snapshots
@@ -131,7 +150,7 @@ impl Session<'_, '_, '_> {
                 }
             }
         }
-        let stop = self.evaluator.step();
+        let stop = self.step_unwatched();
         let reader = self.scope(0).reader();
         let changes: Vec<_> = snapshots
             .into_iter()

@@ -31,13 +31,23 @@ impl<'a> Positions<'a> {
         self.lines[at]
     }
 
+    /// The line that `step` and `next` go by: that of the file which the text was compiled from, if it says.
+    pub fn stepped_line(&self, at: InstrId) -> (Option<i32>, Option<u32>) {
+        let origin = self.origin(at).map(|(_, line)| line);
+        (origin, origin.is_none().then(|| self.line(at)))
+    }
+
+    fn origin(&self, at: InstrId) -> Option<(&str, i32)> {
+        self.program.source.origin(self.program.code.spans[at])
+    }
+
     /// Whether a compiler put the instruction between the user's statements. Steps by line pass these.
     pub fn is_glue(&self, at: InstrId) -> bool {
         match (self.program.language(), self.program.code.instrs[at]) {
             _ if self.calls_main(at) => true,
             (Language::Stack, _) => false,
             (Language::Cuned, Instr::Halt) => true,
-            (Language::Dragon, _) => !self.instructions.is_written(at),
+            (Language::Dragon | Language::Mapl, _) => !self.instructions.is_written(at),
             (_, Instr::Declare(_) | Instr::Zero(_) | Instr::Param(_)) => true,
             (Language::ThreeAddress, _) => false,
             (_, instr) => matches!(instr, Instr::Label(_) | Instr::Goto(_)),
@@ -64,9 +74,17 @@ impl<'a> Positions<'a> {
     /// The instructions that `place` means: a line, or else every label and procedure of that name.
     pub fn find(&self, place: &str) -> Result<Vec<InstrId>, String> {
         let code = &self.program.code;
+        if let Some(found) = self.origin_starts(place) {
+            return found;
+        }
         // `FILE:LINE` too, as messages and gdb spell it.
         if let Ok(line) = place.rsplit(':').next().unwrap_or(place).parse() {
             return self.line_starts(line);
+        }
+        if let Some(mapl) = &self.program.mapl {
+            let marks = || mapl.assembly.marks.values();
+            let found = marks().find(|mark| mark.name == place).map(|mark| vec![mapl.starts[mark.at]]);
+            return found.ok_or_else(|| unknown("label", place, marks().map(|mark| &*mark.name)));
         }
         let labels = code
             .labels
@@ -85,6 +103,26 @@ impl<'a> Positions<'a> {
             ));
         }
         Ok(found)
+    }
+
+    /// For `FILE:LINE` of the file that the text was compiled from: each place where that line's code begins.
+    fn origin_starts(&self, place: &str) -> Option<Result<Vec<InstrId>, String>> {
+        let (name, wanted) = place.rsplit_once(':')?;
+        let wanted: i32 = wanted.parse().ok()?;
+        let written = self.program.code.instrs.keys().filter(|&at| !self.is_glue(at));
+        let lines: Vec<_> = written.filter_map(|at| Some((at, self.origin(at)?))).collect();
+        let &(_, (file, _)) = lines.first()?;
+        if name != file && Some(name) != file.rsplit(['/', '\\']).next() {
+            return None;
+        }
+        let line = lines.iter().map(|&(_, (_, line))| line).filter(|&line| line >= wanted).min();
+        let runs = lines.chunk_by(|(_, a), (_, b)| a == b).map(|run| run[0]);
+        let starts: Vec<_> = runs.filter(|&(_, (_, own))| Some(own) == line).map(|(at, _)| at).collect();
+        Some(if starts.is_empty() {
+            Err(format!("there is no code at line {wanted} or after it"))
+        } else {
+            Ok(starts)
+        })
     }
 
     /// Where `proc` has taken its arguments.
@@ -108,11 +146,18 @@ impl<'a> Positions<'a> {
     /// `in gcd, at gcd.pila:4`
     pub fn describe(&self, at: InstrId) -> String {
         let Program { code, source, .. } = self.program;
-        format!("in {}, at {}:{}", code.proc_name(code.proc_at(at)), source.name(), self.line(at))
+        let (name, origin) = (self.program.routine_name(at), source.origin_suffix(code.spans[at]));
+        format!("in {name}, at {}:{}{origin}", source.name(), self.line(at))
     }
 
-    pub fn source_line(&self, line: u32, is_current: bool) -> String {
-        format!("{} {line:>4}  {}\n", pointer(is_current), source_line(&self.program.source, line))
+    pub fn current_line(&self, at: InstrId) -> String {
+        let (Program { code, source, .. }, line) = (self.program, self.line(at));
+        format!(
+            "{} {line:>4}  {}{}\n",
+            pointer(true),
+            source_line(source, line),
+            source.origin_suffix(code.spans[at])
+        )
     }
 
     /// The source around `middle`, with the line of `current` marked.

@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::sync::atomic::Ordering;
 
 use pila_runtime::Fault;
-use pila_runtime::layout::{FRAMES, HEAP};
 use pila_runtime::text::printable;
 
 use super::breakpoints::{Breakpoint, Breakpoints};
@@ -15,9 +14,9 @@ use super::rewind::Purpose;
 use super::variables::Scope;
 use super::watch::{Call, Watchpoint};
 use super::{Lasting, Progress, User, expression};
-use crate::code::ProcId;
 use crate::interp::Stop;
 use crate::interp::pure::{Activation, Evaluator};
+use crate::tools::mapl::Follower;
 use crate::tools::steps;
 use crate::{Program, RunError};
 
@@ -26,8 +25,10 @@ const VALUES_SHOWN: usize = 200;
 const CALLS_AT_EACH_END: usize = 15;
 
 pub struct Session<'s, 'w, 'a> {
-    program: &'s Program,
+    pub program: &'s Program,
     pub evaluator: &'s mut Evaluator<'w, 'a>,
+    /// MAPL's calls and operands are not the evaluator's.
+    pub mapl: Option<Follower<'s>>,
     pub user: &'s mut dyn User,
     pub positions: &'s Positions<'s>,
     pub breakpoints: &'s mut Breakpoints,
@@ -73,6 +74,7 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
         Session {
             program,
             evaluator,
+            mapl: Follower::of(program, false),
             user,
             positions,
             breakpoints,
@@ -165,9 +167,8 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
             Verb::Code => self.positions.disassemble(activation.at),
             Verb::Stack => self.stack_text(VALUES_SHOWN) + "\n",
             Verb::Print => scope.print(argument)?,
-            Verb::Locals if activation.proc == ProcId::TOP => "The top level has only globals\n".to_owned(),
-            Verb::Locals => scope.variables_of(activation.proc),
-            Verb::Globals => scope.variables_of(ProcId::TOP),
+            Verb::Locals => scope.locals(),
+            Verb::Globals => scope.globals(),
             Verb::Backtrace => self.backtrace(),
             Verb::Frame => self.select(Some(number(argument)?.unwrap_or(self.selected)))?,
             Verb::Up => self.select(self.selected.checked_add(number(argument)?.unwrap_or(1)))?,
@@ -184,8 +185,7 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
         let scope = self.scope(self.selected);
         let cells = scope.place(&scope.parse(what)?)?;
         let depth = self.depth() - self.selected;
-        let call =
-            (FRAMES..HEAP).contains(&cells.address).then(|| Call { depth, began: self.calls_began[depth] });
+        let call = scope.is_in_frame(cells).then(|| Call { depth, began: self.calls_began[depth] });
         Ok(Watchpoint { name: what.to_owned(), cells, call })
     }
 
@@ -227,7 +227,7 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
 
     /// The stack and the next instruction, after the motions that concern them.
     fn machine_view(&self, motion: Motion) -> String {
-        if !matches!(motion, Motion::Instruction | Motion::Finish) {
+        if !matches!(motion, Motion::Instruction | Motion::NextInstruction | Motion::Finish) {
             return String::new();
         }
         let next = self.positions.instructions.text(self.evaluator.current.at);
@@ -239,12 +239,20 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
     }
 
     fn stack_text(&self, most: usize) -> String {
-        self.positions.instructions.stack_before(self.evaluator.current.at, &self.evaluator.stack, most)
+        match &self.mapl {
+            Some(mapl) => mapl.stack_text(mapl.view(self.evaluator), most),
+            None => self.positions.instructions.stack_before(
+                self.evaluator.current.at,
+                &self.evaluator.stack,
+                most,
+            ),
+        }
     }
 
     /// What the call `number`, counted from the innermost, sees.
     pub fn scope(&self, number: usize) -> Scope<'_, 'w, 'a> {
-        Scope { program: self.program, evaluator: self.evaluator, activation: self.activation(number) }
+        let call = self.mapl.as_ref().and_then(|mapl| mapl.calls.iter().nth_back(number).copied());
+        Scope { program: self.program, evaluator: self.evaluator, activation: self.activation(number), call }
     }
 
     fn stopped(&mut self, stop: Stop) -> Result<String, Failure> {
@@ -267,7 +275,11 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
     }
 
     fn activation(&self, number: usize) -> Activation {
-        *self.evaluator.callers.get(self.depth() - number).unwrap_or(&self.evaluator.current)
+        let (mut current, outside) = (self.evaluator.current, self.depth() - number);
+        if let Some((mapl, stepwise)) = self.mapl.as_ref().zip(self.program.mapl.as_ref()) {
+            current.at = mapl.calls.get(outside).map_or(current.at, |call| stepwise.starts[call.at]);
+        }
+        *self.evaluator.callers.get(outside).unwrap_or(&current)
     }
 
     fn select(&mut self, number: Option<usize>) -> Result<String, String> {
@@ -283,7 +295,7 @@ impl<'s, 'w, 'a> Session<'s, 'w, 'a> {
     }
 
     fn current_line(&self) -> String {
-        self.positions.source_line(self.positions.line(self.activation(self.selected).at), true)
+        self.positions.current_line(self.activation(self.selected).at)
     }
 
     fn backtrace(&self) -> String {

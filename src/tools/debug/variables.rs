@@ -1,28 +1,54 @@
 //! Finds variables by name, and works out expressions of them.
 
 use pila_runtime::Value;
+use pila_runtime::layout::{FRAMES, HEAP};
 
 use super::cells::{Cells, Form, Reader};
 use super::command::unknown;
 use super::expression::{self, Expr, Operator};
 use crate::Program;
-use crate::code::{BinaryOp, Declared, FloatOp, IntOp, ProcId, Shape, UnaryOp, VarId};
+use crate::code::{BinaryOp, Declared, FloatOp, IntOp, ProcId, UnaryOp, VarId};
 use crate::interp::pure::{Activation, Evaluator};
+use crate::tools::mapl;
 
 /// The names that one call sees.
 pub struct Scope<'s, 'w, 'a> {
     pub program: &'s Program,
     pub evaluator: &'s Evaluator<'w, 'a>,
     pub activation: Activation,
+    /// For MAPL: the call, unless this is the start.
+    pub call: Option<mapl::Call>,
 }
 
 impl<'s> Scope<'s, '_, '_> {
     pub fn reader(&self) -> Reader<'s> {
-        Reader { code: &self.program.code, memory: &self.evaluator.world.memory }
+        let memory = &self.evaluator.world.memory;
+        Reader {
+            code: &self.program.code,
+            memory,
+            mapl: self.program.mapl.as_ref().map(|mapl| mapl.view(memory)),
+        }
+    }
+
+    pub fn locals(&self) -> String {
+        match &self.program.mapl {
+            _ if self.activation.proc == ProcId::TOP && self.call.is_none() => {
+                "The top level has only globals\n".to_owned()
+            }
+            Some(_) => self.list(self.described_locals(), "`#param` or `#local`"),
+            None => self.variables_of(self.activation.proc),
+        }
+    }
+
+    pub fn globals(&self) -> String {
+        match &self.program.mapl {
+            Some(_) => self.list(self.described_globals(), "`#global`"),
+            None => self.variables_of(ProcId::TOP),
+        }
     }
 
     /// Each variable of `proc` on a line, after the data addresses that a Dragon program names.
-    pub fn variables_of(&self, proc: ProcId) -> String {
+    fn variables_of(&self, proc: ProcId) -> String {
         let code = &self.program.code;
         let numbered = code.procs[proc].variables.iter().filter_map(|&id| {
             let variable = &code.variables[id];
@@ -48,6 +74,7 @@ impl<'s> Scope<'s, '_, '_> {
         }
         let text = match self.parse(what)? {
             expr @ (Expr::Constant(_) | Expr::Infix(..)) => self.value(&expr)?.to_string(),
+            Expr::Name(name) if let Some(register) = self.register(&name) => register.to_string(),
             place => self.reader().text(self.place(&place)?),
         };
         Ok(format!("{what} = {text}\n"))
@@ -65,11 +92,20 @@ impl<'s> Scope<'s, '_, '_> {
             Expr::Field(holder, name) => self.reader().field(self.place(holder)?, name),
             // A reference shows what it leads to, with a star or without.
             Expr::Cell(pointer) if self.is_reference(pointer) => self.place(pointer),
-            Expr::Cell(address) => self.reader().at(self.integer(address)?, Form::Machine(Shape::Int)),
+            Expr::Cell(address) => self.reader().at(self.integer(address)?, self.reader().integer()),
             Expr::Constant(_) | Expr::Infix(..) => {
                 Err("expected a variable, an element or a field".to_owned())
             }
         }
+    }
+
+    /// Whether `cells` last only as long as a call.
+    pub fn is_in_frame(&self, cells: Cells) -> bool {
+        let Some(view) = self.reader().mapl else { return (FRAMES..HEAP).contains(&cells.address) };
+        let holds = |&(_, local): &(&str, Cells)| {
+            (0..self.reader().size(local.form) as i32).contains(&(cells.address - local.address))
+        };
+        cells.address >= view.sp || self.described_locals().iter().any(holds)
     }
 
     pub fn holds(&self, condition: &Expr) -> Result<bool, String> {
@@ -83,6 +119,7 @@ impl<'s> Scope<'s, '_, '_> {
             Expr::Name(name) if let (Ok(holds), None) = (name.parse(), self.variable(name)) => {
                 Ok(truth(holds))
             }
+            Expr::Name(name) if let Some(register) = self.register(name) => Ok(Value::Int(register)),
             Expr::Infix(Operator::Int(IntOp::And), left, right) => {
                 Ok(truth(self.holds(left)? && self.holds(right)?))
             }
@@ -156,6 +193,9 @@ impl<'s> Scope<'s, '_, '_> {
     }
 
     fn root(&self, name: &str) -> Result<Cells, String> {
+        if self.program.mapl.is_some() {
+            return self.described(name);
+        }
         match self.variable(name) {
             Some(variable) => self.cells_of(variable),
             None => self

@@ -60,11 +60,9 @@ fn search(root: &Path, has_compiler: bool, programs: &mut Vec<PathBuf>) -> Found
 
 /// Of a source and the code that was made from it, a compiler takes the one, and the machine the other.
 fn preferred(mut namesakes: Vec<PathBuf>, has_compiler: bool) -> Vec<PathBuf> {
-    let is_in = |path: &Path, languages: &[Language]| {
-        languages.iter().any(|language| has_extension(path, &[language.extension()]))
-    };
+    let is_in = |path: &Path, languages: &[Language]| languages.iter().any(|language| language.names(path));
     let is_preferred = |path: &PathBuf| match has_compiler {
-        true => !is_in(path, &[Language::Stack, Language::Dragon, Language::ThreeAddress]),
+        true => !is_in(path, &[Language::Stack, Language::Dragon, Language::ThreeAddress, Language::Mapl]),
         false => is_in(path, Language::ALL),
     };
     if namesakes.iter().any(is_preferred) {

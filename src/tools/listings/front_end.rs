@@ -92,7 +92,7 @@ pub fn symbols(text: &Text) -> Result<String, CompileError> {
 fn cells(row: &Row, source: &Source) -> [String; 6] {
     let address = row.address.map(|address| match address {
         Address::Memory(cell) => cell.to_string(),
-        Address::Frame(offset) => format!("frame+{offset}"),
+        Address::Frame(offset) => format!("frame{offset:+}"),
         Address::Field(offset) => format!("+{offset}"),
     });
     let size = row.cells.map(|cells| cells.to_string());

@@ -54,6 +54,12 @@ fn words(program: &Program, names: &Spelling, step: Step) -> String {
         Instr::PushProc(proc) => format!("&{}", code.proc_name(proc)),
         Instr::Load(_) => "@".to_owned(),
         Instr::Store(_) => ":=".to_owned(),
+        Instr::LoadNarrow(narrow, array) => {
+            format!("{} {}", names.variable(array), spelling::narrow(narrow)[0])
+        }
+        Instr::StoreNarrow(narrow, array) => {
+            format!("{} {}", names.variable(array), spelling::narrow(narrow)[1])
+        }
         Instr::Binary(op) => format!("swap {}", op.symbol()),
         Instr::Unary(op) => spelling::unary(op).to_owned(),
         Instr::Dup => "dup".to_owned(),
@@ -93,7 +99,7 @@ fn ends_statement(program: &Program, step: Step) -> bool {
     match step {
         Step::Value(_) | Step::Target(_) | Step::Operator(_) | Step::LoadElement => false,
         Step::Other(PushAddress(_) | PushInt(_) | PushFloat(_) | PushProc(_)) => false,
-        Step::Other(Load(_) | Binary(_) | Unary(_) | Dup | Swap | Bound(_)) => false,
+        Step::Other(Load(_) | LoadNarrow(..) | Binary(_) | Unary(_) | Dup | Swap | Bound(_)) => false,
         Step::Other(Over | Rotate | NewArray(_) | Length | Index) => false,
         Step::Other(Service(service)) => service.result(&program.code).is_none(),
         Step::Other(Call(callee)) => {

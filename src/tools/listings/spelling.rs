@@ -1,7 +1,7 @@
 //! The words that the course listings share.
 
 use cranelift_entity::SecondaryMap;
-use pila_runtime::{Format, Type};
+use pila_runtime::{Format, Narrow, Type};
 
 use super::steps::Routine;
 use crate::code::print::{Printer, quoted};
@@ -17,8 +17,10 @@ pub struct Spelling<'a> {
 impl<'a> Spelling<'a> {
     pub fn new(program: &'a Program) -> Self {
         let (code, printer) = (&*program.code, Printer::new(&program.code));
-        let users_name_labels =
-            matches!(program.language(), Language::Stack | Language::Dragon | Language::ThreeAddress);
+        let users_name_labels = matches!(
+            program.language(),
+            Language::Stack | Language::Dragon | Language::ThreeAddress | Language::Mapl
+        );
         let placed = code.instrs.values().filter_map(|instr| match *instr {
             Instr::Label(label) => Some(label),
             _ => None,
@@ -59,10 +61,11 @@ impl<'a> Spelling<'a> {
             Service::Text(text) => ("put", Some(quoted(&self.code.texts[text]))),
             Service::Print(_) => ("write", None),
             Service::Write(Format::Char) => ("putchar", None),
-            Service::Write(_) => ("put", None),
+            Service::Write(_) | Service::WriteRounded => ("put", None),
             Service::Read(..) | Service::ReadVariable(_) | Service::ReadField(_) => ("input", None),
             Service::ShowVariable(_) | Service::ShowField(_) => ("output", None),
-            Service::ReadCharacter => ("getchar", None),
+            Service::ReadByLine(Format::Char, _) | Service::ReadCharacter => ("getchar", None),
+            Service::ReadByLine(..) => ("getline", None),
             Service::IsAtEnd => ("eof", None),
             Service::Random => ("random", None),
             Service::Host(host) => ("call", Some(self.code.hosts[host].name.clone())),
@@ -91,6 +94,8 @@ pub fn unary(op: UnaryOp) -> &'static str {
         UnaryOp::Sqrt => "sqrt",
         UnaryOp::ToFloat => "inttoreal",
         UnaryOp::ToInt => "trunc",
+        UnaryOp::Wrap16 => "wrap16",
+        UnaryOp::RoundToSingle => "single",
     }
 }
 
@@ -98,5 +103,15 @@ pub fn new_array(element: Type) -> &'static str {
     match element {
         Type::Int => "newarray",
         Type::Float => "fnewarray",
+    }
+}
+
+/// The words for a load and for a store.
+pub fn narrow(narrow: Narrow) -> [&'static str; 2] {
+    match narrow {
+        Narrow::Byte => ["load8", "store8"],
+        Narrow::Short => ["load16", "store16"],
+        Narrow::Word => ["load32", "store32"],
+        Narrow::Single => ["fload32", "fstore32"],
     }
 }

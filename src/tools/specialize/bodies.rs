@@ -103,6 +103,7 @@ pub fn variable_named(code: &Code, op: Op) -> Option<VarId> {
         Op::Instr(Instr::Declare(variable) | Instr::Param(variable) | Instr::Zero(variable)) => {
             Some(variable)
         }
+        Op::Instr(Instr::LoadNarrow(_, array) | Instr::StoreNarrow(_, array)) => Some(array),
         Op::Instr(Instr::Call(Callee::Method(path) | Callee::Super(path, _))) => Some(code.paths[path].root),
         Op::Instr(Instr::PushAddress(place) | Instr::Input(place) | Instr::Output(place)) => {
             Some(match place {

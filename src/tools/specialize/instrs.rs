@@ -51,6 +51,16 @@ impl Specializer<'_> {
             Instr::PushProc(proc) => self.push_known(Known::Proc(proc)),
             Instr::Load(ty) => self.load(ty),
             Instr::Store(ty) => self.store(ty),
+            Instr::LoadNarrow(_, array) => {
+                let offset = self.pop();
+                self.keep(instr, [offset], None);
+                self.expose_array(array, Access::Read);
+            }
+            Instr::StoreNarrow(_, array) => {
+                let operands = [self.pop(), self.pop()];
+                self.emit(instr, operands);
+                self.expose_array(array, Access::Change);
+            }
             Instr::Binary(op) => return Ok(self.binary(op)),
             Instr::Unary(op) => {
                 let operand = self.pop();

@@ -1,6 +1,6 @@
 //! Specialises loads, stores and declarations.
 
-use pila_runtime::{Address, Type, Value};
+use pila_runtime::{Address, Bytes, Type, Value};
 
 use super::flow::Specializer;
 use super::known::{Base, Known, Location, Reach, Space};
@@ -138,6 +138,12 @@ impl Specializer<'_> {
         let (reach, shape) =
             (Reach::Exactly(self.location_of(variable)), self.code.variables[variable].shape);
         self.state.expose(reach, shape.ty(), Access::Read, &mut self.out);
+    }
+
+    /// Prepares for the run to reach any cell of the global `array`.
+    pub fn expose_array(&mut self, array: VarId, access: Access) {
+        let Bytes { first, cells } = self.code.variables[array].bytes();
+        self.state.expose_cells(Space::Memory, first..first + cells as Address, access, &mut self.out);
     }
 
     /// Gives the globals that `--state` shows their values.

@@ -12,7 +12,7 @@ pub enum Content {
     /// Nothing, since its declaration.
     #[default]
     Unset,
-    /// It was set with the rest of its variable, and can be read as either type.
+    /// It was set with the rest of its variable or by bytes, and can be read as either type.
     Zero,
     Number,
     Address,

@@ -68,7 +68,7 @@ impl Strict<'_> {
         let mut fill = |content| self.shadow.fill(address, shape.cells(), Note { content, written_at: at });
         let tag = match self.program.code.instrs[at] {
             Instr::Declare(_) => return fill(Content::Unset),
-            Instr::Zero(_) => return fill(Content::Zero),
+            Instr::Zero(_) | Instr::StoreNarrow(..) => return fill(Content::Zero),
             Instr::Store(_) | Instr::Param(_) => self.tag(0),
             Instr::New(_) => {
                 let object = evaluator.world.memory.get(address);

@@ -6,6 +6,7 @@
 mod arrays;
 mod expressions;
 mod loops;
+mod narrow;
 mod nests;
 mod objects;
 mod procedures;

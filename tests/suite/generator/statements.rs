@@ -19,7 +19,7 @@ impl Generator {
     }
 
     fn statement(&mut self) -> String {
-        match self.random.u8(0..24) {
+        match self.random.u8(0..27) {
             0..4 => self.conditional(),
             4..7 => self.any_loop(),
             7 => self.stray_access(),
@@ -40,6 +40,7 @@ impl Generator {
             21 if self.one_in(2) => self.record_access(),
             22 if self.one_in(3) => self.chain(),
             23 if self.one_in(4) => self.deep_nest(),
+            24.. if self.is_extended() => self.narrow_statement(),
             _ => self.assignment(),
         }
     }

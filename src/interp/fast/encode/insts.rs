@@ -40,6 +40,12 @@ impl Encoder<'_> {
                         }
                     }
                 }
+                Op::LoadNarrow(narrow, array, sum @ Sum { offset, .. }) => {
+                    Kind::LoadNarrow { narrow, to, a: this.terms(sum).0, offset, array }
+                }
+                Op::StoreNarrow(narrow, array, sum @ Sum { offset, .. }, value) => {
+                    Kind::StoreNarrow { narrow, from: this.read(value), a: this.terms(sum).0, offset, array }
+                }
                 Op::Fill(address @ Sum { offset, .. }, count, value) => {
                     let (from, a) = (this.read(Operand::Const(value)), this.terms(address).0);
                     Kind::Slow { slow: Slow::Fill { ty: value.ty(), from, a, offset, count } }

@@ -6,7 +6,7 @@
 
 use cranelift_entity::EntityRef;
 use pila_runtime::layout::{FRAMES, HEAP};
-use pila_runtime::{Address, Array, Cell, Layout, Link, Room, Type};
+use pila_runtime::{Address, Array, Bytes, Cell, Layout, Link, Narrow, Room, Type};
 
 use crate::interp::World;
 use crate::interp::fast::Position;
@@ -35,6 +35,13 @@ impl Cells {
     #[inline(always)]
     pub fn from(self, start: Address) -> Cells {
         Cells(self.0.wrapping_offset(start as isize))
+    }
+
+    /// Where the `narrow` value at `offset` starts, if all of it is in `array`.
+    #[inline(always)]
+    pub fn byte(self, array: Bytes, narrow: Narrow, offset: i32) -> Option<Cells> {
+        ((offset as u32) < array.offsets(narrow))
+            .then(|| Cells(self.from(array.first).0.wrapping_byte_add(offset as usize)))
     }
 }
 

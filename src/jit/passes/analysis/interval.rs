@@ -24,6 +24,7 @@ impl Default for Interval {
 impl Interval {
     pub const FULL: Interval = Interval::new(MIN, MAX);
     pub const BOOLEAN: Interval = Interval::new(0, 1);
+    pub const SHORT: Interval = Interval::new(i16::MIN as i64, i16::MAX as i64);
 
     pub const fn new(low: i64, high: i64) -> Interval {
         Interval { low, high }

@@ -4,12 +4,13 @@
 //! passes. Loop parameters start from what enters the loop and are widened until walks agree.
 
 use cranelift_entity::SecondaryMap;
+use pila_runtime::Narrow;
 use pila_runtime::layout::{FRAMES, HEAP};
 
 use super::interval::Interval;
 use crate::code::Comparison;
 use crate::jit::Job;
-use crate::jit::ssa::{Arith, Cfg, Cursor, End, Graph, Op, Test, Ty, Value};
+use crate::jit::ssa::{Arith, Cfg, Cursor, End, Graph, Op, Test, Ty, Unary, Value};
 
 /// After this many walks, a parameter that still grows gets the full range.
 const PATIENT_WALKS: u32 = 8;
@@ -193,6 +194,9 @@ impl Ranges {
             _ if node.ty != Ty::Int => Interval::FULL,
             Op::Arith(arith) => arg(0).apply(arith, arg(1)),
             Op::Test(_) => Interval::BOOLEAN,
+            Op::Unary(Unary::Wrap16) if Interval::SHORT.contains(arg(0)) => arg(0),
+            Op::Unary(Unary::Wrap16) | Op::LoadNarrow(Narrow::Short, _) => Interval::SHORT,
+            Op::LoadNarrow(Narrow::Byte, _) => Interval::new(0, u8::MAX.into()),
             Op::Select => arg(1).join(arg(2)),
             Op::Frame(cells) => {
                 Interval::new(0, self.frame_cells.saturating_sub(cells).into()).shifted(FRAMES.into())

@@ -46,7 +46,7 @@ impl Diamond {
             cost += match graph[yes].ty {
                 Ty::Int => 1,
                 Ty::Float => FLOAT_SELECT_COST,
-                Ty::Ints | Ty::Floats | Ty::Word | Ty::Nothing => return None,
+                Ty::Single | Ty::Ints | Ty::Floats | Ty::Word | Ty::Nothing => return None,
             };
         }
         let are_twins = self.twin_stores(graph).is_some();
@@ -65,7 +65,7 @@ impl Diamond {
                     (if are_twins { 0 } else { 2 }) + if is_float { FLOAT_SELECT_COST } else { 0 }
                 }
                 Op::Load(_) => 1,
-                Op::Arith(Arith::Div) | Op::Unary(Unary::Sqrt) if graph[value].ty == Ty::Float => {
+                Op::Arith(Arith::Div) | Op::Unary(Unary::Sqrt) if graph[value].ty != Ty::Int => {
                     return None;
                 }
                 // Offsets and tests mostly vanish into the accesses and guards that use them.

@@ -140,6 +140,7 @@ impl Printer<'_> {
         match self.graph[value].ty {
             Ty::Int | Ty::Nothing => value.to_string(),
             Ty::Float => format!("{value}: float"),
+            Ty::Single => format!("{value}: single"),
             Ty::Ints => format!("{value}: int x4"),
             Ty::Floats => format!("{value}: float x2"),
             Ty::Word => format!("{value}: word"),

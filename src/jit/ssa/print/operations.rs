@@ -48,6 +48,13 @@ impl Printer<'_> {
             }
             Op::Load(area) => format!("load [{}] in {}{}", arg(0), self.area(area), after(1)),
             Op::Store(area) => format!("store {} to [{}] in {}{}", arg(1), arg(0), self.area(area), after(2)),
+            Op::LoadNarrow(narrow, area) => {
+                format!("load{} byte {} of {}{}", 8 * narrow.bytes(), arg(0), self.area(area), after(1))
+            }
+            Op::StoreNarrow(narrow, area) => {
+                let bits = 8 * narrow.bytes();
+                format!("store{bits} {} to byte {} of {}{}", arg(1), arg(0), self.area(area), after(2))
+            }
             Op::Fill(area, count) => {
                 format!("fill {count} times {} to [{}] in {}", arg(1), arg(0), self.area(area))
             }
@@ -155,6 +162,9 @@ fn unary_name(unary: Unary) -> String {
         Unary::Sqrt => "sqrt".to_owned(),
         Unary::ToFloat => "to-float".to_owned(),
         Unary::ToInt => "to-int".to_owned(),
+        Unary::Wrap16 => "wrap16".to_owned(),
+        Unary::ToSingle => "to-single".to_owned(),
+        Unary::FromSingle => "from-single".to_owned(),
         Unary::Reinterpret => "bits of".to_owned(),
         Unary::Splat => "splat".to_owned(),
         Unary::AnyLane => "any lane of".to_owned(),

@@ -6,7 +6,7 @@ use crate::jit::Job;
 use crate::jit::ssa::{Arith, CallTarget, Graph, Node, Op, Test, Ty, Unary, Value};
 
 pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
-    use Ty::{Float, Floats, Int, Ints, Nothing, Word};
+    use Ty::{Float, Floats, Int, Ints, Nothing, Single, Word};
     let args: Vec<Ty> = node.args.iter().map(|&arg| graph[arg].ty).collect();
     let is = |wanted: &[Ty], result| args == wanted && node.ty == result;
     let (entry, routines) = (job.request.entry, &job.program().routines);
@@ -30,16 +30,23 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
             let by_constant = is(&[Ints, Int], Ints) && graph.as_int(node.args[1]).is_some();
             is(&[Int; 2], Int)
                 || if arith.divides() || arith.shifts() { by_constant } else { is(&[Ints; 2], Ints) }
-                || serves_floats && (is(&[Float; 2], Float) || is(&[Floats; 2], Floats))
+                || serves_floats && [Float, Single, Floats].iter().any(|&ty| is(&[ty; 2], ty))
         }
         Op::Test(Test::Int(_) | Test::Unsigned(_)) => is(&[Int; 2], Int) || is(&[Ints; 2], Ints),
-        Op::Test(Test::Float(..)) => is(&[Float; 2], Int) || is(&[Floats; 2], Ints),
+        Op::Test(Test::Float(..)) => is(&[Float; 2], Int) || is(&[Single; 2], Int) || is(&[Floats; 2], Ints),
         Op::Unary(Unary::AnyLane | Unary::AllLanes) => is(&[Ints], Int),
         Op::Test(Test::InHeap) => is(&[Int], Int),
         Op::Test(Test::EndsBelow) => is(&[Int; 4], Int),
         Op::Unary(Unary::FloatNeg | Unary::Sqrt) => is(&[Float], Float) || is(&[Floats], Floats),
         Op::Unary(Unary::ToFloat) => is(&[Int], Float),
         Op::Unary(Unary::ToInt) => is(&[Float], Int),
+        Op::Unary(Unary::Wrap16) => is(&[Int], Int),
+        Op::Unary(Unary::ToSingle) => is(&[Float], Single),
+        Op::Unary(Unary::FromSingle) => is(&[Single], Float),
+        Op::LoadNarrow(narrow, _) => is_access(graph, &node.args, 1) && node.ty == narrow.into(),
+        Op::StoreNarrow(narrow, _) => {
+            is_access(graph, &node.args, 2) && args[1] == narrow.into() && node.ty == Nothing
+        }
         Op::Unary(Unary::Reinterpret) => is(&[Int], Float) || is(&[Float], Int),
         Op::Unary(Unary::Splat) => is(&[Int], Ints) || is(&[Float], Floats),
         Op::Unary(Unary::Lane(lane)) => is(&[Ints], Int) && lane < 4 || is(&[Floats], Float) && lane < 2,
@@ -92,7 +99,7 @@ fn model(target: CallTarget) -> RoutineId {
 fn is_data(ty: Ty) -> bool {
     match ty {
         Ty::Int | Ty::Float | Ty::Ints | Ty::Floats => true,
-        Ty::Word | Ty::Nothing => false,
+        Ty::Single | Ty::Word | Ty::Nothing => false,
     }
 }
 

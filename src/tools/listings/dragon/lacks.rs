@@ -127,8 +127,8 @@ fn of_step(code: &Code, step: Step) -> Option<Lack> {
         Step::Read(place) | Step::Other(Output(place)) => of_place(place, true),
         Step::Operator(op @ BinaryOp::Int(_)) if operator_name(op).is_none() => Some(Lack::Bits),
         Step::Operator(op) => of_types(&[op.operand_type()]),
-        Step::Other(Unary(UnaryOp::BitNot)) => Some(Lack::Bits),
-        Step::Other(NewArray(_) | Length | Index) => Some(Lack::Arrays),
+        Step::Other(Unary(UnaryOp::BitNot | UnaryOp::Wrap16)) => Some(Lack::Bits),
+        Step::Other(NewArray(_) | Length | Index | LoadNarrow(..) | StoreNarrow(..)) => Some(Lack::Arrays),
         Step::Other(Unary(op)) => of_types(&[op.operand_type(), op.result_type()]),
         Step::Other(Load(ty) | Store(ty)) => of_types(&[ty]),
         Step::Other(PushFloat(_)) => Some(Lack::Floats),
@@ -139,7 +139,9 @@ fn of_step(code: &Code, step: Step) -> Option<Lack> {
         Step::Other(Service(service)) => match service {
             self::Service::Random => Some(Lack::Random),
             self::Service::Host(_) => Some(Lack::Hosts),
-            self::Service::Write(Format::Char) | self::Service::ReadCharacter => Some(Lack::Characters),
+            self::Service::Write(Format::Char)
+            | self::Service::ReadCharacter
+            | self::Service::ReadByLine(..) => Some(Lack::Characters),
             self::Service::IsAtEnd => Some(Lack::EndOfInput),
             _ => of_types(service.params(code)).or(of_types(service.result(code).as_slice())),
         },

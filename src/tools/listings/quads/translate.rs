@@ -116,6 +116,16 @@ impl Translator<'_> {
                 let (value, address) = (out.pop(), out.pop());
                 self.store(address, value);
             }
+            Instr::LoadNarrow(narrow, array) => {
+                let operands = [Operand::literal(self.names.variable(array)), out.pop()];
+                out.push_computed(Op::Word(spelling::narrow(narrow)[0]), operands);
+            }
+            Instr::StoreNarrow(narrow, array) => {
+                let (value, offset) = (out.pop(), out.pop());
+                let place =
+                    out.compute(Op::Word("byte"), [Operand::literal(self.names.variable(array)), offset]);
+                out.emit(Op::Word(spelling::narrow(narrow)[1]), [place, value], None);
+            }
             Instr::Binary(op) => {
                 [Step::Other(Instr::Swap), Step::Operator(op)].into_iter().for_each(|s| self.step(s))
             }

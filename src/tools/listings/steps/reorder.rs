@@ -79,7 +79,9 @@ impl Reorderer<'_> {
             Instr::Store(_) => self.store(step),
             Instr::Binary(op) => self.top_is_left(op),
             Instr::Unary(_) => self.combine(1, step, Effect::None, Form::Other),
-            Instr::Bound(_) | Instr::Length => self.combine(1, step, Effect::MayFault, Form::Other),
+            Instr::Bound(_) | Instr::Length | Instr::LoadNarrow(..) => {
+                self.combine(1, step, Effect::MayFault, Form::Other)
+            }
             Instr::Index => self.combine(2, step, Effect::MayFault, Form::Other),
             Instr::NewArray(_) => self.combine(1, step, Effect::Acts, Form::Other),
             Instr::Nothing => {}

@@ -1,0 +1,12 @@
+#include <stdio.h>
+
+static short fibonacci(short n) {
+    if (n < 2) return n;
+    return fibonacci(n - 1) + fibonacci(n - 2);
+}
+
+int main(void) {
+    short n;
+    if (scanf("%hd", &n) != 1) return 1;
+    printf("%d\n", fibonacci(n));
+}
