@@ -121,18 +121,24 @@ impl<'w> Literal<'w> {
         self.out.get(machine.bp);
         self.push(Narrow::Short);
         self.out.get(machine.sp).set(machine.bp);
-        let Some(&proc) = self.links.procs.get(function) else {
+        let Some(entry) = self.links.entries.get(function) else {
             self.out.emit(Instr::Goto(start));
             return;
         };
-        // Regular code takes it that its arguments are there.
+        // Regular code takes it that its whole frame is there.
         let (Return { result, arguments, .. }, size) =
             (self.assembly.return_of(function), self.out.memory_bytes);
         self.out.get(machine.sp).int(size - LINK_BYTES - arguments).jump_if(Comparison::Gt, start);
+        self.out.get(machine.sp).int(entry.lowest_bp).jump_if(Comparison::Lt, start);
+        let mut offset = LINK_BYTES + arguments;
+        for argument in entry.passed.iter().rev() {
+            offset -= argument.kind.size();
+            self.out.get(machine.sp).plus(offset).load(argument.kind.narrow());
+        }
         let has_returned = self.out.builder.label("returned");
         self.out
             .get(machine.sp)
-            .emit(Instr::Call(Callee::Proc(proc)))
+            .emit(Instr::Call(Callee::Proc(entry.proc)))
             .emit(Instr::JumpIf(Test::Zero, has_returned));
         result.inspect(|_| _ = self.out.emit(Instr::Pop));
         self.out.emit(Instr::Goto(self.links.resume)).emit(Instr::Label(has_returned));

@@ -1,17 +1,20 @@
 //! The regular translation of one function, or of the start.
 //!
-//! A procedure takes `bp`. It returns the function's result, and a flag that says whether it has handed over.
+//! A procedure takes any passed arguments, and then `bp`. It returns the function's result, and a flag that says
+//! whether it has handed over.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use pila_runtime::{Narrow, Type};
+use pila_runtime::Type;
 
 use super::Links;
-use super::shapes::{Body, NodeId, Shapes};
-use super::slots::{SlotSet, Slots};
+use super::shapes::{Body, NodeId};
+use super::slot_set::SlotSet;
+use super::slots::{Slot, Slots};
 use super::stack::{Known, Place, Stack};
+use super::survey::Survey;
 use super::writer::{WRAP, Writer};
-use crate::code::{Comparison, Instr, LabelId, ProcId, Shape, VarId};
-use crate::lang::mapl::assembly::{Assembly, LINK_BYTES, Number, Op};
+use crate::code::{Instr, LabelId, ProcId, Shape, VarId};
+use crate::lang::mapl::assembly::{Assembly, Number, Op};
 use crate::source::Span;
 
 /// Code that seldom runs, and is written after the rest.
@@ -20,65 +23,57 @@ pub(super) type Aside<'w> = Box<dyn FnOnce(&mut Regular<'w>) + 'w>;
 pub(super) struct Regular<'w> {
     pub out: &'w mut Writer,
     pub assembly: &'w Assembly,
-    pub shapes: &'w Shapes,
+    pub survey: &'w Survey,
     pub links: &'w Links,
     pub body: &'w Body,
     pub slots: Slots,
     /// The variable for each slot.
     pub copies: Vec<VarId>,
     /// At the start, `bp` is the size of memory.
-    bp: Option<VarId>,
+    pub bp: Option<VarId>,
     /// What the link held on entry, in a function that could overwrite it.
     pub link: Option<VarId>,
     /// The operands on top that are known, and have not been pushed yet. Most never need to be.
     pub dormant: Vec<Place>,
+    pub dirty: SlotSet,
     labels: SecondaryMap<NodeId, Option<LabelId>>,
-    asides: Vec<(LabelId, Span, Aside<'w>)>,
+    asides: Vec<(LabelId, Span, SlotSet, Aside<'w>)>,
     pub hands_over: bool,
 }
 
 /// Says whether literal code is needed. It must come next, and may be entered at its start.
-pub fn write_all(out: &mut Writer, assembly: &Assembly, shapes: &Shapes, links: &Links) -> bool {
-    for (function, body) in shapes.functions.iter() {
-        out.builder.switch_to(links.procs[function]);
-        Regular::new(out, assembly, shapes, links, body).write();
+pub fn write_all(out: &mut Writer, assembly: &Assembly, survey: &Survey, links: &Links) -> bool {
+    for (function, body) in survey.functions.iter() {
+        out.builder.switch_to(links.entries[function].proc);
+        Regular::new(out, assembly, survey, links, body).write();
     }
     out.builder.switch_to(ProcId::TOP);
-    let has_room = assembly.memory_bytes + shapes.start.lowest(assembly) >= shapes.floor;
-    !has_room || Regular::new(out, assembly, shapes, links, &shapes.start).write()
+    let has_room = assembly.memory_bytes + survey.start.lowest(assembly) >= survey.floor;
+    !has_room || Regular::new(out, assembly, survey, links, &survey.start).write()
 }
 
 impl<'w> Regular<'w> {
     fn new(
         out: &'w mut Writer,
         assembly: &'w Assembly,
-        shapes: &'w Shapes,
+        survey: &'w Survey,
         links: &'w Links,
         body: &'w Body,
     ) -> Self {
         out.span = assembly.instructions[body.nodes[Body::ENTRY].at].span;
-        let mut declare = |name: &str, ty, declaration: fn(VarId) -> Instr| {
-            let variable = out.builder.hidden_variable(name, Shape::scalar(ty), out.span);
-            out.emit(declaration(variable));
-            variable
-        };
-        let bp = body.function.map(|_| declare("frame", Type::Int, Instr::Param));
-        let is_wild = body.function.is_some_and(|function| shapes.wild.contains(function));
-        let link = is_wild.then(|| declare("link", Type::Int, Instr::Declare));
-        let slots = Slots::of(assembly, body, &shapes.wild);
-        let copies = slots.list.iter().map(|slot| {
-            let name = match slot.place {
-                Place::Static(address) => format!("global{address}"),
-                Place::Frame(offset @ 0..) => format!("argument{offset}"),
-                Place::Frame(offset) => format!("local{}", -offset),
-            };
-            declare(&name, slot.kind.narrow().ty(), Instr::Declare)
-        });
-        let (copies, (dormant, labels, asides)) = (copies.collect(), Default::default());
+        let passed = body.function.map_or(&[][..], |function| &links.entries[function].passed);
+        let slots = Slots::of(assembly, survey, body, passed);
+        let mut variable = |name: &str, ty| out.builder.hidden_variable(name, Shape::scalar(ty), out.span);
+        let bp = body.function.map(|_| variable("frame", Type::Int));
+        let is_wild = body.function.is_some_and(|function| survey.wild.contains(function));
+        let link = is_wild.then(|| variable("link", Type::Int));
+        let copies =
+            slots.list.iter().map(|slot| variable(&name_of(slot), slot.kind.narrow().ty())).collect();
+        let (dormant, labels, asides) = Default::default();
         Regular {
             out,
             assembly,
-            shapes,
+            survey,
             links,
             body,
             slots,
@@ -86,6 +81,7 @@ impl<'w> Regular<'w> {
             bp,
             link,
             dormant,
+            dirty: SlotSet::NONE,
             labels,
             asides,
             hands_over: false,
@@ -120,31 +116,13 @@ impl<'w> Regular<'w> {
             }
         }
         while !self.asides.is_empty() {
-            for (label, span, write) in std::mem::take(&mut self.asides) {
-                self.out.span = span;
+            for (label, span, dirty, write) in std::mem::take(&mut self.asides) {
+                (self.out.span, self.dirty) = (span, dirty);
                 self.out.emit(Instr::Label(label));
                 write(&mut self);
             }
         }
         self.hands_over
-    }
-
-    /// One test shows that no push of the function overflows, or lands on a global.
-    fn prologue(&mut self) {
-        if let Some(bp) = self.bp {
-            let too_deep = self.way_out(self.body.nodes[Body::ENTRY].at, &Stack::default());
-            self.out
-                .get(bp)
-                .int(self.shapes.floor - self.body.lowest(self.assembly))
-                .jump_if(Comparison::Lt, too_deep);
-            // It never fails, and tells the compiler that the frame is in memory.
-            let end = self.assembly.memory_bytes - LINK_BYTES - self.body.arguments;
-            self.out.get(bp).emit(Instr::Bound((end + 1).max(0))).emit(Instr::Pop);
-        }
-        if let Some(link) = self.link {
-            self.address(Place::Frame(0)).load(Narrow::Word).set(link);
-        }
-        self.reload(self.slots.live_at_entry());
     }
 
     fn label_of(&mut self, node: NodeId) -> LabelId {
@@ -159,11 +137,14 @@ impl<'w> Regular<'w> {
             self.wake().span = span;
             self.out.emit(Instr::Label(label));
         }
-        self.out.span = span;
+        let usage = self.slots.usage[id];
+        (self.out.span, self.dirty) = (span, usage.dirty_before);
         let Some(after) = &node.after else {
             self.hand_over(node.at, &node.before, 0);
             return None;
         };
+        self.write_back(usage.exposed);
+        self.dirty = usage.dirty_after;
         match op {
             Op::Load(kind) => self.load(id, kind),
             Op::Store(kind) => self.store(id, kind),
@@ -225,6 +206,19 @@ impl<'w> Regular<'w> {
         }
     }
 
+    /// Writes those of `slots` to memory that are dirty.
+    pub fn write_back(&mut self, slots: SlotSet) {
+        for index in (self.dirty & slots).iter() {
+            let (slot, copy) = (self.slots.list[index], self.copies[index]);
+            self.address(slot.place).get(copy).store(slot.kind.narrow());
+        }
+    }
+
+    /// Reads again the live copies that the instruction may have made wrong.
+    pub fn reload_stale(&mut self, id: NodeId) {
+        self.reload(self.slots.usage[id].live_after & self.slots.usage[id].stale);
+    }
+
     /// Reads the copies of `slots` from memory.
     pub fn reload(&mut self, slots: SlotSet) {
         for index in slots.iter() {
@@ -235,7 +229,7 @@ impl<'w> Regular<'w> {
 
     pub fn aside(&mut self, name: &str, write: impl FnOnce(&mut Self) + 'w) -> LabelId {
         let label = self.out.builder.label(name);
-        self.asides.push((label, self.out.span, Box::new(write)));
+        self.asides.push((label, self.out.span, self.dirty, Box::new(write)));
         label
     }
 
@@ -243,5 +237,13 @@ impl<'w> Regular<'w> {
     pub fn way_out(&mut self, at: Number, stack: &Stack) -> LabelId {
         let stack = stack.clone();
         self.aside("hand_over", move |this| this.hand_over(at, &stack, 0))
+    }
+}
+
+fn name_of(slot: &Slot) -> String {
+    match slot.place {
+        Place::Static(address) => format!("global{address}"),
+        Place::Frame(offset @ 0..) => format!("argument{offset}"),
+        Place::Frame(offset) => format!("local{}", -offset),
     }
 }

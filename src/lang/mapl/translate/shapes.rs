@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
+use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
 
 use super::stack::{Known, Operand, Place, Stack};
@@ -39,47 +39,6 @@ pub struct Body {
     versions: rustc_hash::FxHashMap<Number, SmallVec<[NodeId; 1]>>,
 }
 
-pub struct Shapes {
-    pub start: Body,
-    pub functions: PrimaryMap<FunctionId, Body>,
-    /// The functions that store through a pointer, or call one that does. They may change any frame.
-    pub wild: EntitySet<FunctionId>,
-    /// The end of the memory that regular code reaches by constant addresses. Its stack stays above.
-    pub floor: i32,
-}
-
-impl Shapes {
-    pub fn of(assembly: &Assembly) -> Shapes {
-        let start = Body::of(assembly, None);
-        let functions: PrimaryMap<_, _> =
-            assembly.functions.keys().map(|id| Body::of(assembly, Some(id))).collect();
-        let (mut floor, mut pending, mut callers) =
-            (0, Vec::new(), SecondaryMap::<FunctionId, Vec<_>>::new());
-        for body in functions.values().chain([&start]) {
-            for node in body.nodes.values().filter(|node| node.after.is_some()) {
-                let op = assembly.instructions[node.at].op;
-                match (op, node.access(op)) {
-                    (Op::Call(mark), _) => callers[assembly.callee(mark)].extend(body.function),
-                    (_, Some((address, kind))) if let Some(Place::Static(first)) = address.place() => {
-                        floor = floor.max(
-                            Some(first + kind.size())
-                                .filter(|&end| end <= assembly.memory_bytes)
-                                .unwrap_or(0),
-                        );
-                    }
-                    (Op::Store(_), Some((address, _))) if address.is_pointer() => {
-                        pending.extend(body.function)
-                    }
-                    _ => {}
-                }
-            }
-        }
-        let mut wild = EntitySet::new();
-        wild.extend(crate::graph::postorder(pending, |function| callers[function].clone()));
-        Shapes { start, functions, wild, floor }
-    }
-}
-
 impl Node {
     /// What is known of the address, and the kind of the value, if `op` is a regular load or store.
     pub fn access(&self, op: Op) -> Option<(Known, Kind)> {
@@ -94,7 +53,7 @@ impl Node {
 impl Body {
     pub const ENTRY: NodeId = NodeId(0);
 
-    fn of(assembly: &Assembly, function: Option<FunctionId>) -> Body {
+    pub fn of(assembly: &Assembly, function: Option<FunctionId>) -> Body {
         let arguments = function.map_or(0, |function| assembly.return_of(function).arguments);
         let (mut body, mut pending) = (Body { function, arguments, ..Body::default() }, BTreeSet::new());
         let first = function.map_or(Number::FIRST, |function| assembly.mark_of(function).at);
@@ -155,8 +114,7 @@ impl Body {
             }
             Op::Call(mark) => {
                 let sizes = assembly.return_of(assembly.callee(mark));
-                let end = before.top() + sizes.arguments;
-                stack.operands.truncate((0..=kept).find(|&count| before.top_with(count) == end)?);
+                stack.operands.truncate(before.below(sizes.arguments)?);
                 pushes.extend(sizes.result);
             }
             Op::Ret(sizes) => {

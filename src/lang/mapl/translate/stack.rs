@@ -95,6 +95,12 @@ impl Stack {
         self.top_with(self.operands.len())
     }
 
+    /// How many operands lie below the top `bytes`, unless those are not whole operands.
+    pub fn below(&self, bytes: i32) -> Option<usize> {
+        let end = self.top() + bytes;
+        (0..=self.operands.len()).find(|&count| self.top_with(count) == end)
+    }
+
     /// The operand with `above` others over it.
     pub fn known(&self, above: usize) -> Known {
         self.operands[self.operands.len() - 1 - above].known
