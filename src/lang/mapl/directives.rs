@@ -54,6 +54,8 @@ pub struct Directives<'a> {
     source: Option<Span>,
     /// The `#ret` of the last function.
     result: Option<Span>,
+    /// Whether the last `#func` had an error. What belongs to it is then dropped without another.
+    is_function_lost: bool,
     pub types: Vec<Entry<'a>>,
     pub globals: Vec<Entry<'a>>,
     pub functions: Vec<Described<'a>>,
@@ -78,10 +80,10 @@ impl<'a> Parser<'a, '_> {
             Directive::Global => self.entry(0).map(|entry| self.directives.globals.push(entry))?,
             Directive::Type => self.entry(0).map(|entry| self.directives.types.push(entry))?,
             Directive::Function => {
-                let name = self.name("the label of a function")?;
+                let name = self.name("the label of a function");
+                (self.directives.result, self.directives.is_function_lost) = (None, name.is_none());
                 let (parameters, locals, result) = Default::default();
-                self.directives.functions.push(Described { name, parameters, locals, result });
-                self.directives.result = None;
+                self.directives.functions.push(Described { name: name?, parameters, locals, result });
             }
             Directive::Parameter => {
                 self.entry(0).zip(self.described()).map(|(entry, it)| it.parameters.push(entry))?
@@ -96,18 +98,19 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn described(&mut self) -> Option<&mut Described<'a>> {
-        self.directives.functions.last_mut()
+        self.directives.functions.last_mut().filter(|_| !self.directives.is_function_lost)
     }
 
     /// Reports a directive that is repeated, or comes before the one that it belongs to.
     fn check_place(&mut self, directive: Directive, head: Word) {
-        let Directives { memory, source, result, functions, .. } = &mut self.directives;
+        let Directives { memory, source, result, functions, is_function_lost, .. } = &mut self.directives;
+        let missing_function = (functions.is_empty() && !*is_function_lost).then_some("#func");
         let (earlier, missing) = match directive {
             Directive::Memory => (memory.replace(head.span), None),
             Directive::Source => (source.replace(head.span), None),
             Directive::Line => (None, source.is_none().then_some("#source")),
-            Directive::Result => (result.replace(head.span), functions.is_empty().then_some("#func")),
-            Directive::Parameter | Directive::Local => (None, functions.is_empty().then_some("#func")),
+            Directive::Result => (result.replace(head.span), missing_function),
+            Directive::Parameter | Directive::Local => (None, missing_function),
             Directive::Global | Directive::Type | Directive::Function => (None, None),
         };
         if let Some(missing) = missing {
