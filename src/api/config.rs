@@ -57,6 +57,8 @@ pub struct Config {
     pub(crate) mode: Mode,
     pub(crate) policy: Option<Arc<dyn Policy>>,
     pub(crate) compile_delay: Duration,
+    /// How long each procedure takes to arrive.
+    pub(crate) transfer_delay: Duration,
     /// The lag of a compiler thread that runs in lockstep with the program.
     pub(crate) lockstep: Option<u32>,
     pub(crate) compiler_threads: Option<usize>,
@@ -88,6 +90,7 @@ impl Default for Config {
             mode: Mode::default(),
             policy: None,
             compile_delay: Duration::ZERO,
+            transfer_delay: Duration::ZERO,
             lockstep: None,
             compiler_threads: None,
             passes: Passes::ALL,

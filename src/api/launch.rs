@@ -20,7 +20,7 @@ use crate::interp::pure::Evaluator;
 use crate::interp::{Stop, World};
 use crate::ir::profile::Profile;
 use crate::ir::{self, Checks};
-use crate::jit::{CallTable, CodeSpace, Tables, Target};
+use crate::jit::{CallTable, CodeSpace, Modules, Tables, Target};
 use crate::monitor::{self, Delivery, Engine, HotCounters, Monitor, Policy, Recorder, Stats, Timing};
 
 /// One run that is about to start.
@@ -118,7 +118,7 @@ impl<'a> Launch<'a> {
 
     fn run_tiered(self, world: World, lowered: &Arc<ir::Program>, bytecode: &Bytecode) -> Ending {
         let (config, code) = (self.config, &self.program.code);
-        let profile = Arc::new(Profile::new(code.instrs.len()));
+        let (profile, recorder) = (Arc::new(Profile::new(code.instrs.len())), self.recorder());
         let target = Target {
             source: Arc::clone(&self.program.source),
             code: Arc::clone(code),
@@ -138,6 +138,7 @@ impl<'a> Launch<'a> {
             limits: config.limits,
             verifies: config.verifies,
             listing: config.listing,
+            modules: recorder.modules.clone(),
         };
         let (at_once, when_hot) = (HotCounters::new(1), HotCounters::default());
         let policy: &dyn Policy = match (config.mode, &config.policy) {
@@ -151,7 +152,7 @@ impl<'a> Launch<'a> {
             _ => Timing::AtOnce,
         };
         let delivery = Delivery { timing, delay: config.compile_delay, threads: config.compiler_threads };
-        let mut monitor = Monitor::new(target, delivery, policy, self.recorder(), world.witness.clone());
+        let mut monitor = Monitor::new(target, delivery, policy, recorder, world.witness.clone());
         if config.mode == Mode::Eager {
             monitor.compile_everything();
         }
@@ -168,9 +169,25 @@ impl<'a> Launch<'a> {
         self.resume?.stack()
     }
 
+    /// A mode that needs the whole program gets it only once all has arrived.
     fn recorder(self) -> Recorder<'a> {
         let Launch { program, config, started, .. } = self;
-        Recorder::new(&program.source, &program.code, started, config.observes, config.listener.as_deref())
+        let mut recorder = Recorder::new(
+            &program.source,
+            &program.code,
+            started,
+            config.observes,
+            config.listener.as_deref(),
+        );
+        if !config.transfer_delay.is_zero() {
+            let (prefetches, interrupt) = (config.mode != Mode::Jit, Arc::clone(self.interrupt));
+            recorder.modules =
+                Some(Arc::new(Modules::new(&program.code, config.transfer_delay, prefetches, interrupt)));
+        }
+        if !matches!(config.mode, Mode::Jit | Mode::Continuous) {
+            recorder.await_all_modules();
+        }
+        recorder
     }
 
     /// Fresh memory and a console, with room for the interpreter of `lowered` if there is one.

@@ -1,6 +1,8 @@
 //! The `pila` command: one file for each subcommand, over the library.
 
 mod allocator;
+mod build;
+mod bundle;
 mod check;
 mod compare;
 mod debug;
@@ -14,9 +16,11 @@ mod progress;
 mod repl;
 mod run;
 mod show;
+mod simulate;
 mod specialize;
 mod stats;
 mod test;
+mod variant;
 mod watchdog;
 
 use std::ffi::OsString;
@@ -59,6 +63,8 @@ enum Command {
     Test(test::Args),
     /// Time a program in every mode, and check that they agree
     Compare(compare::Args),
+    /// Work out the delay and the total time of each strategy of compilation, on paper
+    Simulate(simulate::Args),
     /// Print a listing of a program
     Show(show::Args),
     /// Run stack code or Imp an entry at a time
@@ -67,6 +73,8 @@ enum Command {
     Specialize(specialize::Args),
     /// Step through a program, and look at its stack, variables and calls
     Debug(debug::Args),
+    /// Write one executable that holds a program and all that runs it
+    Build(build::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  pila completions bash > ~/.local/share/bash-completion/completions/pila"
@@ -88,6 +96,9 @@ fn main() -> ExitCode {
         report_panic(panic)
     }));
 
+    if let Err(failure) = bundle::load() {
+        return failure.report().into();
+    }
     let outcome = match Cli::parse_from(arguments()).command {
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args),
@@ -97,23 +108,29 @@ fn main() -> ExitCode {
         Command::Repl(args) => repl::run(&args),
         Command::Specialize(args) => specialize::run(&args),
         Command::Debug(args) => debug::run(&args),
+        Command::Simulate(args) => simulate::run(&args),
+        Command::Build(args) => build::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }
 
-/// The arguments, with `run` put in front of `pila FILE`.
+/// The arguments, with `run` put in front of `pila FILE`, and of those of a built program.
 fn arguments() -> Vec<OsString> {
     let mut arguments: Vec<_> = std::env::args_os().collect();
+    if let Some(bundle) = bundle::own() {
+        let own = ["pila", "run"].into_iter().chain(bundle.arguments.iter().map(String::as_str));
+        return own.map(OsString::from).chain(arguments.into_iter().skip(1)).collect();
+    }
     let Some(first) = arguments.get(1).map(|first| first.to_string_lossy()) else { return arguments };
     let is_own =
         Command::has_subcommand(&first) || ["help", "-h", "--help", "-V", "--version"].contains(&&*first);
-    // Before there was such a command, `pila test` ran the file of that name.
-    let is_file_named_test = first == "test"
-        && std::path::Path::new("test").is_file()
+    // Before there were such commands, each of these ran the file of that name.
+    let is_file_named_so = ["test", "build", "simulate"].contains(&&*first)
+        && std::path::Path::new(&*first).is_file()
         && Cli::try_parse_from(["pila".into(), "run".into()].iter().chain(&arguments[1..])).is_ok();
     // A bare word that names no file is more likely a misspelt command, which clap can suggest for.
-    if is_file_named_test
+    if is_file_named_so
         || !is_own && (first.contains(['.', '/', '\\', '-']) || std::path::Path::new(&arguments[1]).exists())
     {
         arguments.insert(1, "run".into());

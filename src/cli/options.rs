@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use pila::tools::MAX_SOURCE_BYTES;
-use pila::tools::tiering::{PolicyName, Tiering};
-use pila::{Compiler, Config, Language, Pass, Program, Spec};
+use pila::tools::tiering::{PolicyName, QueueOrder, Tiering};
+use pila::{Compiler, Config, Language, Mode, Pass, Program, Spec};
 
 use crate::failure::Failure;
 
@@ -90,17 +90,33 @@ pub struct MachineOptions {
     seed: Option<u64>,
     /// Turn optimisations off, to see what they buy
     #[arg(long, value_name = "NAME", value_delimiter = ',', hide_short_help = true,
-          value_parser = one_of(Pass::ALL, |pass| PossibleValue::new(pass.name()).help(pass.summary())))]
-    disable_pass: Vec<Pass>,
+          value_parser = passes())]
+    disable_pass: Vec<Option<Pass>>,
+}
+
+/// A parser for one pass, or for `all`, which is `None`.
+fn passes() -> impl TypedValueParser<Value = Option<Pass>> {
+    let each = Pass::ALL.iter().map(|pass| PossibleValue::new(pass.name()).help(pass.summary()));
+    PossibleValuesParser::new(each.chain([PossibleValue::new("all").help("Every one of these")]))
+        .map(|name: String| Pass::ALL.iter().copied().find(|pass| pass.name() == name))
 }
 
 impl MachineOptions {
     pub fn config(&self) -> Config {
-        let config = Config::new().collect_always(self.collect_always);
+        self.apply(Config::new())
+    }
+
+    /// `config`, with what has been given here.
+    pub fn apply(&self, config: Config) -> Config {
+        let config = if self.collect_always { config.collect_always(true) } else { config };
         let config = self.memory.into_iter().fold(config, Config::memory);
         let config = self.heap_limit.into_iter().fold(config, Config::heap_limit);
         let config = self.seed.into_iter().fold(config, Config::seed);
-        self.disable_pass.iter().copied().fold(config, Config::disable_pass)
+        let passes = self
+            .disable_pass
+            .iter()
+            .flat_map(|pass| if pass.is_some() { pass.as_slice() } else { Pass::ALL });
+        passes.copied().fold(config, Config::disable_pass)
     }
 }
 
@@ -110,12 +126,30 @@ pub struct TieringOptions {
     /// Compile a loop or procedure on reaching it N times [default: 1000; for jit, 1]
     #[arg(long, value_name = "N")]
     threshold: Option<u32>,
-    /// What to compile, and in what order
-    #[arg(long, value_name = "P", default_value = PolicyName::default().name(), value_parser = one_of(PolicyName::ALL, policy_value))]
-    policy: PolicyName,
+    /// The threshold for loops and for the top level alone
+    #[arg(long, value_name = "N", hide_short_help = true)]
+    loop_threshold: Option<u32>,
+    /// The threshold for procedures alone
+    #[arg(long, value_name = "N", hide_short_help = true)]
+    call_threshold: Option<u32>,
+    /// Leave interpreted what has more than N three-address instructions
+    #[arg(long, value_name = "N", hide_short_help = true)]
+    max_unit_size: Option<u32>,
+    /// What to compile [default: hot-counters]
+    #[arg(long, value_name = "P", value_parser = one_of(PolicyName::ALL, policy_value))]
+    policy: Option<PolicyName>,
+    /// Which waiting request is compiled first [default: hottest]
+    #[arg(long, value_name = "O", hide_short_help = true, value_parser = one_of(QueueOrder::ALL, |order| order.name().into()))]
+    queue_order: Option<QueueOrder>,
+    /// The most threads that compile a backlog [default: one for each spare processor, up to 6]
+    #[arg(long, value_name = "N", hide_short_help = true, value_parser = clap::value_parser!(u8).range(1..=64))]
+    compiler_threads: Option<u8>,
     /// Make each compilation take this many milliseconds longer
     #[arg(long, value_name = "MS", value_parser = |text: &str| parse_duration(text, 1e-3))]
     compile_delay: Option<Duration>,
+    /// Make each procedure a module that takes this many milliseconds to arrive
+    #[arg(long, value_name = "MS", value_parser = |text: &str| parse_bounded(text, 1e-3))]
+    transfer_delay: Option<Duration>,
     /// For tests: wait for the compiler thread, and use its code only LAG arrivals later
     #[arg(long, value_name = "LAG", hide = true)]
     lockstep: Option<u32>,
@@ -123,11 +157,22 @@ pub struct TieringOptions {
 
 impl TieringOptions {
     pub fn tiering(&self) -> Tiering {
+        self.over(Tiering::default())
+    }
+
+    /// `base`, with what has been given here.
+    pub fn over(&self, base: Tiering) -> Tiering {
         Tiering {
-            policy: self.policy,
-            threshold: self.threshold,
-            compile_delay: self.compile_delay.unwrap_or_default(),
-            lockstep: self.lockstep,
+            policy: self.policy.unwrap_or(base.policy),
+            threshold: self.threshold.or(base.threshold),
+            loop_threshold: self.loop_threshold.or(base.loop_threshold),
+            call_threshold: self.call_threshold.or(base.call_threshold),
+            max_size: self.max_unit_size.or(base.max_size),
+            queue_order: self.queue_order.unwrap_or(base.queue_order),
+            compiler_threads: self.compiler_threads.map(usize::from).or(base.compiler_threads),
+            compile_delay: self.compile_delay.unwrap_or(base.compile_delay),
+            transfer_delay: self.transfer_delay.unwrap_or(base.transfer_delay),
+            lockstep: self.lockstep.or(base.lockstep),
         }
     }
 }
@@ -170,6 +215,22 @@ pub fn parse_duration(text: &str, seconds: f64) -> Result<Duration, &'static str
         .ok()
         .and_then(|count: f64| Duration::try_from_secs_f64(count * seconds).ok())
         .ok_or("expected a number that is not negative")
+}
+
+/// The same for a time that is added up, and so must be far from the largest.
+pub fn parse_bounded(text: &str, seconds: f64) -> Result<Duration, &'static str> {
+    let time = parse_duration(text, seconds)?;
+    if time <= Duration::from_secs(1_000_000) { Ok(time) } else { Err("expected at most a million seconds") }
+}
+
+pub fn mode_value(mode: Mode) -> PossibleValue {
+    PossibleValue::new(mode.name()).help(match mode {
+        Mode::Pure => "One stack instruction at a time: slow, and plainly right",
+        Mode::Interp => "The fast interpreter alone",
+        Mode::Eager => "Compile everything, then run",
+        Mode::Jit => "Stop to compile each part when it is reached",
+        _ => "Interpret at once, compile what is hot on another thread, and switch in mid-loop",
+    })
 }
 
 pub fn parse_size(text: &str) -> Result<u64, &'static str> {

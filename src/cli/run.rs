@@ -1,6 +1,6 @@
 //! `pila run`
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -12,9 +12,9 @@ use pila::{Config, Machine, Mode, Program, Stats};
 
 use crate::failure::{Failure, Status, colors, print, say};
 use crate::files::{OutputFile, explain_missing_input, open_input};
-use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions, one_of};
+use crate::options::{LimitOptions, MachineOptions, SourceOptions, TieringOptions, mode_value, one_of};
 use crate::watchdog::Watchdog;
-use crate::{last_words, stats};
+use crate::{bundle, last_words, stats};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,8 +42,8 @@ enum State {
 pub struct Args {
     /// The program, or - for standard input
     file: PathBuf,
-    /// How to execute it
-    #[arg(long, value_name = "M", default_value = "continuous", default_value_ifs([("trace_steps", "true", "pure"), ("strict", "true", "pure")]), value_parser = one_of(Mode::ALL, |mode| mode.name().into()))]
+    /// Whether it is interpreted, compiled, or first one and then the other
+    #[arg(long, value_name = "M", default_value = "continuous", default_value_ifs([("trace_steps", "true", "pure"), ("strict", "true", "pure")]), value_parser = one_of(Mode::ALL, mode_value))]
     mode: Mode,
     #[command(flatten)]
     tiering: TieringOptions,
@@ -59,6 +59,9 @@ pub struct Args {
     /// Print the time in each tier, and what was compiled, to standard error
     #[arg(long)]
     stats: bool,
+    /// Write the same as JSON
+    #[arg(long, value_name = "FILE")]
+    stats_json: Option<PathBuf>,
     /// Print each tiering event, with its line and reason, to standard error
     #[arg(long)]
     log: bool,
@@ -114,7 +117,9 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
         check::warnings(&program).render(colors()).inspect(|warnings| say(warnings));
     }
     let input = open_input(args.input.as_deref())?;
-    let trace = args.trace.as_deref().map(OutputFile::create).transpose()?;
+    let [trace, figures] =
+        [&args.trace, &args.stats_json].map(|path| path.as_deref().map(OutputFile::create).transpose());
+    let files = [trace?, figures?];
     let mut machine =
         Machine::new(&program, &overseen(args.config(&program), last_words::witness(), started));
     let outcome = if watch.is_needed() {
@@ -133,7 +138,7 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
     if args.stats {
         say(stats::describe(&program, args.mode, machine.stats()));
     }
-    if let Err(failure) = args.write_records(trace, &program, machine.stats()) {
+    if let Err(failure) = args.write_records(files, &program, machine.stats()) {
         _ = outcome.map_err(|error| Failure::from(error).report());
         return Err(failure);
     }
@@ -149,6 +154,9 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
 
 impl Args {
     fn compile(&self) -> Result<Program, Failure> {
+        if let Some(bundle) = bundle::own() {
+            return Ok(self.source.compiler().compile(&self.file.to_string_lossy(), &bundle.source)?);
+        }
         let Some(length) = self.case_length else { return self.source.compile(&self.file) };
         let (name, mut bytes) = (self.file.display().to_string(), Vec::new());
         io::stdin()
@@ -161,12 +169,15 @@ impl Args {
     /// Writes the files that tell about a run, however it ended.
     fn write_records(
         &self,
-        trace: Option<OutputFile>,
+        [trace, figures]: [Option<OutputFile>; 2],
         program: &Program,
         stats: &Stats,
     ) -> Result<(), Failure> {
         if let Some(file) = trace {
             file.write(|file| trace::write(file, program, self.mode, stats))?;
+        }
+        if let Some(file) = figures {
+            file.write(|file| writeln!(file, "{:#}", stats::to_json(program, self.mode, stats)))?;
         }
         if self.perf_map {
             let path = perf_map::path();
@@ -184,7 +195,7 @@ impl Args {
         };
         let config = self.tiering.tiering().apply(self.limits.apply(self.machine.config()), self.mode);
         let config = if self.verify { config.verify(true) } else { config };
-        let config = config.observe(self.stats || self.trace.is_some());
+        let config = config.observe(self.stats || self.trace.is_some() || self.stats_json.is_some());
         let config =
             config.keep_listings(self.dump_asm).prompts(prompts).flush_by_line(io::stdout().is_terminal());
         if self.log { stats::logged(config, program.name(), self.mode) } else { config }

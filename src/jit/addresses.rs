@@ -35,6 +35,34 @@ pub enum Symbol {
     StackLimit,
 }
 
+impl Symbol {
+    /// What listings call it.
+    pub fn name(self) -> String {
+        let name = match self {
+            Symbol::Cell(0) => "memory",
+            Symbol::Cell(address @ 1..) => return format!("memory+{:#x}", 4 * i64::from(address)),
+            Symbol::Cell(address) => return format!("memory-{:#x}", -4 * i64::from(address)),
+            Symbol::Helper(Helper::SideExit) => "helper_side_exit",
+            Symbol::Helper(Helper::Call) => "helper_call",
+            Symbol::Helper(Helper::Serve) => "helper_input_output",
+            Symbol::Helper(Helper::Allocate) => "helper_allocate",
+            Symbol::Helper(Helper::Initialize) => "helper_initialize",
+            Symbol::Helper(Helper::Fill) => "helper_fill",
+            Symbol::Helper(Helper::Power) => "helper_power",
+            Symbol::Helper(Helper::NewArray) => "helper_new_array",
+            Symbol::CallTable => "call_table",
+            Symbol::Table(_) => "lookup_table",
+            Symbol::Flag(Flag::Interrupt) => "interrupt_flag",
+            Symbol::Flag(Flag::Review) => "review_flag",
+            Symbol::StackLimit => "stack_limit",
+        };
+        name.to_owned()
+    }
+}
+
+/// The addresses that one unit uses, if it is to be listed.
+pub type Symbols = rustc_hash::FxHashMap<u64, Symbol>;
+
 /// Which addresses code gets.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Addresses {
@@ -64,7 +92,7 @@ fn real(symbol: Symbol, target: &Target) -> usize {
     }
 }
 
-/// As long as real addresses, so that they take the same instructions. `docs/listings.md` lists them.
+/// As long as real addresses, so that they take the same instructions.
 fn stand_in(symbol: Symbol) -> u64 {
     match symbol {
         Symbol::Cell(address) => 0x1000_0000_0000_u64.wrapping_add_signed(4 * i64::from(address)),

@@ -14,7 +14,7 @@ use target_lexicon::{PointerWidth, Triple};
 use super::addresses::Addresses;
 use super::alignment::{self, LINE_BYTES};
 use super::linkage::{Adapter, Direction};
-use super::listing::{clif_text, disassemble};
+use super::listing::{assembly, clif};
 use super::native::{Module, NativeCode};
 use super::ssa::Graph;
 use super::{Job, Listing, Listings, Refusal, emit};
@@ -89,7 +89,7 @@ impl Backend {
         // leaves it, and it is made executable, never to be written again, in one step.
         let mut owner = new_module()?;
         let module = owner.get();
-        let listings = (job.target.listing == Some(Listing::Native)).then_some(listings);
+        let listings = matches!(job.target.listing, Some(Listing::Native | Listing::All)).then_some(listings);
         let body = self.compile_body(job, graph, Addresses::Real, module, listings)?;
         let body = self.finish(module, body)?;
 
@@ -144,12 +144,15 @@ impl Backend {
         listings: Option<&mut Listings>,
     ) -> Result<FuncId, Refusal> {
         module.clear_context(&mut self.context);
-        let body = emit::unit(job, graph, addresses, module, &mut self.context.func, &mut self.builder)?;
-        let clif = listings.is_some().then(|| clif_text(&self.context.func));
+        let (body, symbols) =
+            emit::unit(job, graph, addresses, module, &mut self.context.func, &mut self.builder)?;
+        let clif = listings.is_some().then(|| clif::text(&self.context.func, &job.target.source, &symbols));
         self.context.set_disasm(listings.is_some());
         self.compile_function(job, module.isa())?;
         if let Some(listings) = listings {
-            (listings.clif, listings.assembly) = (clif, self.context.compiled_code().map(disassemble));
+            listings.clif = clif;
+            listings.assembly =
+                self.context.compiled_code().map(|code| assembly::text(code, &job.target.source, symbols));
         }
         Ok(body)
     }

@@ -64,6 +64,34 @@ impl Reason {
         }
     }
 
+    /// What a guard with this reason takes to be true.
+    pub fn assumption(self) -> &'static str {
+        match self {
+            Reason::Left(_) | Reason::Cut | Reason::Finished => "the code stays in this unit",
+            Reason::Fault => "the instruction does not fault",
+            Reason::Limit => "no limit on time or steps is near",
+            Reason::Review => "no review of the branches is due",
+            Reason::Depth => "the stacks have room for the call",
+            Reason::Unwind => "the program has not stopped",
+            Reason::Misspeculated(Speculation::ColdBranch) => "the branch goes the way that it always has",
+            Reason::Misspeculated(Speculation::AddressSpan) => "the address stays where it has been",
+            Reason::Misspeculated(Speculation::SteadyValue) => {
+                "the divisor, class, type or procedure is the same as before"
+            }
+            Reason::Misspeculated(Speculation::NonNegative) => "no operand of the division is negative",
+            Reason::Misspeculated(Speculation::Settled) => "the variable keeps its value",
+            Reason::Misspeculated(Speculation::HoistedCheck) => {
+                "a check passes in every iteration of the loop"
+            }
+            Reason::Misspeculated(Speculation::WidenedCheck) => "all accesses from the address are in range",
+            Reason::Misspeculated(Speculation::SeparateFrames) => {
+                "frames in memory stay apart from other data"
+            }
+            Reason::Misspeculated(Speculation::BriefLoop) => "the loop ends before any limit matters",
+            Reason::Misspeculated(Speculation::EarlyCheck) => "a check passes on either side of the branch",
+        }
+    }
+
     /// Whether the unit is deoptimised: left in the middle, rather than at its natural end.
     pub fn is_side_exit(self) -> bool {
         matches!(self, Reason::Fault | Reason::Limit | Reason::Depth | Reason::Misspeculated(_))

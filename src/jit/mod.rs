@@ -22,6 +22,7 @@ mod emit;
 pub mod exit;
 mod linkage;
 mod listing;
+mod modules;
 mod native;
 mod passes;
 mod plan;
@@ -41,7 +42,8 @@ pub use backend::Backend;
 pub use bet::Bet;
 pub use budget::{CodeSpace, Limits};
 pub use linkage::CallTable;
-pub use listing::{Listing, Listings, Stage, Stages};
+pub use listing::{Guard, Listing, Listings, NO_LINE, Stage, Stages, announced_line};
+pub use modules::{LONGEST_NAP, Modules};
 pub use native::NativeCode;
 pub use passes::{Pass, Passes, Step};
 pub use tables::Tables;
@@ -80,6 +82,8 @@ pub struct Target {
     /// Whether the graph is verified after each pass, and the Cranelift IR too.
     pub verifies: bool,
     pub listing: Option<Listing>,
+    /// Which procedures have arrived, if they are not all there from the start.
+    pub modules: Option<Arc<Modules>>,
 }
 
 impl Target {
@@ -121,6 +125,13 @@ impl<'a> Job<'a> {
 
     fn runs(self, pass: Pass) -> bool {
         self.target.passes.contains(pass) && !(self.request.is_hurried && pass.copies_code())
+    }
+
+    fn has_arrived(self, routine: ir::RoutineId) -> bool {
+        self.target
+            .modules
+            .as_ref()
+            .is_none_or(|modules| modules.has_arrived(self.program().routines[routine].proc))
     }
 
     /// The instruction that is blamed when a speculation fails which is about the whole unit.

@@ -4,7 +4,7 @@ mod cuned;
 mod detect;
 pub mod dragon;
 pub mod entry;
-mod imp;
+pub mod imp;
 pub mod inspect;
 pub mod mapl;
 mod scan;

@@ -119,6 +119,7 @@ impl<'a> Monitor<'a> {
     #[inline]
     fn arrive(&mut self, id: CandidateId, running: Running) -> Option<UnitId> {
         if self.scheduler.count_arrival(id) {
+            self.recorder.await_module(self.scheduler[id].proc);
             self.install_finished();
             if let Some(threshold) = self.scheduler.threshold_passed(id, &self.cache) {
                 self.request_hot(id, threshold, running);
@@ -170,7 +171,7 @@ impl<'a> Monitor<'a> {
         if !is_outgrown {
             aliased = self.scheduler.learn_from(exit, installed.attempt, memory.get(transfer(DETAIL_SLOT)));
         }
-        self.recorder.exited(&self.scheduler[id], installed.record, exit, is_first, aliased);
+        self.recorder.exited(&self.scheduler[id], installed.record, (exit_id, exit), is_first, aliased);
         let is_current = self.scheduler.is_current(id, unit);
         match exit.reason {
             _ if is_outgrown && is_current => {

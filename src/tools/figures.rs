@@ -16,6 +16,10 @@ pub fn time(time: Duration) -> String {
     }
 }
 
+pub fn in_milliseconds(time: Duration) -> f64 {
+    time.as_nanos() as f64 / 1e6
+}
+
 pub fn factor(factor: f64) -> String {
     if factor < 0.01 { format!("{factor:.4}×") } else { format!("{}×", rounded(factor)) }
 }

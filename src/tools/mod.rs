@@ -17,6 +17,7 @@ pub mod oversight;
 pub mod perf_map;
 pub mod repl;
 pub mod report;
+pub mod simulate;
 pub mod specialize;
 mod state;
 pub mod steps;
@@ -29,7 +30,7 @@ pub mod trace;
 
 pub use pila_runtime::text::printable;
 
-pub use self::figures::counted;
+pub use self::figures::{counted, in_milliseconds};
 pub use crate::jit::tuning::DEFAULT_THRESHOLD;
 pub use crate::monitor::is_compiling;
 pub use crate::source::MAX_SOURCE_BYTES;

@@ -14,6 +14,7 @@ const PROCESS: u32 = 1;
 enum Thread {
     Program = 1,
     Compiler = 2,
+    Transfer = 3,
 }
 
 pub fn write(mut out: impl Write, program: &Program, mode: Mode, stats: &Stats) -> io::Result<()> {
@@ -27,6 +28,9 @@ pub fn write(mut out: impl Write, program: &Program, mode: Mode, stats: &Stats) 
     }
     events.extend(tiers(stats).into_iter().map(|(name, time)| slice(name, "tier", Thread::Program, &time)));
     events.extend(stats.units.iter().map(|unit| compilation(unit, compiler)));
+    let mut transfers = stats.timeline.iter().filter(|stretch| stretch.lane == Lane::Transfer).peekable();
+    events.extend(transfers.peek().map(|_| metadata("thread_name", Thread::Transfer, "transfer")));
+    events.extend(transfers.map(|stretch| slice("module", "transfer", Thread::Transfer, &stretch.time)));
     events.extend(stats.events.iter().map(tiering));
     events.extend(stats.first_output.map(|time| instant("first output", "output", time)));
     serde_json::to_writer(&mut out, &json!({ "displayTimeUnit": "ms", "traceEvents": events }))?;
@@ -36,8 +40,11 @@ pub fn write(mut out: impl Write, program: &Program, mode: Mode, stats: &Stats) 
 /// What the program's thread ran, and when. In a run that changes tier very often, the recorder
 /// joins close stretches, so that the two tiers overlap; slices of one track must not.
 fn tiers(stats: &Stats) -> Vec<(&'static str, Range<Duration>)> {
-    let mut stretches: Vec<_> =
-        stats.timeline.iter().filter(|stretch| stretch.lane != Lane::Compiler).collect();
+    let mut stretches: Vec<_> = stats
+        .timeline
+        .iter()
+        .filter(|stretch| matches!(stretch.lane, Lane::Interpreter | Lane::Native))
+        .collect();
     stretches.sort_by_key(|stretch| (stretch.time.start, stretch.time.end));
     let mut slices: Vec<(_, Range<Duration>)> = Vec::new();
     for stretch in stretches {

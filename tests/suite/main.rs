@@ -1,9 +1,11 @@
 //! The integration tests, in one binary so that Cranelift is linked only once.
 
 mod bounds;
+mod browser;
 mod compare;
 mod course_listings;
 mod debug;
+mod documents;
 mod embedding;
 mod front_ends;
 mod fuzzed;
@@ -11,6 +13,7 @@ mod generated;
 mod generator;
 mod grading;
 mod hints;
+mod laboratory;
 mod library;
 mod limits;
 mod mapl;
@@ -20,6 +23,7 @@ mod programs;
 mod repl;
 mod report;
 mod residuals;
+mod residuals_in_imp;
 mod saved_files;
 mod specialize;
 mod ssa;

@@ -24,8 +24,8 @@ fn it_describes_a_known_run() {
     assert_eq!(between(&page, "id=\"sweep\"", "</section>").matches("<td>7</td>").count(), 2);
 
     let has = |mode: &str, lane: &str| {
-        let (_, rest) = page.split_once(&format!("id=\"timeline-{mode}\"")).unwrap();
-        rest.split("id=\"").next().unwrap().contains(&format!("<rect class=\"{lane}\""))
+        let (_, rest) = page.split_once(&format!("data-timeline=\"{mode}\"")).unwrap();
+        rest.split("data-timeline").next().unwrap().contains(&format!("<rect class=\"{lane}\""))
     };
     let lanes = |mode| ["interpreter", "native", "compiler"].map(|lane| has(mode, lane));
     assert_eq!(
@@ -37,7 +37,7 @@ fn it_describes_a_known_run() {
     assert!(page.contains("the 1,732 stack instructions"));
     assert!(page.contains("<b>5</b><em title=\"700 steps\">40.4%</em>"));
     assert!(page.contains("<title>jit: 1,000 steps in") && !page.contains("3,000 steps in"));
-    let hot = between(&page, "<details>", "</details>");
+    let hot = between(&page, "<details class=\"site\">", "<details class=\"site\">");
     assert!(hot.contains("98.2% of all steps · 100 iterations · cold: reached 100 times"), "{hot}");
     assert!(hot.contains("<i>100</i>  JMPGZ hot") && !hot.contains("OUTPUT"), "{hot}");
     assert!(between(hot, "Cranelift IR", "</pre>").contains("iadd"));
@@ -59,15 +59,15 @@ fn a_hot_loop_is_native_and_a_cold_one_is_not() {
 fn calls_are_counted_apart_from_iterations() {
     let program = "CALL p CALL p CALL p\nPROC p\nLABEL again PUSHC 0 JMPGZ again\nENDPROC";
     let page = report(program, "", "");
-    assert!(between(&page, "procedure `p`", "</summary>").contains("3 calls"));
-    assert!(between(&page, "loop in `p`", "</summary>").contains("3 iterations"));
+    assert!(between(&page, "procedure <code>p</code>", "</summary>").contains("3 calls"));
+    assert!(between(&page, "loop in <code>p</code>", "</summary>").contains("3 iterations"));
 }
 
 #[test]
 fn program_text_and_output_stay_text() {
     let program = "// </code><script>alert(1)</script> \u{202e}\nECHO \"</pre><img src=x>&amp;\\u{1b}[2J\"\nFAULT \"<u>\"";
     let page = report(program, "", "");
-    for hazard in ["<script", "<img", "<u>", "\u{1b}", "\u{202e}", "://", "url(", "<link"] {
+    for hazard in ["<script>alert", "<img", "<u>", "\u{1b}", "\u{202e}", "://", "url(", "<link"] {
         assert!(!page.contains(hazard), "{hazard}");
     }
     assert!(page.contains("&lt;script&gt;alert(1)"));

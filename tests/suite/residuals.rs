@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use pila::tools::specialize::specialize;
+use pila::tools::specialize::{Emit, specialize};
 use pila::{Config, Machine, Mode, Program};
 
 use crate::generated::seeds_or;
@@ -40,7 +40,7 @@ fn the_test_programs_do_the_same_when_specialised() {
         {
             continue;
         }
-        let residual = compile("residual.pila", &specialize(&program, &[]).unwrap());
+        let residual = compile("residual.pila", &specialize(&program, &[], Emit::Stack).unwrap());
         let [before, after] = [&program, &residual]
             .map(|program| behaviour(program, "3 1 4 1 5".as_bytes(), &RefCell::default()));
         assert_eq!((before.0, before.1.err()), (after.0, after.1.err()), "{name}");
@@ -185,7 +185,7 @@ fn try_programs(usual_seeds: Range<u64>, write: fn(u64, &mut fastrand::Rng) -> S
                 format!("{name}={}", format!("{values:?}").trim_matches(['[', ']'])).parse().unwrap()
             })
             .collect();
-        let code = specialize(&program, &options).unwrap();
+        let code = specialize(&program, &options, Emit::Stack).unwrap();
         let residual = compile("residual.pila", &code);
         for _ in 0..2 {
             let dynamics = [stream("v2", 2000), stream("d", 2000)];

@@ -9,6 +9,7 @@ use super::memory::CHECKED;
 use super::{Emitter, WORD};
 use crate::ir::BlockId;
 use crate::jit::exit::{DETAIL_SLOT, ExitId, Saved};
+use crate::jit::listing::NO_LINE;
 use crate::jit::ssa::{Op, State, Value};
 use crate::jit::{Helper, Refusal};
 
@@ -126,6 +127,7 @@ impl Emitter<'_> {
 
     /// Emits the cold end of the function: each stub, each state's saver, and the way out.
     pub fn all_exits(&mut self) -> Result<(), Refusal> {
+        self.set_line(NO_LINE);
         for (stub, exit, detail) in std::mem::take(&mut self.stubs) {
             self.builder.switch_to_block(stub);
             self.aside(|this| this.leave(exit, detail));

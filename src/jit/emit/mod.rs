@@ -26,10 +26,12 @@ use rustc_hash::FxHashMap;
 pub(super) use adapters::adapter;
 
 use self::function::{WORD, clif_type, entry_signature, finish, procedure_signature, signature, start};
-use super::addresses::Addresses;
+use super::addresses::{Addresses, Symbols};
 use super::exit::{ExitId, StateId};
+use super::listing::NO_LINE;
 use super::ssa::{BlockId, Cfg, End, Graph, Op, Value};
 use super::{Job, Refusal};
+use crate::code::InstrId;
 
 struct Emitter<'a> {
     job: Job<'a>,
@@ -42,6 +44,9 @@ struct Emitter<'a> {
     values: SecondaryMap<Value, PackedOption<clif::Value>>,
     addresses: Addresses,
     has_calls: bool,
+    symbols: Symbols,
+    /// The source line that new instructions are marked with, for listings.
+    line: u32,
     hot: EntitySet<Value>,
     compared: EntitySet<Value>,
     overtaken: EntitySet<Value>,
@@ -72,7 +77,7 @@ pub(super) fn unit(
     module: &mut JITModule,
     function: &mut Function,
     context: &mut FunctionBuilderContext,
-) -> Result<FuncId, Refusal> {
+) -> Result<(FuncId, Symbols), Refusal> {
     let entry = job.request.entry;
     let routine = &job.program().routines[entry.routine];
     function.signature = if entry.is_called() {
@@ -85,7 +90,7 @@ pub(super) fn unit(
     let mut builder = FunctionBuilder::new(function, context);
     if job.target.listing.is_some() {
         // Marks every instruction, so that a disassembler can tell where the constants start.
-        builder.set_srcloc(clif::SourceLoc::new(0));
+        builder.set_srcloc(clif::SourceLoc::new(NO_LINE));
     }
     let (inputs, cfg) = (start(&mut builder), Cfg::new(graph));
     let exit_number = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 4, 2));
@@ -100,6 +105,8 @@ pub(super) fn unit(
         inputs,
         values: SecondaryMap::new(),
         addresses,
+        symbols: Symbols::default(),
+        line: NO_LINE,
         has_calls: graph.has_calls(),
         hot: schedule::hot_values(graph, &cfg),
         compared: schedule::compared_values(graph),
@@ -118,7 +125,7 @@ pub(super) fn unit(
     emitter.all_blocks(&cfg)?;
     emitter.all_exits()?;
     finish(emitter.builder, emitter.module);
-    Ok(id)
+    Ok((id, emitter.symbols))
 }
 
 impl Emitter<'_> {
@@ -153,6 +160,19 @@ impl Emitter<'_> {
             self.check_budget()?;
         }
         Ok(())
+    }
+
+    /// Marks what is emitted from here on as part of `origin`, if that is known and a listing is wanted.
+    fn attribute_to(&mut self, origin: Option<InstrId>) {
+        if let Some(origin) = origin.filter(|_| self.job.target.listing.is_some()) {
+            self.set_line(self.job.target.source.line_of(self.job.target.code.spans[origin]));
+        }
+    }
+
+    fn set_line(&mut self, line: u32) {
+        if std::mem::replace(&mut self.line, line) != line {
+            self.builder.set_srcloc(clif::SourceLoc::new(line));
+        }
     }
 
     fn check_budget(&self) -> Result<(), Refusal> {
@@ -209,6 +229,7 @@ impl Emitter<'_> {
                 self.builder.ins().jump(block, &args);
             }
             End::Branch { test, targets, .. } => {
+                self.attribute_to(self.graph.origins[test]);
                 let test = self.condition(test);
                 let [(yes, yes_args), (no, no_args)] =
                     targets.map(|target| match &self.graph.blocks[target].end {
@@ -226,7 +247,10 @@ impl Emitter<'_> {
                     [status].into_iter().chain(results.iter().map(|&result| self.value(result))).collect();
                 self.builder.ins().return_(&results);
             }
-            End::Exit(exit) => self.leave(exit, None),
+            End::Exit(exit) => {
+                self.set_line(NO_LINE);
+                self.leave(exit, None)
+            }
             End::Unreachable => _ = self.builder.ins().trap(TrapCode::unwrap_user(1)),
         }
     }
@@ -253,6 +277,7 @@ impl Emitter<'_> {
 
     fn operation(&mut self, value: Value) -> Result<(), Refusal> {
         let node = &self.graph[value];
+        self.attribute_to(self.graph.origins[value]);
         if node.op.has_effect() {
             self.flush_loads();
         }

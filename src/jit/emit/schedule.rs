@@ -11,6 +11,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::Emitter;
 use crate::jit::exit::ExitId;
+use crate::jit::listing::NO_LINE;
 use crate::jit::ssa::{Cfg, Graph, Loop, Op, Ty, Value};
 use crate::jit::tuning::MAX_REMATERIALIZED;
 
@@ -141,7 +142,14 @@ impl Emitter<'_> {
             return known;
         }
         // A long chain of operations that all waited recurses as deep.
-        let result = stacker::maybe_grow(64 << 10, 1 << 20, || self.compute(value));
+        let result = stacker::maybe_grow(64 << 10, 1 << 20, || {
+            let line_of_user = self.line;
+            // The code of an exit stays apart from the lines.
+            self.attribute_to(self.graph.origins[value].filter(|_| line_of_user != NO_LINE));
+            let result = self.compute(value);
+            self.set_line(line_of_user);
+            result
+        });
         if let Op::Load(_) = self.graph[value].op {
             self.values[value] = result.into();
         } else if self.graph[value].op.is_pure() && !self.is_repeated(value) {

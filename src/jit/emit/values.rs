@@ -42,7 +42,16 @@ impl Emitter<'_> {
     }
 
     pub fn address_of(&mut self, symbol: Symbol) -> clif::Value {
-        self.word(self.addresses.of(symbol, self.job.target))
+        let address = self.resolve(symbol);
+        self.word(address)
+    }
+
+    fn resolve(&mut self, symbol: Symbol) -> u64 {
+        let address = self.addresses.of(symbol, self.job.target);
+        if self.job.target.listing.is_some() {
+            self.symbols.insert(address, symbol);
+        }
+        address
     }
 
     /// `value` as something to branch on.
@@ -51,12 +60,9 @@ impl Emitter<'_> {
         match node.op {
             Op::Test(test) => self.test(test, &node.args),
             Op::HasStack => {
-                let stack = self.builder.ins().get_stack_pointer(WORD);
-                self.builder.ins().icmp_imm_u(
-                    IntCC::UnsignedGreaterThanOrEqual,
-                    stack,
-                    self.addresses.of(Symbol::StackLimit, self.job.target) as i64,
-                )
+                let (stack, limit) =
+                    (self.builder.ins().get_stack_pointer(WORD), self.resolve(Symbol::StackLimit));
+                self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, stack, limit as i64)
             }
             Op::MayGoOn(flag) => {
                 let flag = self.address_of(Symbol::Flag(flag));

@@ -27,6 +27,9 @@ pub fn run(job: Job, plan: &mut Plan) {
         first = plan.nodes.len();
         for node in level {
             let Some((callees, key)) = callees(job, plan, node) else { continue };
+            if !callees.iter().all(|&callee| job.has_arrived(callee)) {
+                continue;
+            }
             let is_hot = looping.contains(node) || recurses && heat[node] >= MIN_HOT_CALL_HEAT;
             let size_within = |largest: usize, growth| {
                 let sizes =

@@ -158,7 +158,7 @@ pub struct Graph {
     pub bets: Vec<Bet>,
     pub phase: Phase,
     /// The stack instruction that an operation is part of, where that is known. Only listings read it.
-    origins: SecondaryMap<Value, Option<InstrId>>,
+    pub origins: SecondaryMap<Value, Option<InstrId>>,
     constants: FxHashMap<Op, Value>,
     replacements: SecondaryMap<Value, PackedOption<Value>>,
 }

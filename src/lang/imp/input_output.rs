@@ -22,6 +22,23 @@ pub fn file_names(tokens: &[Token], text: &str) -> HashSet<Span> {
     files
 }
 
+/// Each `read` of `text` that names a file: all its span, and that name. They are in the order of the text.
+pub fn file_reads(text: &str) -> Vec<(Span, &str)> {
+    let plain: Vec<_> = Imp::LEXICON.opening(text).collect();
+    let tokens = super::textbook::respell(&plain, text).unwrap_or(plain);
+    let files = file_names(&tokens, text);
+    let named = tokens.iter().enumerate().filter(|(_, token)| files.contains(&token.span));
+    let reads = named.filter_map(|(index, file)| {
+        let mut open = 1;
+        let close = tokens[index..].iter().find(|&&token| {
+            open += i32::from(Imp::LEXICON.word(token) == "(") - i32::from(Imp::LEXICON.word(token) == ")");
+            open == 0
+        })?;
+        Some((Span { end: close.span.end, ..tokens[index - 2].span }, &text[file.span.range()]))
+    });
+    reads.collect()
+}
+
 impl<'a> Parser<'a, '_, Imp> {
     pub(super) fn read(&mut self) -> Parsed<StmtKind<'a>> {
         let targets = |parser: &mut Self| {

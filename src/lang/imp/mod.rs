@@ -13,6 +13,7 @@ use std::collections::HashSet;
 
 pub use pascal::is_pascal;
 
+pub use self::input_output::file_reads;
 use super::tree::check::{Rules, check};
 use super::tree::parse::{Grammar, Level, Parsed, Parser};
 use super::tree::syntax::{Stmt, StmtKind};

@@ -8,13 +8,10 @@ use std::time::{Duration, Instant};
 use pila_runtime::is_available;
 
 use crate::jit::tuning::{COMPILER_HEADROOM_BYTES, HEADROOM_LIFETIME};
-use crate::jit::{self, Backend, Refusal, Request, Target, Unit};
+use crate::jit::{self, Backend, LONGEST_NAP, Refusal, Request, Target, Unit};
 
 /// Ample for Cranelift, which recurses over expressions.
 pub const COMPILER_STACK_BYTES: usize = 16 << 20;
-
-/// A delay looks for an interrupt this often.
-const LONGEST_NAP: Duration = Duration::from_millis(10);
 
 pub struct Finished {
     pub request: Request,
@@ -48,6 +45,9 @@ fn has_headroom(request: &Request, now: Instant) -> bool {
 
 /// Compiles one request, on whichever thread. A panic in the compiler is only a refusal.
 pub fn compile(backend: &mut Backend, target: &Target, request: Request, delay: Duration) -> Finished {
+    if let Some(modules) = &target.modules {
+        modules.wait_for(target.program.routines[request.entry.routine].proc);
+    }
     let start = Instant::now();
     while start.elapsed() < delay && !target.is_interrupted() {
         std::thread::sleep(delay.saturating_sub(start.elapsed()).min(LONGEST_NAP));

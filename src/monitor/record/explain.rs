@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Event, EventKind, Lane, Recorder, SiteStats, UnitStats};
 use crate::code::{ProcId, VarId};
 use crate::ir::{BlockRef, Program};
-use crate::jit::exit::Exit;
+use crate::jit::exit::{Exit, ExitId};
 use crate::jit::{Listings, Refusal, Unit};
 use crate::monitor::CandidateKind;
 use crate::monitor::cache::CodeCache;
@@ -31,8 +31,17 @@ impl Recorder<'_> {
         if !self.has_audience() {
             return;
         }
-        let event =
-            Event { time: self.started.elapsed(), kind, line, subject: self.name(candidate), reason: why() };
+        self.note_arrivals();
+        self.publish(Event {
+            time: self.started.elapsed(),
+            kind,
+            line,
+            subject: self.name(candidate),
+            reason: why(),
+        });
+    }
+
+    pub(super) fn publish(&mut self, event: Event) {
         if let Some(listener) = self.listener {
             listener(&event);
         }
@@ -79,6 +88,7 @@ impl Recorder<'_> {
             clif,
             assembly,
             ssa,
+            exits_taken: Default::default(),
         });
         self.tell(EventKind::Compiled, candidate, || {
             format!("{bytes} bytes in {:.3} ms", took.as_secs_f64() * 1e3)
@@ -124,10 +134,13 @@ impl Recorder<'_> {
         &mut self,
         candidate: &CandidateState,
         record: usize,
-        exit: Exit,
+        (exit_id, exit): (ExitId, Exit),
         is_first: bool,
         aliased: Option<VarId>,
     ) {
+        if !self.stats.units[record].ssa.is_empty() {
+            self.stats.units[record].exits_taken[exit_id] += 1;
+        }
         if exit.reason.is_side_exit() {
             self.stats.side_exits += 1;
             self.stats.units[record].side_exits += 1;

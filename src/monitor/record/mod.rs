@@ -1,9 +1,11 @@
 //! Keeps the statistics of a run. Clocks are read, and events worded, only if someone is looking.
 
+mod arrivals;
 mod explain;
 mod stats;
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use explain::describe_heat;
@@ -12,6 +14,7 @@ pub use stats::{Event, EventKind, Lane, Refused, SiteStats, Stats, Stretch, Unit
 use super::{Candidate, CandidateKind};
 use crate::code::{Code, InstrId};
 use crate::ir::{BlockId, BlockRef, Program, RoutineId};
+use crate::jit::Modules;
 use crate::source::Source;
 
 /// With more stretches than this, close ones are joined.
@@ -31,6 +34,7 @@ pub struct Recorder<'a> {
     lane: (Lane, Duration),
     /// Stretches of one lane that are closer than this are joined.
     grain: Duration,
+    pub modules: Option<Arc<Modules>>,
 }
 
 impl<'a> Recorder<'a> {
@@ -51,6 +55,7 @@ impl<'a> Recorder<'a> {
             listener,
             lane,
             grain: Duration::ZERO,
+            modules: None,
         }
     }
 
@@ -90,8 +95,9 @@ impl<'a> Recorder<'a> {
     /// Notes that the program's thread turns to `lane`, and returns the lane that it was in.
     #[inline]
     pub fn switch_to(&mut self, lane: Lane) -> Lane {
+        let is_pause = |lane| matches!(lane, Lane::Compiler | Lane::Transfer);
         let previous = self.lane.0;
-        if self.observes || lane == Lane::Compiler || previous == Lane::Compiler {
+        if self.observes || is_pause(lane) || is_pause(previous) {
             self.close_stretch();
         }
         self.lane.0 = lane;
@@ -102,8 +108,9 @@ impl<'a> Recorder<'a> {
         let ((lane, since), now) = (self.lane, self.started.elapsed());
         self.lane.1 = now;
         match lane {
-            // The compiler's own stretches are added as units arrive.
+            // The stretches of these two are added as units and modules arrive.
             Lane::Compiler => return self.stats.pause_time += now - since,
+            Lane::Transfer => return self.stats.wait_time += now - since,
             Lane::Native if self.observes => self.stats.native_time += now - since,
             Lane::Native | Lane::Interpreter => self.stats.interpreter_time += now - since,
         }
@@ -124,6 +131,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn finish(mut self) -> Stats {
+        self.note_arrivals();
         self.close_stretch();
         self.stats
     }

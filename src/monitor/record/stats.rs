@@ -4,6 +4,9 @@ use std::fmt;
 use std::ops::Range;
 use std::time::Duration;
 
+use cranelift_entity::SecondaryMap;
+
+use crate::jit::exit::ExitId;
 use crate::jit::{Pass, Stage};
 use crate::monitor::Candidate;
 
@@ -22,6 +25,8 @@ pub struct Stats {
     pub compile_time: Duration,
     /// Time for which the program stood still, waiting for the compiler.
     pub pause_time: Duration,
+    /// Time for which it stood still, waiting for a module under `--transfer-delay`.
+    pub wait_time: Duration,
     /// When the program first printed.
     pub first_output: Option<Duration>,
     /// How often the interpreter entered native code at the header of a loop: on-stack replacements.
@@ -85,6 +90,8 @@ pub struct UnitStats {
     /// Its machine code as text. Needs [`Config::keep_listings`](crate::Config::keep_listings).
     pub assembly: Option<String>,
     pub(crate) ssa: Vec<Stage>,
+    /// How often it was left through each exit, if its graphs are kept.
+    pub(crate) exits_taken: SecondaryMap<ExitId, u64>,
 }
 
 /// One loop or procedure.
@@ -111,6 +118,8 @@ pub enum Lane {
     Native,
     /// The compiler.
     Compiler,
+    /// The line over which modules arrive, under `--transfer-delay`.
+    Transfer,
 }
 
 /// A time for which one lane was at work. In a run with very many, close ones are joined.
@@ -139,6 +148,10 @@ pub enum EventKind {
     SideExit,
     /// Something stayed interpreted, or the compiler refused it.
     NotCompiled,
+    /// The program needed a module that had not arrived.
+    Awaited,
+    /// A module arrived.
+    Arrived,
 }
 
 impl EventKind {
@@ -151,6 +164,8 @@ impl EventKind {
             EventKind::Left => "left",
             EventKind::SideExit => "side exit",
             EventKind::NotCompiled => "not compiled",
+            EventKind::Awaited => "awaited",
+            EventKind::Arrived => "arrived",
         }
     }
 }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
 use pila_runtime::{Address, Room};
+use rustc_hash::FxHashMap;
 
 pub use candidates::{Awaited, CandidateId, CandidateState, Candidates};
 pub use policy::{Candidate, CandidateKind, CompileAhead, HotCounters, Policy};
@@ -96,11 +97,14 @@ impl<'a> Scheduler<'a> {
         if self.compiler.timing() == Timing::AtOnce {
             return Vec::new();
         }
-        self.candidates
-            .states
-            .keys()
-            .filter(|&id| self.policy.compiles_ahead(&self[id].description))
-            .collect()
+        let wanted =
+            self.candidates.states.keys().filter(|&id| self.policy.compiles_ahead(&self[id].description));
+        let mut wanted: Vec<_> = wanted.collect();
+        if let Some(modules) = &self.target.modules {
+            let ranks: FxHashMap<_, _> = modules.order.iter().zip(0..).collect();
+            wanted.sort_by_key(|&id| ranks[&self[id].proc]);
+        }
+        wanted
     }
 
     /// Counts an arrival at `id`. Says whether there is more to see to than running its code.
@@ -167,6 +171,8 @@ impl<'a> Scheduler<'a> {
         let poll_interval = self.compiler.poll_interval();
         let countdown = match state.awaited {
             _ if state.unit.is_some() => 0,
+            // The first call may have to wait for its module.
+            _ if reached == 0 && self.target.modules.is_some() => 0,
             _ if state.is_refused || !self.compiler.is_open() => u32::MAX,
             Some(Awaited::Hot | Awaited::Revision) => poll_interval,
             Some(Awaited::Ahead) => until_hot.min(reached.min(poll_interval.into()) as u32),

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::Read;
 use std::time::Duration;
 
+use super::Row;
 use super::outcome::{Digest, Outcome};
 use crate::tools::tape::Tape;
 use crate::tools::tiering::Tiering;
@@ -19,7 +20,19 @@ pub struct Plan {
     pub runs: Option<u32>,
     /// Further thresholds to time `jit` and `continuous` at.
     pub thresholds: Vec<u32>,
-    pub skips_pure: bool,
+    /// The modes that get no row.
+    pub skipped: Vec<Mode>,
+    pub variants: Vec<Variant>,
+}
+
+/// A further row, with settings of its own.
+#[derive(Clone, Debug)]
+pub struct Variant {
+    /// As the user wrote them.
+    pub options: String,
+    pub mode: Mode,
+    pub tiering: Tiering,
+    pub config: Config,
 }
 
 /// The run that is about to start, within one stage of the work.
@@ -58,11 +71,15 @@ impl<'a> Bench<'a> {
     }
 
     pub(crate) fn config(&self, mode: Mode) -> Config {
-        self.config_at(mode, self.plan.tiering.threshold)
+        self.plan.tiering.apply(self.plan.config.clone().seed(self.seed), mode)
     }
 
-    pub(crate) fn config_at(&self, mode: Mode, threshold: Option<u32>) -> Config {
-        Tiering { threshold, ..self.plan.tiering }.apply(self.plan.config.clone().seed(self.seed), mode)
+    pub(crate) fn config_of(&self, row: &Row) -> Config {
+        let (tiering, config) = match &row.variant {
+            Some(variant) => (variant.tiering, &variant.config),
+            None => (Tiering { threshold: row.threshold, ..self.plan.tiering }, &self.plan.config),
+        };
+        tiering.apply(config.clone().seed(config.seed.unwrap_or(self.seed)), row.mode)
     }
 
     pub(crate) fn announce(&self, task: &str, done: usize, total: usize) {

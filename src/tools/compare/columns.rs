@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Agreement, Comparison, Row};
 use crate::Mode;
-use crate::tools::figures;
+use crate::tools::{figures, printable};
 
 /// Stands for a figure that a row does not have.
 const NONE: &str = "-";
@@ -47,11 +47,12 @@ impl Column {
 /// The name of a row, marked if it disagrees.
 pub fn heading(row: &Row) -> String {
     let mark = if let Agreement::Differs(_) = row.agreement { " (differs)" } else { "" };
-    format!("{}{mark}", row.mode.name())
+    format!("{}{mark}", printable(row.name()))
 }
 
 /// The time that fills a bar. `pure` may overflow it, since it would flatten all the others.
 pub fn full_bar(rows: &[Row]) -> Duration {
-    let slowest = rows.iter().filter(|row| row.mode != Mode::Pure).map(Row::total).max().unwrap_or_default();
+    let slowest =
+        rows.iter().filter(|row| row.mode != Mode::Pure).map(Row::total).max().unwrap_or(rows[0].total());
     rows.iter().map(Row::total).max().unwrap_or_default().min(slowest.mul_f64(1.2))
 }

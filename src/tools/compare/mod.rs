@@ -3,7 +3,10 @@
 mod bench;
 pub(crate) mod columns;
 #[cfg(feature = "cli")]
+mod csv;
+#[cfg(feature = "cli")]
 mod json;
+mod means;
 mod outcome;
 mod row;
 mod summary;
@@ -12,14 +15,15 @@ mod table;
 
 use std::time::Duration;
 
-pub use bench::{Bench, Plan, Progress};
+pub use bench::{Bench, Plan, Progress, Variant};
+pub use means::Means;
 pub use outcome::Outcome;
 pub use row::{Agreement, Row, Sample};
 pub use sweep::Payoff;
 
 use self::bench::runs_within;
 use super::tiering::Tiering;
-use crate::{Mode, RunError};
+use crate::{Config, Mode, RunError};
 
 /// Unless a number of runs is asked for, each row gets as many as fit in this time...
 const ROW_BUDGET: Duration = Duration::from_secs(1);
@@ -32,6 +36,7 @@ pub struct Comparison {
     pub name: String,
     pub seed: u64,
     pub tiering: Tiering,
+    /// The modes, and then the variants.
     pub modes: Vec<Row>,
     /// `jit` and then `continuous`, by rising threshold.
     pub sweep: Vec<Row>,
@@ -41,11 +46,12 @@ pub struct Comparison {
 
 impl Comparison {
     pub fn measure(bench: &mut Bench) -> Result<Comparison, RunError> {
-        let Plan { tiering, runs, mut thresholds, skips_pure, .. } = bench.plan.clone();
+        let Plan { tiering, runs, mut thresholds, skipped, variants, .. } = bench.plan.clone();
         thresholds.sort_unstable();
         thresholds.dedup();
-        let modes = Mode::ALL.iter().filter(|&&mode| !(skips_pure && mode == Mode::Pure));
+        let modes = Mode::ALL.iter().filter(|mode| !skipped.contains(mode));
         let mut rows: Vec<_> = modes.map(|&mode| Row::new(mode, tiering.threshold_in(mode))).collect();
+        rows.extend(variants.into_iter().map(Row::of));
         let mode_count = rows.len();
         for mode in sweep::MODES {
             rows.extend(thresholds.iter().map(|&threshold| Row::new(mode, Some(threshold))));
@@ -53,7 +59,12 @@ impl Comparison {
 
         // The first compilation of a process pays for loading the compiler, which no one mode should.
         bench.announce("warming up", 0, 1);
-        bench.run(&bench.config(Mode::Jit).compile_delay(Duration::ZERO))?;
+        let undelayed = Config {
+            compile_delay: Duration::ZERO,
+            transfer_delay: Duration::ZERO,
+            ..bench.config(Mode::Jit)
+        };
+        bench.run(&undelayed)?;
 
         let wanted = |row: &Row| match (runs, row.samples.first()) {
             (_, Some(_)) if row.has_timed_out() => row.samples.len(),
@@ -70,7 +81,8 @@ impl Comparison {
             let (total, row) = (rows.iter().map(wanted).sum(), &mut rows[next]);
             bench.announce(&row.label(), done, total);
             // A mode that never changes tier gives its timeline for free.
-            let config = bench.config_at(row.mode, row.threshold).observe(!compiles(row.mode));
+            let config = bench.config_of(row);
+            let config = if compiles(row.mode) { config } else { config.observe(true) };
             row.add(bench.run(&config)?, &mut expected);
             done += 1;
         }
@@ -99,15 +111,20 @@ impl Comparison {
         self.expected.as_ref()?.1.error.as_ref()
     }
 
-    /// The fast interpreter's row, unless it timed out.
-    fn baseline(&self) -> Option<&Row> {
-        self.modes.iter().find(|row| row.mode == Mode::Interp && !row.has_timed_out())
+    /// The rows of the modes as they are.
+    pub fn plain_modes(&self) -> impl Iterator<Item = &Row> {
+        self.modes.iter().filter(|row| row.variant.is_none())
     }
 
-    /// How many times faster than the fast interpreter `row` is, if both reached the end.
+    /// What speed-ups are over: the fast interpreter's row or, if it has none, the first.
+    pub fn baseline(&self) -> &Row {
+        self.plain_modes().find(|row| row.mode == Mode::Interp).unwrap_or(&self.modes[0])
+    }
+
+    /// How many times faster than the baseline `row` is, if both reached the end.
     pub fn speedup(&self, row: &Row) -> Option<f64> {
-        let speedup = self.baseline()?.total().div_duration_f64(row.total());
-        (speedup.is_finite() && !row.has_timed_out()).then_some(speedup)
+        let speedup = self.baseline().total().div_duration_f64(row.total());
+        (speedup.is_finite() && !self.baseline().has_timed_out() && !row.has_timed_out()).then_some(speedup)
     }
 }
 

@@ -1,8 +1,8 @@
-//! The timed runs of one mode at one threshold.
+//! The timed runs of one mode with one set of options.
 
 use std::time::Duration;
 
-use super::bench::Trial;
+use super::bench::{Trial, Variant};
 use super::outcome::Outcome;
 use crate::{Mode, RunErrorKind, Stats};
 
@@ -31,6 +31,7 @@ pub struct Row {
     pub mode: Mode,
     /// `None` for a mode that does not count.
     pub threshold: Option<u32>,
+    pub variant: Option<Variant>,
     /// In the order of the runs; never empty once the comparison is made.
     pub samples: Vec<Sample>,
     pub agreement: Agreement,
@@ -40,7 +41,19 @@ pub struct Row {
 
 impl Row {
     pub(super) fn new(mode: Mode, threshold: Option<u32>) -> Row {
-        Row { mode, threshold, samples: Vec::new(), agreement: Agreement::Agrees, stats: Stats::default() }
+        Row {
+            mode,
+            threshold,
+            variant: None,
+            samples: Vec::new(),
+            agreement: Agreement::Agrees,
+            stats: Stats::default(),
+        }
+    }
+
+    pub(super) fn of(variant: Variant) -> Row {
+        let plain = Row::new(variant.mode, variant.tiering.threshold_in(variant.mode));
+        Row { variant: Some(variant), ..plain }
     }
 
     /// Adds a run. The first that is not cut short sets what is `expected` of all others.
@@ -64,11 +77,16 @@ impl Row {
         }
     }
 
-    /// The mode, and its threshold if it has one.
+    /// Its own options, or else its mode.
+    pub fn name(&self) -> &str {
+        self.variant.as_ref().map_or(self.mode.name(), |variant| &variant.options)
+    }
+
+    /// The name, with any threshold that it does not tell.
     pub fn label(&self) -> String {
-        match self.threshold {
-            Some(threshold) => format!("{} at threshold {threshold}", self.mode.name()),
-            None => self.mode.name().to_owned(),
+        match self.threshold.filter(|_| self.variant.is_none()) {
+            Some(threshold) => format!("{} at threshold {threshold}", self.name()),
+            None => self.name().to_owned(),
         }
     }
 

@@ -1,17 +1,30 @@
 //! What a comparison found, in sentences.
 
+use std::time::Duration;
+
 use super::{Comparison, Row};
+use crate::tools::tiering::QueueOrder;
 use crate::tools::{figures, printable};
 
 impl Comparison {
     /// The settings that the times depend on.
     pub fn conditions(&self) -> String {
         let mut conditions = format!("policy {}", self.tiering.policy.name());
-        if let Some(threshold) = self.tiering.threshold {
-            conditions += &format!(", threshold {threshold}");
-        }
-        if !self.tiering.compile_delay.is_zero() {
-            conditions += &format!(", compile delay {}", figures::time(self.tiering.compile_delay));
+        let tiering = self.tiering;
+        let number = |number: Option<u32>| number.map(|number| number.to_string());
+        let time = |time: Duration| (!time.is_zero()).then(|| figures::time(time));
+        let order = Some(tiering.queue_order).filter(|&order| order != QueueOrder::default());
+        for (name, value) in [
+            ("threshold", number(tiering.threshold)),
+            ("loop threshold", number(tiering.loop_threshold)),
+            ("call threshold", number(tiering.call_threshold)),
+            ("size limit", number(tiering.max_size)),
+            ("queue order", order.map(|order| order.name().to_owned())),
+            ("compiler threads", tiering.compiler_threads.map(|threads| threads.to_string())),
+            ("compile delay", time(tiering.compile_delay)),
+            ("transfer delay", time(tiering.transfer_delay)),
+        ] {
+            conditions.extend(value.map(|value| format!(", {name} {value}")));
         }
         format!("{conditions}, seed {}", self.seed)
     }
@@ -49,6 +62,15 @@ impl Comparison {
         });
         let build =
             cfg!(debug_assertions).then_some("This build of pila is not optimised, so its times say little.");
-        differences.chain(fallbacks).chain(failures).chain(build.map(str::to_owned)).collect()
+        let baseline = Some(self.baseline().name())
+            .filter(|&name| name != "interp")
+            .map(|name| format!("Speed-ups are over {name}."));
+        baseline
+            .into_iter()
+            .chain(differences)
+            .chain(fallbacks)
+            .chain(failures)
+            .chain(build.map(str::to_owned))
+            .collect()
     }
 }

@@ -34,7 +34,10 @@ impl Payoff {
 impl Comparison {
     /// `None` for a mode that only interprets, or if there is no time to compare.
     pub fn payoff(&self, row: &Row) -> Option<Payoff> {
-        let baseline = self.baseline().filter(|_| super::compiles(row.mode) && !row.has_timed_out())?;
+        let baseline = self.baseline();
+        if baseline.mode != Mode::Interp || !super::compiles(row.mode) || self.speedup(row).is_none() {
+            return None;
+        }
         let spreads = baseline.spread().unwrap_or_default() + row.spread().unwrap_or_default();
         let noise = spreads.max(baseline.total().mul_f64(NOISE_FLOOR));
         Some(match row.total() {

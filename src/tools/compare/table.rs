@@ -30,12 +30,17 @@ fn table(comparison: &Comparison, rows: &[Row], columns: &[Column]) -> String {
         let cells = columns.iter().map(|column| column.text(comparison, row)).collect();
         (columns::heading(row), cells, bar(row.total().div_duration_f64(full)))
     }));
-    let heading_width = lines.iter().map(|(heading, ..)| heading.len()).max().unwrap_or(0);
+    aligned(&lines)
+}
+
+/// Lines of a heading, cells and a bar, one under another.
+pub(super) fn aligned(lines: &[(String, Vec<String>, String)]) -> String {
+    let heading_width = lines.iter().map(|(heading, ..)| heading.chars().count()).max().unwrap_or(0);
     let width =
         |index: usize| lines.iter().map(|(_, cells, _)| cells[index].chars().count()).max().unwrap_or(0);
-    let widths: Vec<_> = (0..columns.len()).map(width).collect();
+    let widths: Vec<_> = (0..lines[0].1.len()).map(width).collect();
     let mut out = String::new();
-    for (heading, cells, bar) in &lines {
+    for (heading, cells, bar) in lines {
         _ = write!(out, "{heading:<heading_width$}");
         cells.iter().zip(&widths).for_each(|(cell, &width)| _ = write!(out, "  {cell:>width$}"));
         _ = writeln!(out, "  {bar}");
@@ -44,7 +49,7 @@ fn table(comparison: &Comparison, rows: &[Row], columns: &[Column]) -> String {
 }
 
 /// A bar that is `part` of the full width, and never invisible. A longer one ends in an arrow.
-fn bar(part: f64) -> String {
+pub(super) fn bar(part: f64) -> String {
     if part > 1.0 {
         return "█".repeat(BAR_WIDTH - 1) + "▶";
     }

@@ -82,7 +82,7 @@ fn text_of(stats: &Stats, form: Form) -> String {
                 unit.ssa.iter().for_each(|stage| _ = writeln!(out, "{title}{passes}\n{}", stage.text));
             }
             Form::Ssa(Stages::After(_) | Stages::Each) => {
-                for Stage { step, text } in &unit.ssa {
+                for Stage { step, text, .. } in &unit.ssa {
                     _ = writeln!(out, "{title}, after {}\n{text}", step.name());
                 }
             }

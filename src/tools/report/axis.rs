@@ -3,34 +3,30 @@
 use std::fmt::{self, Write};
 use std::ops::Range;
 
+/// The size of each drawing in its own units. The page stretches it to fit, so its text stands outside it.
+pub const EXTENT: f64 = 1000.0;
+
 pub struct Axis {
     values: Range<f64>,
-    pixels: Range<f64>,
     is_logarithmic: bool,
 }
 
 impl Axis {
     /// From zero to `most`.
-    pub fn linear(most: f64, pixels: Range<f64>) -> Axis {
-        Axis { values: 0.0..most.max(1e-6), pixels, is_logarithmic: false }
+    pub fn linear(most: f64) -> Axis {
+        Axis { values: 0.0..most.max(1e-6), is_logarithmic: false }
     }
 
     /// From the power of ten below `least` to a little past `most`.
-    pub fn logarithmic(least: f64, most: f64, pixels: Range<f64>) -> Axis {
+    pub fn logarithmic(least: f64, most: f64) -> Axis {
         let start = 10f64.powf(least.max(1e-6).log10().floor());
-        Axis { values: start..(1.2 * most).max(10.1 * start), pixels, is_logarithmic: true }
+        Axis { values: start..(1.2 * most).max(10.1 * start), is_logarithmic: true }
     }
 
-    pub fn end(&self) -> f64 {
-        self.values.end
-    }
-
-    /// The place of `value`, or the nearer end if it is off the axis.
+    /// The place of `value`. What is past the end is drawn too, for the script to bring into view.
     pub fn place(&self, value: f64) -> f64 {
         let Range { start, end } = self.values;
-        let value = value.clamp(start, end);
-        let part = if self.is_logarithmic { (value / start).log(end / start) } else { value / end };
-        self.pixels.start + part * (self.pixels.end - self.pixels.start)
+        EXTENT * if self.is_logarithmic { (value.max(start) / start).log(end / start) } else { value / end }
     }
 
     pub fn ticks(&self) -> impl Iterator<Item = f64> {
@@ -41,15 +37,24 @@ impl Axis {
         (0..).map(tick).take_while(move |&tick| tick <= end)
     }
 
-    /// Draws it along the bottom of a chart that spans `heights`, with a grid line for each tick.
-    pub fn draw(&self, out: &mut String, heights: Range<f64>, label: fn(f64) -> String) -> fmt::Result {
-        let Range { start: top, end: bottom } = heights;
-        self.ticks().try_for_each(|tick| {
-            let (x, y) = (self.place(tick), bottom + 16.0);
-            write!(out, "<path class=\"grid\" d=\"M{x:.1} {top}V{bottom}\"/>")?;
-            writeln!(out, "<text x=\"{x:.1}\" y=\"{y}\" text-anchor=\"middle\">{}</text>", label(tick))
-        })
+    /// Writes a grid line and a label for each tick, measured from the `left` or the `bottom`.
+    pub fn draw(&self, out: &mut String, side: &str, label: fn(f64) -> String) -> fmt::Result {
+        write!(out, "<div class=\"ticks {side}\">")?;
+        for tick in self.ticks() {
+            write!(
+                out,
+                "<i style=\"{side}:{:.2}%\"><b>{}</b></i>",
+                100.0 * self.place(tick) / EXTENT,
+                label(tick)
+            )?;
+        }
+        writeln!(out, "</div>")
     }
+}
+
+/// Opens a drawing.
+pub fn open(out: &mut String) -> fmt::Result {
+    write!(out, "<svg viewBox=\"0 0 {EXTENT} {EXTENT}\" preserveAspectRatio=\"none\">")
 }
 
 /// The label of a round number of seconds.

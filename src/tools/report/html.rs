@@ -20,6 +20,18 @@ impl fmt::Display for Text<'_> {
     }
 }
 
+/// As [`Text`], but that what stands in backticks is set as code.
+pub struct Prose<'a>(pub &'a str);
+
+impl fmt::Display for Prose<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.split('`').map(Text).enumerate().try_for_each(|(index, part)| match index % 2 {
+            0 => write!(f, "{part}"),
+            _ => write!(f, "<code>{part}</code>"),
+        })
+    }
+}
+
 /// Opens a section. The `method` is markup that says how to read it.
 pub fn open_section(out: &mut String, id: &str, title: &str, method: &str) -> fmt::Result {
     writeln!(out, "<section id=\"{id}\"><h2>{title}</h2><p class=\"method\">{method}</p>")

@@ -1,8 +1,10 @@
-//! A comparison as one HTML page that needs no script and no other file.
+//! A comparison as one HTML page that needs no other file. Its script adds to it, and hides nothing
+//! from a reader who has none.
 
 mod axis;
 mod heat;
 mod html;
+mod panes;
 mod sites;
 mod source;
 mod timeline;
@@ -13,7 +15,7 @@ use std::fmt::{self, Write};
 
 use self::heat::Heat;
 pub(super) use self::html::Text;
-use self::html::open_section;
+use self::html::{Prose, open_section};
 use self::sites::ListedRuns;
 use self::timeline::Timelines;
 use self::warm_up::WarmUp;
@@ -35,7 +37,7 @@ pub fn page(bench: &mut Bench, comparison: &Comparison) -> Result<String, RunErr
         times::sweep(out, comparison)?;
         source::write(out, bench.program, &heat, &listed.sites(bench.program, &heat))?;
         output(out, comparison)?;
-        writeln!(out, "</main></body></html>")
+        writeln!(out, "</main><script>\n{}</script></body></html>", include_str!("script.js"))
     };
     let mut page = String::new();
     write(&mut page).expect("a string takes any text");
@@ -48,7 +50,7 @@ fn header(out: &mut String, comparison: &Comparison) -> fmt::Result {
         out,
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-        <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+        <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
         <title>{name} · pila compare</title>\n<style>\n{style}</style></head>\n<body><main>\n\
         <header><h1>{name}</h1><p class=\"method\">pila {version} on {arch}, {conditions}</p>\n\
         <p class=\"verdict {class}\">{verdict}</p>",
@@ -62,7 +64,7 @@ fn header(out: &mut String, comparison: &Comparison) -> fmt::Result {
     comparison
         .remarks()
         .iter()
-        .try_for_each(|remark| writeln!(out, "<p class=\"remark\">{}</p>", Text(remark)))?;
+        .try_for_each(|remark| writeln!(out, "<p class=\"remark\">{}</p>", Prose(remark)))?;
     writeln!(out, "</header>")
 }
 

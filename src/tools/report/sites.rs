@@ -9,8 +9,9 @@ use rustc_hash::FxHashSet;
 use super::heat::Heat;
 use crate::code::InstrId;
 use crate::ir::{self, BlockRef, Checks};
+use crate::jit::Listing;
 use crate::tools::compare::Bench;
-use crate::{Candidate, Event, EventKind, Mode, Program, RunError, Stats, UnitStats};
+use crate::{Candidate, Config, Event, EventKind, Mode, Program, RunError, Stats, UnitStats};
 
 /// Only this many are described, the most often reached.
 pub const MAX_SITES: usize = 200;
@@ -35,7 +36,20 @@ pub struct NativeCode<'a> {
     pub mode: Mode,
     /// Its place among the units of that mode's run.
     pub index: usize,
-    pub unit: &'a UnitStats,
+    /// The units of that run.
+    units: &'a [UnitStats],
+}
+
+impl<'a> NativeCode<'a> {
+    pub fn unit(self) -> &'a UnitStats {
+        &self.units[self.index]
+    }
+
+    /// The units that were made from the same place, up to this one.
+    pub fn versions(self) -> impl Iterator<Item = &'a UnitStats> {
+        let place = |unit: &'a UnitStats| (&unit.name, unit.candidate.line, unit.candidate.size);
+        self.units[..=self.index].iter().filter(move |&other| place(other) == place(self.unit()))
+    }
 }
 
 impl Site<'_> {
@@ -54,7 +68,8 @@ pub struct ListedRuns {
 impl ListedRuns {
     pub fn measure(bench: &mut Bench) -> Result<ListedRuns, RunError> {
         bench.announce("listing native code", 0, 1);
-        let mut listed = |mode| bench.run(&bench.config(mode).observe(true).keep_listings(true));
+        let mut listed =
+            |mode| bench.run(&Config { listing: Some(Listing::All), ..bench.config(mode).observe(true) });
         let (continuous, eager) = (listed(Mode::Continuous)?.stats, listed(Mode::Eager)?.stats);
         let (Program { code, effects, .. }, config) = (bench.program, &bench.plan.config);
         let checks = Checks { steps: config.max_steps.is_some(), interrupts: config.timeout.is_some() };
@@ -116,5 +131,5 @@ impl ListedRuns {
 
 fn code_at(counter: usize, mode: Mode, stats: &Stats) -> Option<NativeCode<'_>> {
     let index = stats.sites.get(counter)?.unit?;
-    Some(NativeCode { mode, index, unit: &stats.units[index] })
+    Some(NativeCode { mode, index, units: &stats.units })
 }

@@ -4,14 +4,18 @@ use std::fmt::{self, Write};
 use std::ops::Range;
 use std::time::Duration;
 
-use super::axis::{self, Axis};
+use super::axis::{self, Axis, EXTENT};
 use super::html::{Text, legend, open_section};
 use crate::tools::compare::{Bench, Comparison, compiles};
 use crate::tools::figures;
-use crate::{Lane, Mode, RunError, Stats};
+use crate::{Lane, RunError, Stats};
 
-const LANES: [(Lane, &str); 3] =
-    [(Lane::Interpreter, "interpreter"), (Lane::Native, "native"), (Lane::Compiler, "compiler")];
+const LANES: [(Lane, &str); 4] = [
+    (Lane::Interpreter, "interpreter"),
+    (Lane::Native, "native"),
+    (Lane::Compiler, "compiler"),
+    (Lane::Transfer, "transfer"),
+];
 
 /// The run that is drawn is the median of at most this many, within this time.
 const RUNS: usize = 5;
@@ -19,25 +23,25 @@ const BUDGET: Duration = Duration::from_millis(300);
 /// The close-up goes on until every mode has compiled this many units, or all that it will.
 const UNITS_IN_CLOSE_UP: usize = 4;
 
-const LANE_HEIGHT: f64 = 12.0;
-const MODE_HEIGHT: f64 = 3.0 * LANE_HEIGHT + 12.0;
-const TOP: f64 = 24.0;
-const CLOSE_UP: Range<f64> = 160.0..660.0;
-const WHOLE: Range<f64> = 700.0..1020.0;
+/// Stretches are drawn as one if they end closer than this in the drawing, or than this part of their time.
+/// That bounds the page.
+const GRAIN: f64 = 0.5;
+const RELATIVE_GRAIN: f64 = 0.003;
 
-pub struct Timelines(Vec<(Mode, Stats)>);
+/// Each with the name of its row.
+pub struct Timelines(Vec<(String, Stats)>);
 
 impl Timelines {
     pub fn measure(bench: &mut Bench, comparison: &Comparison) -> Result<Timelines, RunError> {
         let mut runs = Vec::new();
         for row in &comparison.modes {
-            bench.announce(&format!("timeline of {}", row.mode.name()), runs.len(), comparison.modes.len());
+            bench.announce(&format!("timeline of {}", row.name()), runs.len(), comparison.modes.len());
             let stats = if compiles(row.mode) {
-                bench.typical_run(&bench.config(row.mode).observe(true), RUNS, BUDGET)?.stats
+                bench.typical_run(&bench.config_of(row).observe(true), RUNS, BUDGET)?.stats
             } else {
                 row.stats.clone()
             };
-            runs.push((row.mode, stats));
+            runs.push((row.name().to_owned(), stats));
         }
         Ok(Timelines(runs))
     }
@@ -47,45 +51,46 @@ impl Timelines {
             while it compiles, and <code>continuous</code> compiles beside the running program. A pale bar \
             stands for many short visits.";
         open_section(out, "timelines", "Timelines", method)?;
-        legend(out, LANES.map(|(_, name)| (name, name)).into_iter().chain([("output", "first output")]))?;
-        let bottom = TOP + MODE_HEIGHT * self.0.len() as f64;
-        writeln!(out, "<svg viewBox=\"0 0 1040 {}\" role=\"img\" aria-label=\"Timelines\">", bottom + 22.0)?;
-
+        let keys = self.lanes().iter().map(|&(_, name)| (name, name));
+        legend(out, keys.chain([("output", "first output")]))?;
         let longest = self.0.iter().map(|(_, stats)| stats.total_time).max().unwrap_or_default();
         let start = self.close_up().unwrap_or(longest);
-        let panels = [
-            (format!("The first {}", figures::time(start)), Axis::linear(start.as_secs_f64(), CLOSE_UP)),
-            (
-                "The whole run, on a logarithmic scale".to_owned(),
-                Axis::logarithmic(start.as_secs_f64() / 20.0, longest.as_secs_f64(), WHOLE),
-            ),
-        ];
-        for (title, axis) in &panels {
-            writeln!(out, "<text class=\"title\" x=\"{}\" y=\"12\">{title}</text>", axis.place(0.0))?;
-            axis.draw(out, TOP - 4.0..bottom, axis::seconds)?;
-        }
-        for (index, (mode, stats)) in self.0.iter().enumerate() {
-            let (mode, top) = (mode.name(), TOP + MODE_HEIGHT * index as f64);
-            write!(out, "<g id=\"timeline-{mode}\" transform=\"translate(0 {top})\">")?;
-            write!(out, "<text class=\"title\" y=\"22\">{mode}</text>")?;
-            for (row, (lane, name)) in LANES.into_iter().enumerate() {
-                let (x, y) = (CLOSE_UP.start - 8.0, LANE_HEIGHT * row as f64);
-                write!(
-                    out,
-                    "<g transform=\"translate(0 {y})\"><text class=\"small\" x=\"{x}\" y=\"9\">{name}</text>"
-                )?;
-                panels.iter().try_for_each(|(_, axis)| draw_lane(out, axis, stats, lane, name))?;
-                out.push_str("</g>\n");
+        let (first, all) = (start.as_secs_f64().max(1e-6), longest.as_secs_f64());
+        write!(
+            out,
+            "<div class=\"charts\"><figure id=\"close-up\" data-seconds=\"{first}\" data-longest=\"{all}\">"
+        )?;
+        self.chart(out, &format!("The first {}", figures::time(start)), &Axis::linear(first))?;
+        out.push_str("</figure><figure>");
+        self.chart(out, "The whole run, on a logarithmic scale", &Axis::logarithmic(first / 20.0, all))?;
+        writeln!(out, "</figure></div></section>")
+    }
+
+    fn lanes(&self) -> &'static [(Lane, &'static str)] {
+        let has_transfers = self.0.iter().any(|(_, stats)| !stats.wait_time.is_zero());
+        &LANES[..LANES.len() - usize::from(!has_transfers)]
+    }
+
+    fn chart(&self, out: &mut String, title: &str, axis: &Axis) -> fmt::Result {
+        write!(out, "<figcaption><span>{title}</span></figcaption><div class=\"plot\">")?;
+        axis.draw(out, "left", axis::seconds)?;
+        for (row, stats) in &self.0 {
+            write!(out, "<div data-timeline=\"{0}\"><h3>{0}</h3>", Text(row))?;
+            for &(lane, name) in self.lanes() {
+                write!(out, "<div class=\"lane\"><small>{name}</small>")?;
+                axis::open(out)?;
+                draw_lane(out, axis, stats, lane, name)?;
+                stats.first_output.map_or(Ok(()), |time| draw_first_output(out, axis, time))?;
+                out.push_str("</svg></div>\n");
             }
-            panels.iter().try_for_each(|(_, axis)| draw_first_output(out, axis, stats))?;
-            out.push_str("</g>\n");
+            out.push_str("</div>");
         }
-        writeln!(out, "</svg></section>")
+        write!(out, "</div>")
     }
 
     /// How much of the start shows the modes getting up to speed; `None` if none compiled.
     fn close_up(&self) -> Option<Duration> {
-        let warm = |(_, stats): &(Mode, Stats)| {
+        let warm = |(_, stats): &(String, Stats)| {
             let first_native = stats.timeline.iter().find(|stretch| stretch.lane == Lane::Native);
             let first_native = first_native.map(|stretch| stretch.time.start);
             // A unit that comes long after the first would shrink the start to nothing.
@@ -99,44 +104,28 @@ impl Timelines {
 
 fn draw_lane(out: &mut String, axis: &Axis, stats: &Stats, lane: Lane, name: &str) -> fmt::Result {
     let place = |time: Duration| axis.place(time.as_secs_f64());
-    let mut draw = |class: &str, pixels: Range<f64>, busy: f64, title: &str| {
-        let (x, width, height) = (pixels.start, (pixels.end - pixels.start).max(0.5), LANE_HEIGHT - 1.5);
-        write!(out, "<rect class=\"{class}\" x=\"{x:.1}\" width=\"{width:.1}\" height=\"{height}\" ")?;
-        write!(out, "opacity=\"{:.2}\"><title>{}</title></rect>", 0.2 + 0.8 * busy.min(1.0), Text(title))
+    let is_close = |earlier: Duration, later: Duration| {
+        place(later) - place(earlier) < GRAIN || later < earlier.mul_f64(1.0 + RELATIVE_GRAIN)
     };
-    draw("idle", axis.place(0.0)..axis.place(axis.end()), 1.0, name)?;
-
-    // Stretches that the eye could not tell apart are drawn as one, which also bounds the page.
     let mut visible: Vec<(Range<Duration>, Duration)> = Vec::new();
-    let stretches = stats.timeline.iter().filter(|stretch| stretch.lane == lane).map(|stretch| &stretch.time);
-    for time in stretches.filter(|time| time.start.as_secs_f64() < axis.end()) {
+    for time in stats.timeline.iter().filter(|stretch| stretch.lane == lane).map(|stretch| &stretch.time) {
         let length = time.end - time.start;
-        match visible.last_mut().filter(|(last, _)| place(time.end) - place(last.end) < 1.0) {
-            Some((last, busy)) => (last.end, *busy) = (time.end, *busy + length),
+        match visible.last_mut().filter(|(last, _)| is_close(last.end, time.end)) {
+            Some((last, busy)) => (last.end, *busy) = (last.end.max(time.end), *busy + length),
             None => visible.push((time.clone(), length)),
         }
     }
     visible.into_iter().try_for_each(|(time, busy)| {
         let unit = stats.units.iter().find(|unit| lane == Lane::Compiler && unit.compiled == time);
-        let what =
-            unit.map_or(name.to_owned(), |unit| format!("{} at line {}", unit.name, unit.candidate.line));
-        let title = format!("{what}: {} to {}", figures::time(time.start), figures::time(time.end));
-        // A hairline keeps one compilation apart from the next.
-        let gap = if lane == Lane::Compiler { 0.7 } else { 0.0 };
-        draw(
-            name,
-            place(time.start)..place(time.end) - gap,
-            busy.div_duration_f64(time.end - time.start),
-            &title,
-        )
+        let what = unit.map_or(name.to_owned(), |unit| format!("{} at line {}", unit.name.replace('`', ""), unit.candidate.line));
+        let (x, width) = (place(time.start), (place(time.end) - place(time.start)).max(0.001));
+        let opacity = 0.2 + 0.8 * busy.div_duration_f64(time.end - time.start).min(1.0);
+        write!(out, "<rect class=\"{name}\" x=\"{x:.3}\" width=\"{width:.3}\" height=\"{EXTENT}\" opacity=\"{opacity:.2}\">")?;
+        write!(out, "<title>{}: {} to {}</title></rect>", Text(&what), figures::time(time.start), figures::time(time.end))
     })
 }
 
-fn draw_first_output(out: &mut String, axis: &Axis, stats: &Stats) -> fmt::Result {
-    let Some(time) = stats.first_output.filter(|time| time.as_secs_f64() <= axis.end()) else {
-        return Ok(());
-    };
-    let x = axis.place(time.as_secs_f64());
-    write!(out, "<path class=\"output\" d=\"M{x:.1} 0l-4 -6h8z\">")?;
+fn draw_first_output(out: &mut String, axis: &Axis, time: Duration) -> fmt::Result {
+    write!(out, "<path class=\"output\" d=\"M{:.3} 0V{EXTENT}\">", axis.place(time.as_secs_f64()))?;
     write!(out, "<title>first output: {}</title></path>", figures::time(time))
 }

@@ -7,9 +7,12 @@ use crate::tools::compare::columns::{self, Column};
 use crate::tools::compare::{Comparison, Row};
 
 pub fn modes(out: &mut String, comparison: &Comparison) -> fmt::Result {
-    let method = "The spread is the median distance of a run from the median. The speed-up is over \
-        <code>interp</code>. A bar that ends in a point is off the scale.";
-    open_section(out, "times", "Time for each mode", method)?;
+    let method = format!(
+        "The spread is the median distance of a run from the median. The speed-up is over \
+        <code>{}</code>. A bar that ends in a point is off the scale.",
+        Text(comparison.baseline().name())
+    );
+    open_section(out, "times", "Time for each mode", &method)?;
     table(out, comparison, &comparison.modes, columns::MODES)?;
     writeln!(out, "</section>")
 }
@@ -26,7 +29,7 @@ pub fn sweep(out: &mut String, comparison: &Comparison) -> fmt::Result {
 }
 
 fn table(out: &mut String, comparison: &Comparison, rows: &[Row], columns: &[Column]) -> fmt::Result {
-    out.push_str("<table><tr><th>mode</th><th class=\"track\">time</th>");
+    out.push_str("<table class=\"times\"><tr><th>mode</th><th class=\"track\">time</th>");
     columns.iter().try_for_each(|column| write!(out, "<th>{}</th>", column.title))?;
     let full = columns::full_bar(rows);
     for row in rows {
@@ -34,12 +37,14 @@ fn table(out: &mut String, comparison: &Comparison, rows: &[Row], columns: &[Col
         write!(
             out,
             "</tr>\n<tr><td>{}</td><td class=\"track\"><div class=\"bar {}{}\" style=\"width:{:.1}%\"></div></td>",
-            columns::heading(row),
+            Text(&columns::heading(row)),
             row.mode.name(),
             if part > 1.0 { " cut" } else { "" },
             100.0 * part.min(1.0),
         )?;
-        columns.iter().try_for_each(|column| write!(out, "<td>{}</td>", column.text(comparison, row)))?;
+        columns.iter().try_for_each(|column| {
+            write!(out, "<td data-title=\"{}\">{}</td>", column.title, column.text(comparison, row))
+        })?;
     }
     writeln!(out, "</tr></table>")
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 use std::time::Duration;
 
-use super::axis::{self, Axis};
+use super::axis::{self, Axis, EXTENT};
 use super::html::{legend, open_section};
 use crate::tools::compare::{Bench, Comparison};
 use crate::tools::figures;
@@ -14,10 +14,6 @@ const RUNS: usize = 5;
 const POINT_BUDGET: Duration = Duration::from_millis(100);
 /// A curve ends at the first point that takes this much longer than its start.
 const LONGEST_POINT: Duration = Duration::from_millis(400);
-
-const LEFT: f64 = 60.0;
-const RIGHT: f64 = 1020.0;
-const BOTTOM: f64 = 240.0;
 
 struct Point {
     steps: u64,
@@ -33,13 +29,14 @@ pub struct WarmUp {
 impl WarmUp {
     pub fn measure(bench: &mut Bench, comparison: &Comparison) -> Result<WarmUp, RunError> {
         let mut curves = Vec::new();
-        for mode in comparison.modes.iter().map(|row| row.mode) {
+        for mode in comparison.plain_modes().map(|row| row.mode) {
             bench.announce(&format!("warm-up of {}", mode.name()), curves.len(), comparison.modes.len());
             curves.push((mode, curve(bench, mode)?));
         }
         let limit = bench.plan.config.max_steps.unwrap_or(u64::MAX);
         let mut counting_costs = Vec::new();
-        for row in comparison.modes.iter().filter(|row| matches!(row.mode, Mode::Interp | Mode::Continuous)) {
+        for row in comparison.plain_modes().filter(|row| matches!(row.mode, Mode::Interp | Mode::Continuous))
+        {
             let trial = bench.typical_run(&bench.config(row.mode).max_steps(limit), RUNS, POINT_BUDGET)?;
             if !trial.outcome.stopped_by(RunErrorKind::Timeout) {
                 counting_costs.push((row.mode, trial.stats.total_time.div_duration_f64(row.total())));
@@ -57,38 +54,35 @@ impl WarmUp {
         );
         open_section(out, "warm-up", "Warm-up", &method)?;
         let points = || self.curves.iter().flat_map(|(_, points)| points);
-        let span = |value: fn(&Point) -> f64, pixels| {
+        let span = |value: fn(&Point) -> f64| {
             let (least, most) =
                 (points().map(value).reduce(f64::min)?, points().map(value).reduce(f64::max)?);
-            Some(Axis::logarithmic(least, most, pixels))
+            Some(Axis::logarithmic(least, most))
         };
-        let axes = span(|point| point.steps as f64, LEFT..RIGHT)
-            .zip(span(|point| point.time.as_secs_f64(), BOTTOM - 6.0..8.0));
+        let axes = span(|point| point.steps as f64).zip(span(|point| point.time.as_secs_f64()));
         let Some((steps, time)) = axes else {
             return writeln!(out, "<p>The program stops too soon to have a curve.</p></section>");
         };
         legend(out, self.curves.iter().map(|(mode, _)| (mode.name(), mode.name())))?;
-        writeln!(out, "<svg viewBox=\"0 0 1040 {}\" role=\"img\" aria-label=\"Warm-up\">", BOTTOM + 22.0)?;
-        steps.draw(out, 8.0..BOTTOM, |steps| axis::amount(steps) + " steps")?;
-        for tick in time.ticks() {
-            let (x, y, label) = (LEFT - 8.0, time.place(tick), axis::seconds(tick));
-            write!(out, "<path class=\"grid\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>")?;
-            writeln!(out, "<text x=\"{x}\" y=\"{y:.1}\" dy=\"4\" text-anchor=\"end\">{label}</text>")?;
-        }
+        out.push_str("<div class=\"plot curves\">");
+        steps.draw(out, "left", axis::amount)?;
+        time.draw(out, "bottom", axis::seconds)?;
+        axis::open(out)?;
         for (mode, points) in &self.curves {
-            let place =
-                |point: &Point| (steps.place(point.steps as f64), time.place(point.time.as_secs_f64()));
+            let place = |point: &Point| {
+                (steps.place(point.steps as f64), EXTENT - time.place(point.time.as_secs_f64()))
+            };
             let line: String = points.iter().map(place).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
             write!(out, "<g class=\"{}\"><polyline points=\"{line}\"/>", mode.name())?;
             for point in points {
                 let ((x, y), steps, time) =
                     (place(point), figures::count(point.steps), figures::time(point.time));
-                write!(out, "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\">")?;
-                write!(out, "<title>{}: {steps} steps in {time}</title></circle>", mode.name())?;
+                write!(out, "<path class=\"point\" d=\"M{x:.1} {y:.1}h0\">")?;
+                write!(out, "<title>{}: {steps} steps in {time}</title></path>", mode.name())?;
             }
             out.push_str("</g>\n");
         }
-        out.push_str("</svg>");
+        out.push_str("</svg></div>");
         let leads: Vec<_> =
             self.curves.iter().filter_map(|(mode, points)| self.lead(*mode, points)).collect();
         if !leads.is_empty() {

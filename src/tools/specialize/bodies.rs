@@ -139,12 +139,12 @@ fn without_frame(mut op: Op) -> Op {
 fn original(code: &Code, statics: &Statics, proc: ProcId) -> Vec<Op> {
     let mark = |label: LabelId| Mark::new(label.index());
     let mut body = Vec::new();
-    for instr in code.procs[proc].instrs().map(|at| code.instrs[at]) {
-        match instr {
+    for at in code.procs[proc].instrs() {
+        match code.instrs[at] {
             Instr::Label(label) => body.push(Op::Label(mark(label))),
             Instr::Goto(label) => body.push(Op::Jump(None, mark(label))),
             Instr::JumpIf(test, label) => body.push(Op::Jump(Some(test), mark(label))),
-            _ => body.extend(Op::static_read(instr, statics).unwrap_or_else(|| vec![Op::Instr(instr)])),
+            instr => body.extend(Op::static_read(at, statics).unwrap_or_else(|| vec![Op::Instr(instr)])),
         }
     }
     body.pop_if(|last| *last == Op::Instr(Instr::Return));

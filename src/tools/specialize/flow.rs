@@ -164,7 +164,7 @@ impl<'a> Specializer<'a> {
             if self.loop_ends[at].is_some() && !self.reach_head(target, &mut loops, &mut agenda) {
                 continue;
             }
-            way = match self.instr(self.code.instrs[at])? {
+            way = match self.instr(at)? {
                 Next::On => Some(Target::forward(at.next())),
                 Next::Jump(label) => Some(self.target(at, self.code.labels[label].at)),
                 Next::Fork(test, label) => {

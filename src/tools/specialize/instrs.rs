@@ -7,7 +7,7 @@ use super::known::{Base, Known, Location, Reach, Space};
 use super::residual::Op;
 use super::state::{Access, Entry};
 use super::statics::Source;
-use crate::code::{BinaryOp, Callee, Instr, LabelId, Place, Test};
+use crate::code::{BinaryOp, Callee, Instr, InstrId, LabelId, Place, Test};
 
 /// Where control goes after an instruction.
 pub enum Next {
@@ -21,8 +21,8 @@ pub enum Next {
 }
 
 impl Specializer<'_> {
-    pub fn instr(&mut self, instr: Instr) -> Result<Next, GaveUp> {
-        let Some(ops) = Op::static_read(instr, self.statics) else { return self.plain(instr) };
+    pub fn instr(&mut self, at: InstrId) -> Result<Next, GaveUp> {
+        let Some(ops) = Op::static_read(at, self.statics) else { return self.plain(self.code.instrs[at]) };
         for op in ops {
             match op {
                 Op::Take(source) if !self.take(source) => return Ok(Next::Stop),

@@ -140,20 +140,18 @@ impl Specializer<'_> {
         self.state.expose(reach, shape.ty(), Access::Read, &mut self.out);
     }
 
-    /// Prepares for the run to reach any cell of the global `array`.
+    /// Prepares for the run to reach any cell of the global `array`, which may be a scalar too.
     pub fn expose_array(&mut self, array: VarId, access: Access) {
         let Bytes { first, cells } = self.code.variables[array].bytes();
         self.state.expose_cells(Space::Memory, first..first + cells as Address, access, &mut self.out);
     }
 
-    /// Gives the globals that `--state` shows their values.
+    /// Gives the program's own globals their values.
     pub fn expose_final_state(&mut self) {
         let code = self.code;
         self.out.work += code.top().variables.len();
-        for &global in &code.top().variables {
-            if code.variables[global].shape.is_scalar() && !code.variables[global].hidden {
-                self.expose_variable(global);
-            }
+        for &global in code.top().variables.iter().filter(|&&global| !code.variables[global].hidden) {
+            self.expose_array(global, Access::Read);
         }
     }
 }

@@ -6,6 +6,7 @@
 mod bodies;
 mod flow;
 mod helpers;
+mod imp;
 mod instrs;
 mod known;
 mod memory;
@@ -19,12 +20,24 @@ pub use statics::{StaticError, StaticInput};
 use self::bodies::Bodies;
 use self::flow::Specializer;
 use self::statics::Statics;
-use crate::Program;
+use crate::{Language, Program};
 
-/// Stack code that does what `program` does when the reads that `inputs` name get their values.
-pub fn specialize(program: &Program, inputs: &[StaticInput]) -> Result<String, StaticError> {
-    let code = &*program.code;
-    let statics = Statics::new(code, inputs)?;
-    let ops = Specializer::new(code, &statics).run();
-    Ok(text::write(code, &statics, &Bodies::new(code, &statics, ops)))
+/// The language of a residual program.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Emit {
+    Stack,
+    Imp,
+}
+
+/// A program that does what `program` does when the reads that `inputs` name get their values.
+pub fn specialize(program: &Program, inputs: &[StaticInput], emit: Emit) -> Result<String, StaticError> {
+    if emit == Emit::Imp && program.language() != Language::Imp {
+        return Err(StaticError::NotImp("the program is in another language"));
+    }
+    let (code, statics) = (&*program.code, Statics::new(program, inputs)?);
+    let bodies = Bodies::new(code, &statics, Specializer::new(code, &statics).run());
+    match emit {
+        Emit::Stack => Ok(text::write(code, &statics, &bodies)),
+        Emit::Imp => imp::write(&statics, &bodies).map_err(StaticError::NotImp),
+    }
 }

@@ -7,7 +7,7 @@ use cranelift_entity::EntityRef;
 
 use super::known::{Known, Location};
 use super::statics::{Source, Statics};
-use crate::code::{Instr, ProcId, Test, ids};
+use crate::code::{Instr, InstrId, ProcId, Test, ids};
 
 ids! {
     /// The place of an [`Op`] in the residual program.
@@ -38,10 +38,10 @@ pub enum Op {
 }
 
 impl Op {
-    /// What stands for `instr` if it is a static read: a `Take`, with the store that `INPUT` implies.
-    pub fn static_read(instr: Instr, statics: &Statics) -> Option<Vec<Op>> {
-        let source @ (_, format) = statics.source_of(instr)?;
-        let Instr::Input(place) = instr else { return Some(vec![Op::Take(source)]) };
+    /// What stands for the instruction `at` if it is a static read: a `Take`, with the store that `INPUT` implies.
+    pub fn static_read(at: InstrId, statics: &Statics) -> Option<Vec<Op>> {
+        let source @ (_, format) = statics.source_of(at)?;
+        let Instr::Input(place) = statics.code.instrs[at] else { return Some(vec![Op::Take(source)]) };
         Some(vec![
             Op::Instr(Instr::PushAddress(place)),
             Op::Take(source),

@@ -8,8 +8,10 @@ use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use pila_runtime::text::is_blank;
 use pila_runtime::{Console, Format, Value};
 
-use crate::code::{Callee, Code, Instr, Place, ProcId, Service, ids};
-use crate::source::nearest;
+use crate::Program;
+use crate::code::{Callee, Code, Instr, InstrId, Place, ProcId, Service, ids};
+use crate::lang::{Language, imp};
+use crate::source::{Span, decode, nearest};
 
 /// How many names an error offers.
 const NAMES_OFFERED: usize = 8;
@@ -19,11 +21,20 @@ ids! {
     InputId = "input";
 }
 
-/// `NAME=V1,V2,...`
+/// The values for the reads into one variable, or from one file of Imp. As text it is `NAME=V1,V2,...`.
 #[derive(Clone, Debug)]
 pub struct StaticInput {
     name: String,
     words: Vec<String>,
+}
+
+impl StaticInput {
+    /// The values are the words of `bytes`.
+    pub fn from_file(name: &str, bytes: Vec<u8>) -> Result<StaticInput, String> {
+        let text = decode(&bytes).map_err(|error| error.to_string())?;
+        let words = text.split(is_blank).filter(|word| !word.is_empty());
+        Ok(StaticInput { name: name.to_owned(), words: words.map(str::to_owned).collect() })
+    }
 }
 
 impl FromStr for StaticInput {
@@ -43,7 +54,7 @@ impl FromStr for StaticInput {
     }
 }
 
-/// Why the static inputs do not suit the program.
+/// Why what is asked for does not suit the program.
 #[derive(Debug, thiserror::Error)]
 pub enum StaticError {
     #[error("the program never reads `{name}`; {hint}")]
@@ -52,32 +63,44 @@ pub enum StaticError {
     BadValue { name: String, word: String, wanted: &'static str },
     #[error("`{0}` cannot be static: its type depends on the class of the object")]
     MixedTypes(String),
+    #[error("the residual program cannot be written in Imp, because {0}; use `--emit stack`")]
+    NotImp(&'static str),
 }
 
 /// The values of one input as one kind of read sees them.
 pub type Source = (InputId, Format);
 
 pub struct Statics<'a> {
-    code: &'a Code,
+    pub code: &'a Code,
     pub names: PrimaryMap<InputId, &'a str>,
     ids: HashMap<&'a str, InputId>,
+    /// The reads that name a file.
+    files: Vec<(Span, &'a str)>,
     values: HashMap<Source, Vec<Value>>,
     /// The procedures during whose calls a static read can happen.
     readers: EntitySet<ProcId>,
 }
 
 impl<'a> Statics<'a> {
-    pub fn new(code: &'a Code, inputs: &'a [StaticInput]) -> Result<Self, StaticError> {
+    pub fn new(program: &'a Program, inputs: &'a [StaticInput]) -> Result<Self, StaticError> {
+        let files = if program.language() == Language::Imp {
+            imp::file_reads(program.source.text())
+        } else {
+            Vec::new()
+        };
+        let code = &*program.code;
         let (names, ids, values, readers) = Default::default();
-        let mut statics = Statics { code, names, ids, values, readers };
+        let mut statics = Statics { code, names, ids, files, values, readers };
         let mut words: SecondaryMap<InputId, Vec<&str>> = SecondaryMap::new();
         for StaticInput { name, words: more } in inputs {
             let id = *statics.ids.entry(name).or_insert_with(|| statics.names.push(name));
             words[id].extend(more.iter().map(String::as_str));
         }
         let mut read_names = BTreeSet::new();
-        for (name, format) in code.instrs.values().filter_map(|&instr| read_by(code, instr)) {
+        for at in code.instrs.keys() {
+            let Some((name, format)) = statics.read_at(at) else { continue };
             read_names.insert(name);
+            read_names.extend(statics.file_at(at));
             let Some(&id) = statics.ids.get(name) else { continue };
             let format = format.ok_or_else(|| StaticError::MixedTypes(name.to_owned()))?;
             if let Entry::Vacant(unparsed) = statics.values.entry((id, format)) {
@@ -92,9 +115,33 @@ impl<'a> Statics<'a> {
         Ok(statics)
     }
 
-    /// Where `instr` gets its value, if it is a static read.
-    pub fn source_of(&self, instr: Instr) -> Option<Source> {
-        let (name, format) = read_by(self.code, instr)?;
+    fn file_at(&self, at: InstrId) -> Option<&'a str> {
+        let start = self.code.spans[at].start;
+        let &(read, file) =
+            self.files[..self.files.partition_point(|(read, _)| read.start <= start)].last()?;
+        (start < read.end).then_some(file)
+    }
+
+    /// As [`read_by`], but that a file which is static gives its own name.
+    fn read_at(&self, at: InstrId) -> Option<(&'a str, Option<Format>)> {
+        let (name, format) = read_by(self.code, self.code.instrs[at])?;
+        Some((self.file_at(at).filter(|file| self.ids.contains_key(file)).unwrap_or(name), format))
+    }
+
+    /// For the name of each read that stays, the file that all such reads name.
+    pub fn dynamic_files(&self) -> HashMap<&'a str, Option<&'a str>> {
+        let mut files = HashMap::new();
+        for at in self.code.instrs.keys().filter(|&at| self.source_of(at).is_none()) {
+            let Some((name, _)) = self.read_at(at) else { continue };
+            let file = files.entry(name).or_insert(self.file_at(at));
+            *file = file.filter(|&file| Some(file) == self.file_at(at));
+        }
+        files
+    }
+
+    /// Where the instruction `at` gets its value, if it is a static read.
+    pub fn source_of(&self, at: InstrId) -> Option<Source> {
+        let (name, format) = self.read_at(at)?;
         Some((*self.ids.get(name)?, format?))
     }
 
@@ -120,11 +167,11 @@ impl<'a> Statics<'a> {
         let mut callers: SecondaryMap<ProcId, Vec<ProcId>> = SecondaryMap::new();
         let (mut found, mut calling_any) = (Vec::new(), Vec::new());
         for (id, proc) in self.code.procs.iter().skip(1) {
-            for instr in proc.instrs().map(|at| self.code.instrs[at]) {
-                match instr {
+            for at in proc.instrs() {
+                match self.code.instrs[at] {
                     Instr::Call(Callee::Proc(callee)) => callers[callee].push(id),
                     Instr::Call(_) => calling_any.push(id),
-                    _ => found.extend(self.source_of(instr).map(|_| id)),
+                    _ => found.extend(self.source_of(at).map(|_| id)),
                 }
             }
         }

@@ -13,10 +13,8 @@ use super::{BlockId, Cfg, End, Graph, Op, Ty, Value};
 use crate::code::InstrId;
 use crate::ir::{Reg, RoutineId};
 use crate::jit::Job;
-use crate::jit::exit::{Activation, ExitId, StateId};
-
-/// A longer source line is cut off.
-const MAX_LINE_CHARS: usize = 90;
+use crate::jit::exit::{Activation, Exit, ExitId, StateId};
+use crate::jit::listing::{Guard, line_comment};
 
 struct Printer<'a> {
     job: Job<'a>,
@@ -25,15 +23,29 @@ struct Printer<'a> {
     shown_states: EntitySet<StateId>,
     /// The source line that the last comment showed.
     line: Option<u32>,
+    /// Each guard, with where its row ends in the text.
+    guards: Vec<(usize, ExitId)>,
 }
 
-pub(in crate::jit) fn print(job: Job, graph: &Graph) -> String {
+pub(in crate::jit) fn print(job: Job, graph: &Graph) -> (String, Vec<Guard>) {
     let cfg = Cfg::new(graph);
-    let mut printer = Printer { job, graph, out: String::new(), shown_states: EntitySet::new(), line: None };
+    let mut printer = Printer {
+        job,
+        graph,
+        out: String::new(),
+        shown_states: EntitySet::new(),
+        line: None,
+        guards: Vec::new(),
+    };
     for &block in &cfg.flow.order {
         printer.block(block, cfg.flow.is_loop_header(block));
     }
-    printable(&printer.out).into_owned()
+    let ends: Vec<_> = printer.out.match_indices('\n').map(|(at, _)| at + 1).collect();
+    let guards = printer.guards.iter().map(|&(end, exit)| {
+        let Exit { reason, origin, .. } = graph.exits[exit];
+        Guard { row: ends.partition_point(|&other| other < end), line: printer.line_of(origin), exit, reason }
+    });
+    (printable(&printer.out).into_owned(), guards.collect())
 }
 
 impl Printer<'_> {
@@ -52,6 +64,9 @@ impl Printer<'_> {
                 || matches!(graph[value].op, Op::Guard { .. } | Op::CheckAddress(..) | Op::Call { .. });
             let name = if is_named { format!("{} = ", self.definition(value)) } else { String::new() };
             self.statement(graph.state_of(value), name + &self.operation(&graph[value]));
+            if let Op::Guard { exit, proven: false } = graph[value].op {
+                self.guards.push((self.out.len(), exit));
+            }
         }
         let end = match &block.end {
             End::Jump(target, args) if args.is_empty() => format!("jump {target}"),
@@ -91,10 +106,7 @@ impl Printer<'_> {
     fn source_line(&mut self, origin: Option<InstrId>) {
         let Some(line) = origin.map(|origin| self.line_of(origin)) else { return };
         if self.line.replace(line) != Some(line) {
-            let mut chars = self.job.target.source.line(line).trim_start().chars();
-            let text: String = chars.by_ref().take(MAX_LINE_CHARS).collect();
-            let more = if chars.next().is_some() { " ..." } else { "" };
-            _ = writeln!(self.out, "    ; {line}: {}{more}", text.trim_end());
+            _ = writeln!(self.out, "    {}", line_comment(&self.job.target.source, line));
         }
     }
 

@@ -25,6 +25,7 @@ fn verdict(damage: impl FnOnce(&mut Graph)) -> String {
     let crate::Program { source, code, effects, .. } = crate::Program::compile("p.pila", PROGRAM).unwrap();
     let (program, limits) = (ir::lower(&code, &effects, Checks::default()), Limits::default());
     let target = Target {
+        modules: None,
         profile: Arc::new(Profile::new(code.instrs.len())),
         layout: Layout::new(&Demand { memory_cells: 100, ..Demand::default() }),
         calls: CallTable::new(program.routines.len()),

@@ -1,0 +1,47 @@
+//! Comparisons as comma-separated values, with the names of the JSON for columns.
+
+use serde_json::Value;
+
+use super::Means;
+
+const COLUMNS: &[&str] = &[
+    "mode",
+    "options",
+    "threshold",
+    "runs",
+    "median_ms",
+    "spread_ms",
+    "min_ms",
+    "max_ms",
+    "compile_ms",
+    "pause_ms",
+    "first_output_ms",
+    "units_compiled",
+    "speedup",
+    "timed_out",
+    "difference",
+];
+
+impl Means<'_> {
+    /// A record for each row of each program and, if there are several, for each mean.
+    pub fn to_csv(&self) -> String {
+        let rows = self.0.iter().flat_map(|all| all.rows().map(|row| (&*all.name, all.row_to_json(row))));
+        let means = self.rows_to_json().filter(|_| self.0.len() > 1).map(|mean| ("geometric mean", mean));
+        let records = rows.chain(means).map(|(program, row)| {
+            let fields: String = COLUMNS.iter().map(|&column| format!(",{}", field(&row[column]))).collect();
+            format!("{}{fields}\n", field(&program.into()))
+        });
+        format!("program,{}\n{}", COLUMNS.join(","), records.collect::<String>())
+    }
+}
+
+fn field(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) if text.contains([',', '"', '\n', '\r']) => {
+            format!("\"{}\"", text.replace('"', "\"\""))
+        }
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
