@@ -18,20 +18,21 @@ pub fn compile_as_found(source: &Source, options: &Options) -> Found {
     let named = Language::ALL.iter().copied().find(|language| language.names(Path::new(source.name())));
     let as_mapl = || (Mapl, compile(source, Mapl, options));
     let is_meant_as_mapl = || mapl::resembles(source.text());
+    let accepted_as_other = || {
+        let trial = Options { is_trial: true, ..options.clone() };
+        Some(compile_as_other(source, None, &trial)).filter(|(_, other)| other.is_ok())
+    };
     match named {
         Some(Mapl) => match as_mapl() {
             rejected @ (_, Err(_)) if source.text().contains(char::is_alphabetic) && !is_meant_as_mapl() => {
-                Some(compile_as_other(source, None, options))
-                    .filter(|(_, other)| other.is_ok())
-                    .unwrap_or(rejected)
+                accepted_as_other().unwrap_or(rejected)
             }
             found => found,
         },
         Some(_) => compile_as_other(source, named, options),
+        None if is_meant_as_mapl() => accepted_as_other().unwrap_or_else(as_mapl),
         None => match compile_as_other(source, None, options) {
-            rejected @ (_, Err(_)) => {
-                Some(as_mapl()).filter(|(_, mapl)| mapl.is_ok() || is_meant_as_mapl()).unwrap_or(rejected)
-            }
+            rejected @ (_, Err(_)) => Some(as_mapl()).filter(|(_, mapl)| mapl.is_ok()).unwrap_or(rejected),
             found => found,
         },
     }

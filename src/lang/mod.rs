@@ -108,11 +108,13 @@ pub struct Options {
     pub hosts: Vec<Host>,
     /// The specification that cUNED is held to.
     pub spec: Option<Spec>,
+    /// Whether all that matters of any errors is that there are some.
+    pub is_trial: bool,
 }
 
 /// Compiles `source` to stack code.
 pub fn compile(source: &Source, language: Language, options: &Options) -> Result<Code, Diagnostics> {
-    let mut errors = Diagnostics::default();
+    let mut errors = Diagnostics::new(options.is_trial);
     let code = match language.frontend() {
         Some(frontend) => return frontend.compile(source.text(), options.spec),
         None if language == Language::Dragon => dragon::compile(source, &mut errors),

@@ -79,9 +79,19 @@ pub struct Diagnostics {
     list: Vec<Diagnostic>,
     count: usize,
     suggestion_work: Cell<usize>,
+    /// Whether no one will read them, so that suggestions would be wasted work.
+    is_unread: bool,
 }
 
 impl Diagnostics {
+    pub fn new(is_unread: bool) -> Diagnostics {
+        Diagnostics { is_unread, ..Diagnostics::default() }
+    }
+
+    fn makes_suggestions(&self) -> bool {
+        !self.is_unread && self.count < MAX_SUGGESTED
+    }
+
     /// Adds an error, and returns it for labels and help to be added.
     pub fn error(&mut self, message: impl Into<String>, span: impl Into<Option<Span>>) -> &mut Diagnostic {
         self.add(Diagnostic::new(message, span))
@@ -110,7 +120,7 @@ impl Diagnostics {
             work.set(work.get() + name.len().min(LONGEST_NAME) * candidate.len().min(LONGEST_NAME));
             work.get() <= MAX_SUGGESTION_WORK
         };
-        if self.count >= MAX_SUGGESTED {
+        if !self.makes_suggestions() {
             return None;
         }
         let meant = nearest(name, candidates.into_iter().take_while(can_afford));
@@ -120,7 +130,7 @@ impl Diagnostics {
 
     /// As [`Diagnostics::nearest`], for a word of the language itself.
     pub fn misspelt<'a>(&self, word: &str, vocabulary: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-        if self.count < MAX_SUGGESTED { misspelt(word, vocabulary) } else { None }
+        if self.makes_suggestions() { misspelt(word, vocabulary) } else { None }
     }
 
     /// Where the first error in the text starts.

@@ -7,7 +7,8 @@ use std::process::Command;
 use crate::support::{files_in, finish, project};
 
 /// Long runs are cut short, so that a debug build gets through them.
-const PRELUDE: &str = r#"pila() {
+const PRELUDE: &str = r#"exec 2>&1
+pila() {
   case "$1 $*" in
     *--max-steps*) "$PILA" "$@" ;;
     run*|compare*) "$PILA" "$@" --max-steps 100000 ;;
@@ -65,10 +66,11 @@ fn each_command_works_as_shown() {
                 .env("PILA", env!("CARGO_BIN_EXE_pila"))
                 .env("NO_COLOR", "1");
             let outcome = finish(shell.current_dir(&folder), "");
-            let printed = format!("{}{}", outcome.stdout, outcome.stderr);
+            let printed = &outcome.stdout;
             // The reader is to bring that file, so all that can be tried is the command line.
-            let lacks_file = ["cannot read", "no case"].iter().any(|words| outcome.stderr.contains(words))
-                && !line.contains("examples/");
+            let lacks_file =
+                ["cannot read", "cannot create", "no case"].iter().any(|words| printed.contains(words))
+                    && !line.contains("examples/");
             let is_repeatable =
                 !printed.contains(" ms") && !line.contains("pila compare") && !line.contains("pila repl");
             let is_right = match shown {

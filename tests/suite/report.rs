@@ -21,7 +21,7 @@ fn it_describes_a_known_run() {
     let page = report(SUM, "--thresholds 7", "100");
     assert!(page.contains("All modes agree") && page.contains("<pre>\nsum = 5050\n</pre>"));
     assert_eq!(between(&page, "id=\"times\"", "</section>").matches("class=\"bar ").count(), 5);
-    assert_eq!(between(&page, "id=\"sweep\"", "</section>").matches("<td>7</td>").count(), 2);
+    assert_eq!(between(&page, "id=\"sweep\"", "</section>").matches(">7</td>").count(), 2);
 
     let has = |mode: &str, lane: &str| {
         let (_, rest) = page.split_once(&format!("data-timeline=\"{mode}\"")).unwrap();

@@ -10,8 +10,10 @@ use iced_x86::{
 };
 
 use super::{NO_LINE, line_comment};
-use crate::jit::addresses::Symbols;
+use crate::jit::addresses::{Symbol, Symbols};
 use crate::source::Source;
+
+const MAX_TABLE_BYTES: u64 = 1 << 20;
 
 enum Item {
     Instruction(Instruction),
@@ -50,6 +52,14 @@ impl SymbolResolver for Names {
             OpKind::NearBranch64 => self.labels.get(&Item::Instruction(*instruction).target()?)?.clone(),
             OpKind::Immediate32 | OpKind::Immediate32to64 | OpKind::Immediate64 => {
                 self.symbols.get(&value)?.name()
+            }
+            // An address that is low enough becomes part of a displacement.
+            OpKind::Memory => {
+                let tables = self.symbols.iter().filter(|(_, symbol)| !matches!(symbol, Symbol::Cell(_)));
+                let near = tables
+                    .filter(|&(&start, _)| start > 0 && (start..start + MAX_TABLE_BYTES).contains(&value));
+                let (&start, table) = near.max_by_key(|&(&start, _)| start)?;
+                return Some(SymbolResult::with_string(start, table.name()));
             }
             _ => return None,
         };

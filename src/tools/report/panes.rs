@@ -22,17 +22,24 @@ pub struct Panes<'a> {
     program: &'a Program,
     heat: &'a Heat,
     printer: Printer<'a>,
-    /// The units that are on the page already. The loops of a nest share one.
-    listed: FxHashSet<(Mode, usize)>,
+    /// The site under which each unit is listed. Its inner loops and the calls that it inlines refer to that.
+    homes: FxHashMap<(Mode, usize), &'a Site<'a>>,
 }
 
 impl<'a> Panes<'a> {
-    pub fn new(program: &'a Program, heat: &'a Heat) -> Self {
-        Panes { program, heat, printer: Printer::new(&program.code), listed: FxHashSet::default() }
+    pub fn new(program: &'a Program, heat: &'a Heat, sites: &'a [Site<'a>]) -> Self {
+        let mut homes = FxHashMap::default();
+        for (site, code) in sites.iter().filter_map(|site| Some((site, site.code?))) {
+            let (home, unit) = (homes.entry((code.mode, code.index)).or_insert(site), code.unit());
+            if (site.name, site.candidate.line) == (&*unit.name, unit.candidate.line) {
+                *home = site;
+            }
+        }
+        Panes { program, heat, printer: Printer::new(&program.code), homes }
     }
 
-    pub fn write(&mut self, out: &mut String, site: &Site) -> fmt::Result {
-        let new = site.code.filter(|code| self.listed.insert((code.mode, code.index)));
+    pub fn write(&self, out: &mut String, site: &Site) -> fmt::Result {
+        let new = site.code.filter(|code| std::ptr::eq(self.homes[&(code.mode, code.index)], site));
         out.push_str("<div class=\"panes\">");
         self.source(out, site, new.map_or(&[], |code| &code.unit().lines))?;
         self.stack_code(out, site)?;

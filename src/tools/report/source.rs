@@ -37,7 +37,7 @@ pub fn write(out: &mut String, program: &Program, heat: &Heat, sites: &[Site]) -
         },
     );
     open_section(out, "source", "Source", &method)?;
-    Writer { out, program, heat, panes: Panes::new(program, heat) }.lines(sites)?;
+    Writer { out, program, heat, panes: Panes::new(program, heat, sites) }.lines(sites)?;
     writeln!(out, "</section>")
 }
 

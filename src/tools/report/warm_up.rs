@@ -64,7 +64,7 @@ impl WarmUp {
             return writeln!(out, "<p>The program stops too soon to have a curve.</p></section>");
         };
         legend(out, self.curves.iter().map(|(mode, _)| (mode.name(), mode.name())))?;
-        out.push_str("<div class=\"plot curves\">");
+        out.push_str("<h3>Time, against N</h3><div class=\"plot curves\">");
         steps.draw(out, "left", axis::amount)?;
         time.draw(out, "bottom", axis::seconds)?;
         axis::open(out)?;

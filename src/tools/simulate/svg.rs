@@ -9,7 +9,7 @@ use crate::tools::report::Text;
 const PANEL_WIDTH: f64 = 330.0;
 const LIFELINES: [f64; 3] = [70.0, 170.0, 280.0];
 const TOP: f64 = 84.0;
-const HEIGHT: f64 = 560.0;
+const HEIGHT: f64 = 810.0;
 /// Times that are closer than this are not both written.
 const LINE_HEIGHT: f64 = 11.0;
 

@@ -96,11 +96,10 @@ impl<'a> Statics<'a> {
             let id = *statics.ids.entry(name).or_insert_with(|| statics.names.push(name));
             words[id].extend(more.iter().map(String::as_str));
         }
-        let mut read_names = BTreeSet::new();
+        let mut read_names: BTreeSet<_> = statics.files.iter().map(|&(_, file)| file).collect();
         for at in code.instrs.keys() {
             let Some((name, format)) = statics.read_at(at) else { continue };
             read_names.insert(name);
-            read_names.extend(statics.file_at(at));
             let Some(&id) = statics.ids.get(name) else { continue };
             let format = format.ok_or_else(|| StaticError::MixedTypes(name.to_owned()))?;
             if let Entry::Vacant(unparsed) = statics.values.entry((id, format)) {

@@ -41,7 +41,7 @@ fn the_report_works_in_a_browser() {
     assert_eq!(
         verdict.map(|(verdict, _)| verdict),
         Some("1280 passed; 390 passed; no script passed; "),
-        "{}",
+        "{:.600}",
         outcome.stderr
     );
 }

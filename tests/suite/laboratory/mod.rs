@@ -56,5 +56,5 @@ fn machine_code_has_lines_labels_and_names_and_is_the_same_in_each_run() {
             assert!(text.contains(part), "{part} is not in\n{text}");
         }
     }
-    assert_eq!(first, second);
+    assert!(first.contains("call_table") && first == second, "{first}{second}");
 }

@@ -45,15 +45,20 @@ struct Reducer {
     blocks: PrimaryMap<BlockId, Block>,
     /// How many jumps go to each. The entry has one more.
     ways_in: SecondaryMap<BlockId, u32>,
+    /// How many more blocks may be copied. Copying round a cycle would never end.
+    spare_copies: usize,
 }
 
 pub const ENTRY: BlockId = BlockId(0);
 
 /// `counter` makes a variable, if one is needed.
 pub fn statements(blocks: PrimaryMap<BlockId, Block>, counter: impl FnOnce() -> String) -> Vec<Stmt> {
-    let mut reducer = Reducer { blocks, ways_in: SecondaryMap::new() };
+    let mut reducer = Reducer { spare_copies: blocks.len(), blocks, ways_in: SecondaryMap::new() };
     // An arm that returns is merged only as a last resort, since it may be what follows a loop.
-    while reducer.sweep(Reducer::merge) || reducer.sweep(Reducer::merge_return) {}
+    while reducer.sweep(Reducer::merge)
+        || reducer.sweep(Reducer::merge_return)
+        || reducer.sweep(Reducer::copy_short_arm)
+    {}
     match &reducer.order()[..] {
         [_] => take(&mut reducer.blocks[ENTRY].body),
         order => reducer.dispatch(order, counter()),
@@ -171,6 +176,24 @@ impl Reducer {
         };
         let arm = self.absorb(arm);
         self.finish(block, [Stmt::If(test.text, arm, Vec::new())], End::Goto(rest))
+    }
+
+    /// Gives `block` its own copy of a short arm that others share, as the ways out of a `case` do.
+    fn copy_short_arm(&mut self, block: BlockId) -> bool {
+        let End::Branch(test, mut arms) = self.blocks[block].end.clone() else { return false };
+        let is_short = |arm: &&mut BlockId| {
+            let Block { body, end } = &self.blocks[**arm];
+            self.ways_in[**arm] > 1
+                && matches!(body[..], [] | [Stmt::Simple(_)])
+                && !matches!(end, End::Branch(..))
+        };
+        let Some(arm) = arms.iter_mut().find(is_short).filter(|_| self.spare_copies > 0) else {
+            return false;
+        };
+        let (body, end) = (self.blocks[*arm].body.clone(), self.blocks[*arm].end.clone());
+        *arm = self.blocks.push(Block::default());
+        self.spare_copies -= 1;
+        self.finish(*arm, body, end) && self.finish(block, [], End::Branch(test, arms))
     }
 
     fn dispatch(&mut self, order: &[BlockId], counter: String) -> Vec<Stmt> {
