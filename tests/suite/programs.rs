@@ -144,7 +144,7 @@ fn the_programs_for_compiler_writers_do_what_they_say() {
 fn the_examples_compile() {
     for file in files_in(&project("examples"))
         .iter()
-        .filter(|file| file.extension().is_some_and(|extension| extension != "rs"))
+        .filter(|file| file.extension().is_some_and(|extension| extension != "rs" && extension != "txt"))
     {
         let outcome = pila("check -", std::fs::read(file).unwrap());
         assert_eq!(outcome.status, Some(0), "{}: {}", file.display(), outcome.stderr);

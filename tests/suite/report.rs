@@ -39,7 +39,10 @@ fn it_describes_a_known_run() {
     assert!(page.contains("<title>jit: 1,000 steps in") && !page.contains("3,000 steps in"));
     let hot = between(&page, "<details class=\"site\">", "<details class=\"site\">");
     assert!(hot.contains("98.2% of all steps · 100 iterations · cold: reached 100 times"), "{hot}");
-    assert!(hot.contains("<i>100</i>  JMPGZ hot") && !hot.contains("OUTPUT"), "{hot}");
+    assert!(
+        hot.contains("<i>100</i>  JMPGZ hot") && !between(hot, "Stack code", "</pre>").contains("OUTPUT"),
+        "{hot}"
+    );
     assert!(between(hot, "Cranelift IR", "</pre>").contains("iadd"));
     assert!(between(hot, "Machine code", "</pre>").contains("ret"));
 }

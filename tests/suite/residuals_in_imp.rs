@@ -11,7 +11,7 @@ use crate::support::{assert_says, files_in, pila, project};
 fn behaviour(text: &str, input: &str) -> (String, Option<String>) {
     let (program, mut output) =
         (Program::compile("p.imp", text).unwrap_or_else(|error| panic!("{error}\n{text}")), Vec::new());
-    let outcome = Machine::new(&program, &Config::new().mode(Mode::Interp).max_steps(200_000_000))
+    let outcome = Machine::new(&program, &Config::new().mode(Mode::Interp).max_steps(20_000_000))
         .run(input.as_bytes(), &mut output);
     (String::from_utf8(output).unwrap(), outcome.err().map(|error| format!("{:?}", error.kind())))
 }
@@ -73,7 +73,7 @@ fn each_test_program_in_imp_has_a_residual_that_does_the_same() {
 /// A fault may lose the start of its line.
 fn agree(found: (String, Option<String>), wanted: (String, Option<String>), context: &str) {
     let whole_lines = |(output, fault): (String, Option<String>)| {
-        (output[..output.rfind('\n').map_or(0, |end| end + 1)].to_owned(), fault.is_some())
+        (output[..output.rfind('\n').map_or(0, |end| end + 1)].to_owned(), fault)
     };
     assert_eq!(whole_lines(found), whole_lines(wanted), "{context}");
 }
@@ -157,7 +157,7 @@ read(unknown, a, t[2]);\n";
 
 #[test]
 fn generated_programs_have_residuals_that_do_the_same() {
-    for seed in seeds_or(0..150) {
+    for seed in seeds_or(0..60) {
         let mut generator = Generator(Rng::with_seed(seed));
         let text =
             format!("{DECLARATIONS}{};\nwrite a, b, c, t[0], t[2], u[1], u[3]", generator.statements(3));

@@ -6,7 +6,7 @@ impl Generator {
     pub fn narrow_statement(&mut self) -> String {
         let (bits, array) = (self.pick(&[8, 16, 32]), self.random.i32(0..ARRAYS));
         let (offset, variable) = (self.byte_offset(), self.variable());
-        match self.random.u8(0..7) {
+        match self.random.u8(0..9) {
             0 => format!("{offset} {} STORE{bits} a{array}\n", self.short(1)),
             1 => assign(&variable, &format!("{offset} LOAD{bits} a{array}")),
             2 => format!("{offset} {} FSTORE32 a{array}\n", self.single(1)),
@@ -15,6 +15,10 @@ impl Generator {
             5 => {
                 assign(&variable, &apply(&self.single(1), self.pick(&["FLT", "FEQ", "FGE"]), &self.single(0)))
             }
+            6 | 7 => format!(
+                "PUSHA y {} FSINGLE FSTORE\n",
+                apply("PUSHA y FLOAD FSINGLE", "FADD", &self.single(0))
+            ),
             _ => format!("PUSHA {} {} FSTORE\n", self.pick(&["x", "y"]), self.single(2)),
         }
     }

@@ -316,8 +316,13 @@ impl Decompiler<'_, '_> {
             Instr::Halt if self.pending.stack.is_empty() && self.routine == Routine::Top => {
                 return Ok(self.stop(|_| "return".to_owned()));
             }
-            // Only what is sure to fault stops a routine or an expression.
-            Instr::Halt => return Ok(self.stop(|_| "while true do skip".to_owned())),
+            // Only what is sure to fault stops a routine or an expression. Dropping it evaluates it.
+            Instr::Halt => {
+                while !self.pending.stack.is_empty() {
+                    self.shuffle(Instr::Pop)?;
+                }
+                return Ok(self.stop(|program| program.no_result()));
+            }
             Instr::Return => {
                 let has_result = !self.pending.stack.is_empty() && self.routine != Routine::Top;
                 let result = if has_result { Some(self.take_value()?) } else { None };
