@@ -9,19 +9,17 @@ use super::expression::Expr;
 use super::operands::{Operand, Pending};
 use super::statement::Stmt;
 use super::structure::{self, Block, BlockId, ENTRY, End};
-use super::{Body, Program, Reference, Routine, Written};
+use super::{Body, Program, Routine, Written};
 use crate::code::{BinaryOp, Callee, Instr, IntOp, Place, Service, Test, VarId};
-use crate::tools::specialize::known::{Base, Known, Location, Space};
 use crate::tools::specialize::residual::{Mark, Op};
-use crate::tools::specialize::statics::InputId;
 
-const FOREIGN: &str = "it has an instruction that Imp lacks";
+pub const FOREIGN: &str = "it has an instruction that Imp lacks";
 /// A longer expression is cut up, so that the text of a long chain is not copied again and again.
 const MAX_EXPRESSION_BYTES: usize = 400;
 
 pub struct Decompiler<'p, 'a> {
     pub program: &'p mut Program<'a>,
-    routine: Routine,
+    pub routine: Routine,
     pub pending: Pending,
     pub temporaries: BTreeSet<String>,
     pub count: usize,
@@ -35,9 +33,9 @@ pub struct Decompiler<'p, 'a> {
     arrivals: SecondaryMap<BlockId, Pending>,
     to_do: BTreeSet<(usize, BlockId)>,
     /// The parameters by reference that are known to refer to one place.
-    aliases: HashMap<VarId, Operand>,
+    pub aliases: HashMap<VarId, Operand>,
     /// Until the first statement, every variable is 0.
-    is_fresh: bool,
+    pub is_fresh: bool,
 }
 
 pub fn body(program: &mut Program, routine: Routine) -> Written<Body> {
@@ -78,25 +76,6 @@ impl Decompiler<'_, '_> {
     pub fn emit(&mut self, text: String) {
         self.is_fresh = false;
         self.blocks[self.current].body.push(Stmt::Simple(text));
-    }
-
-    fn reference(&self, variable: VarId) -> Option<Reference> {
-        self.program.signatures[&self.routine].references.get(&variable).copied()
-    }
-
-    pub fn element_type(&self, variable: VarId) -> Type {
-        self.reference(variable)
-            .map_or(self.program.code.variables[variable].shape.ty(), |reference| reference.ty)
-    }
-
-    pub fn is_array(&self, variable: VarId) -> bool {
-        self.reference(variable)
-            .map_or(!self.program.code.variables[variable].shape.is_scalar(), |it| it.is_indexed)
-    }
-
-    pub fn note_indexed(&mut self, variable: VarId) {
-        let references = &mut self.program.signatures.entry(self.routine).or_default().references;
-        references.entry(variable).and_modify(|reference| reference.is_indexed = true);
     }
 
     /// The block that goes on after the operation `at`, with what is pending now.
@@ -145,7 +124,7 @@ impl Decompiler<'_, '_> {
         }
     }
 
-    fn pop_value(&mut self) -> Written<Expr> {
+    pub fn pop_value(&mut self) -> Written<Expr> {
         self.pop().and_then(|operand| self.value(operand))
     }
 
@@ -154,7 +133,7 @@ impl Decompiler<'_, '_> {
         self.value(operand)
     }
 
-    fn push_value(&mut self, expr: Option<Expr>) -> Written {
+    pub fn push_value(&mut self, expr: Option<Expr>) -> Written {
         let is_long = expr.as_ref().is_some_and(|expr| expr.text.len() > MAX_EXPRESSION_BYTES);
         self.push(Operand::Value(expr.ok_or(FOREIGN)?));
         is_long.then(|| self.settle());
@@ -168,27 +147,6 @@ impl Decompiler<'_, '_> {
             Test::Zero => Ok(value.negated()),
             _ => value
                 .binary(BinaryOp::Compare(test.comparison()), &Expr::constant(Value::Int(0)))
-                .ok_or(FOREIGN),
-        }
-    }
-
-    /// The address of `variable` itself, even if it is a parameter by reference.
-    fn own_address(&mut self, variable: VarId, cells: i32) -> Operand {
-        if self.reference(variable).is_some() {
-            Operand::Pointer(variable)
-        } else {
-            self.address(variable, cells)
-        }
-    }
-
-    fn known(&mut self, known: Known) -> Written<Operand> {
-        match known {
-            Known::Int { base: Base::Global(variable) | Base::Local(_, variable), low, .. } => {
-                Ok(self.own_address(variable, low))
-            }
-            _ => known
-                .value(self.program.code)
-                .map(|value| Operand::Value(Expr::constant(value)))
                 .ok_or(FOREIGN),
         }
     }
@@ -219,75 +177,6 @@ impl Decompiler<'_, '_> {
         let statement = statement(self.program);
         self.emit(statement);
         false
-    }
-
-    fn assign(&mut self, Location { space, offset }: Location, value: Known) -> Written {
-        let (code, value) = (self.program.code, self.known(value)?);
-        let address = match space {
-            Space::Local(_, local) => self.address(local, offset),
-            Space::Memory => code
-                .global_at(offset)
-                .map(|id| self.address(id, offset - code.variables[id].offset))
-                .ok_or(FOREIGN)?,
-            Space::Cursors if !self.program.has_cursors => return Ok(()),
-            Space::Cursors => {
-                self.settle();
-                let (cursor, value) =
-                    (self.program.cursor(InputId::from_u32(offset as u32)), self.value(value)?);
-                self.emit(format!("{cursor} := {}", value.text));
-                return Ok(());
-            }
-        };
-        [address, value].into_iter().for_each(|operand| self.push(operand));
-        self.store()
-    }
-
-    fn store(&mut self) -> Written {
-        let [address, value] = <[Operand; 2]>::try_from(self.take(2)?).map_err(|_| FOREIGN)?;
-        if let (&Operand::Address(parameter, None), Operand::Address(_, index)) = (&address, &value) {
-            let is_constant = index.as_ref().is_none_or(|index| index.text.parse::<i32>().is_ok());
-            let is_only = *self.aliases.entry(parameter).or_insert(value.clone()) == value;
-            return (is_constant && is_only).then_some(()).ok_or("it keeps an address in a variable");
-        }
-        let (place, value) = (self.place(address)?, self.value(value)?);
-        if !(self.is_fresh
-            && matches!(&*value.text, "0" | "0.0")
-            && !place.text.contains('[')
-            && self.routine == Routine::Top)
-        {
-            self.emit(format!("{} := {}", place.text, value.text));
-        }
-        Ok(())
-    }
-
-    fn read(&mut self, name: &str, address: Operand) -> Written {
-        self.place(address).map(|place| self.read_into(name, &place))
-    }
-
-    fn read_into(&mut self, name: &str, place: &Expr) {
-        let file = self
-            .program
-            .files
-            .get(name)
-            .copied()
-            .flatten()
-            .map(|file| format!("{file}, "))
-            .unwrap_or_default();
-        self.emit(format!("read({file}{})", place.text));
-    }
-
-    fn zero(&mut self, variable: VarId) -> Written {
-        let shape = self.program.code.variables[variable].shape;
-        if self.is_fresh {
-            return Ok(());
-        }
-        self.settle();
-        let name = self.program.variables[variable].clone();
-        let counter = (!shape.is_scalar()).then(|| self.temporary(Type::Int).text);
-        self.emit(counter.map_or(format!("{name} := 0"), |i| {
-            format!("for {i} := 0 to {} do {name}[{i}] := 0", shape.length() - 1)
-        }));
-        Ok(())
     }
 
     fn instr(&mut self, instr: Instr) -> Written<bool> {
@@ -341,20 +230,6 @@ impl Decompiler<'_, '_> {
         Ok(true)
     }
 
-    fn load(&mut self) -> Written {
-        match self.pop()? {
-            Operand::Pointer(parameter) => {
-                self.push(Operand::Address(parameter, None));
-                Ok(())
-            }
-            Operand::Address(variable, None) if let Some(alias) = self.aliases.get(&variable) => {
-                self.push(alias.clone());
-                Ok(())
-            }
-            address => self.place(address).and_then(|place| self.push_value(Some(place))),
-        }
-    }
-
     fn binary(&mut self, op: BinaryOp) -> Written {
         self.keep_order(2, false);
         let result = match (op, self.pop()?, self.pop()?) {
@@ -397,79 +272,4 @@ impl Decompiler<'_, '_> {
         stack.push(moved);
         Ok(())
     }
-
-    fn service(&mut self, service: Service) -> Written {
-        let item = match service {
-            Service::Text(text) | Service::Echo(text) => Operand::Text(self.program.code.texts[text].clone()),
-            Service::Write(_) | Service::Print(_) => Operand::Value(self.pop_value()?),
-            Service::Read(format, name) => {
-                self.settle();
-                let (value, name) = (self.temporary(format.ty()), &self.program.code.texts[name]);
-                self.read_into(name, &value);
-                return self.push_value(Some(value));
-            }
-            _ => return Err(FOREIGN),
-        };
-        self.push(item);
-        self.pending.line.extend(self.pending.stack.pop());
-        if let Service::Echo(_) | Service::Print(_) = service {
-            let count = self.pending.line.len();
-            self.pending.stack.append(&mut self.pending.line);
-            let items = self.take(count)?.into_iter().map(|item| match item {
-                Operand::Text(text) => Ok(quoted(&text)),
-                value => self.value(value).map(|value| value.text),
-            });
-            let items = items.collect::<Written<Vec<_>>>()?.join(", ");
-            self.emit(format!("write({items})"));
-        }
-        Ok(())
-    }
-
-    fn call(&mut self, callee: Routine) -> Written<bool> {
-        let (parameters, name) = (self.program.parameters(callee), self.program.name_of(callee));
-        let result = self.program.signatures.entry(callee).or_default().result;
-        let arguments = if let Some(Some(_)) = result {
-            self.keep_order(parameters.len(), true);
-            let mut arguments = parameters.iter().map(|_| self.pop()).collect::<Written<Vec<_>>>()?;
-            arguments.reverse();
-            arguments
-        } else {
-            self.take(parameters.len())?
-        };
-        let arguments = parameters
-            .into_iter()
-            .zip(arguments)
-            .map(|(parameter, argument)| self.argument(callee, parameter, argument));
-        let text = format!("{name}({})", arguments.collect::<Written<Vec<_>>>()?.join(", "));
-        match result {
-            Some(Some(ty)) => self.push_value(Some(Expr::call(text, ty)))?,
-            Some(None) | None => self.emit(text),
-        }
-        Ok(result.is_some())
-    }
-
-    fn argument(&mut self, callee: Routine, parameter: VarId, argument: Operand) -> Written<String> {
-        let Operand::Address(variable, index) = &argument else {
-            return self.value(argument).map(|value| value.text);
-        };
-        let (variable, shape) = (*variable, self.program.code.variables[*variable].shape);
-        let length = self
-            .reference(variable)
-            .map_or((!shape.is_scalar()).then(|| shape.length()), |it| it.length)
-            .filter(|_| index.is_none());
-        let new = Reference { ty: self.element_type(variable), length, is_indexed: false };
-        let reference =
-            self.program.signatures.entry(callee).or_default().references.entry(parameter).or_insert(new);
-        reference.length = reference.length.or(length);
-        if !reference.is_indexed {
-            return self.place(argument).map(|place| place.text);
-        }
-        self.note_indexed(variable);
-        Ok(self.program.variables[variable].clone())
-    }
-}
-
-fn quoted(text: &str) -> String {
-    let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t");
-    format!("\"{escaped}\"")
 }

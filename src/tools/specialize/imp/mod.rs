@@ -4,8 +4,10 @@
 //! Calls tell which parameters are addresses and bodies tell their results, so all is repeated until nothing new
 //! is learnt.
 
+mod calls;
 mod decompile;
 mod expression;
+mod memory;
 mod operands;
 mod statement;
 mod structure;
