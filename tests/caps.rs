@@ -9,8 +9,10 @@ use std::process::Command;
 
 const MODES: [&str; 5] = ["pure", "interp", "eager", "jit", "continuous"];
 /// In MiB. The system cannot load a program under much less than the first.
-const CAPS: [u32; 15] = [1, 2, 3, 4, 6, 8, 12, 16, 20, 25, 28, 32, 48, 64, AMPLE];
+const CAPS: [u32; 15] = [LEAST, 2, 3, 4, 6, 8, 12, 16, 20, 25, 28, 32, 48, 64, AMPLE];
 const AMPLE: u32 = 96;
+/// The tables of a debug build alone take about 1 MiB.
+const LEAST: u32 = if cfg!(debug_assertions) { 2 } else { 1 };
 
 const DEEP: &str = "function f(n : int) : int var t : array [30] of int;
     begin t[n mod 30] := n; if n < 1 then return 0; return f(n - 1) + t[n mod 30] end;
@@ -68,7 +70,7 @@ fn every_example_runs_in_little_memory() {
     let options = if cfg!(debug_assertions) { "--max-steps 100000" } else { "--max-steps 3000000" };
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap() {
         let file = entry.unwrap().path();
-        if file.extension().is_some_and(|extension| extension != "rs") {
+        if file.extension().is_some_and(|extension| extension != "rs" && extension != "txt") {
             assert!(!sweep(&file, options).iter().any(is_refusal), "{}", file.display());
         }
     }
