@@ -70,9 +70,8 @@ fn the_text_is_the_same_on_every_run() {
 fn a_jump_table_is_listed_as_data() {
     let listing = crate::support::pila("show asm tests/passes/jump-tables.imp", "").stdout;
     let cases: Vec<_> = listing.lines().filter_map(|line| line.split_once(".case")).collect();
-    let is_instruction =
-        |target: &str| listing.lines().any(|line| line.split_whitespace().next() == Some(target));
-    assert!(cases.len() >= 8 && cases.iter().all(|(_, target)| is_instruction(target.trim())), "{listing}");
+    let is_label = |target: &str| listing.lines().any(|line| line.strip_suffix(':') == Some(target));
+    assert!(cases.len() >= 8 && cases.iter().all(|(_, target)| is_label(target.trim())), "{listing}");
 }
 
 #[test]
