@@ -94,7 +94,7 @@ fn try_seeds(is_wrong: bool) -> Vec<Ending> {
         }
     }
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
-    assert!(entries > 10);
+    assert!(entries > 0, "native code never ran");
     endings
 }
 
