@@ -1,6 +1,6 @@
 //! Under any cap on memory, a run gives its result or one clear error: no signal, panic or hang.
 //!
-//! An optimised build takes memory differently, so `.ci/run` runs this file on one too.
+//! A release build takes memory differently, so `.ci/run` runs this file on one too.
 #![cfg(target_os = "linux")]
 
 use std::fs;
@@ -9,10 +9,8 @@ use std::process::Command;
 
 const MODES: [&str; 5] = ["pure", "interp", "eager", "jit", "continuous"];
 /// In MiB. The system cannot load a program under much less than the first.
-const CAPS: [u32; 15] = [LEAST, 2, 3, 4, 6, 8, 12, 16, 20, 25, 28, 32, 48, 64, AMPLE];
+const CAPS: [u32; 15] = [1, 2, 3, 4, 6, 8, 12, 16, 20, 25, 28, 32, 48, 64, AMPLE];
 const AMPLE: u32 = 96;
-/// The tables of a debug build alone take about 1 MiB.
-const LEAST: u32 = if cfg!(debug_assertions) { 2 } else { 1 };
 
 const DEEP: &str = "function f(n : int) : int var t : array [30] of int;
     begin t[n mod 30] := n; if n < 1 then return 0; return f(n - 1) + t[n mod 30] end;
@@ -66,8 +64,7 @@ fn sweep_text(extension: &str, text: &str) -> [Outcome; 5] {
 
 #[test]
 fn every_example_runs_in_little_memory() {
-    // Without optimisation, `pure` would take minutes to finish them.
-    let options = if cfg!(debug_assertions) { "--max-steps 100000" } else { "--max-steps 3000000" };
+    let options = "--max-steps 3000000";
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap() {
         let file = entry.unwrap().path();
         if file.extension().is_some_and(|extension| extension != "rs" && extension != "txt") {
@@ -80,9 +77,9 @@ fn every_example_runs_in_little_memory() {
 fn a_recursion_takes_memory_as_it_goes_deeper() {
     let shallow = DEEP.replace("200000", "3").replace("[30]", "[300]");
     assert!(sweep_text(".imp", &shallow).iter().all(|outcome| outcome.stdout == "1\n6\n"));
-    let depth = if cfg!(debug_assertions) { 30_000_i64 } else { 200_000 };
+    let depth = 200_000_i64;
     let sum = (depth * (depth + 1) / 2) as i32;
-    let outcomes = sweep_text(".imp", &DEEP.replace("200000", &depth.to_string()));
+    let outcomes = sweep_text(".imp", DEEP);
     assert!(outcomes.iter().all(|outcome| outcome.stdout == format!("1\n{sum}\n")), "{outcomes:#?}");
 }
 

@@ -11,7 +11,7 @@ use crate::support::{assert_says, files_in, pila, project};
 fn behaviour(text: &str, input: &str) -> (String, Option<String>) {
     let (program, mut output) =
         (Program::compile("p.imp", text).unwrap_or_else(|error| panic!("{error}\n{text}")), Vec::new());
-    let outcome = Machine::new(&program, &Config::new().mode(Mode::Interp).max_steps(20_000_000))
+    let outcome = Machine::new(&program, &Config::new().mode(Mode::Interp).max_steps(200_000_000))
         .run(input.as_bytes(), &mut output);
     (String::from_utf8(output).unwrap(), outcome.err().map(|error| format!("{:?}", error.kind())))
 }
@@ -157,7 +157,7 @@ read(unknown, a, t[2]);\n";
 
 #[test]
 fn generated_programs_have_residuals_that_do_the_same() {
-    for seed in seeds_or(0..60) {
+    for seed in seeds_or(0..150) {
         let mut generator = Generator(Rng::with_seed(seed));
         let text =
             format!("{DECLARATIONS}{};\nwrite a, b, c, t[0], t[2], u[1], u[3]", generator.statements(3));

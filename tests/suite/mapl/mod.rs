@@ -5,7 +5,7 @@ mod oracle;
 mod tools;
 
 use pila::tools::steps::Watch;
-use pila::{Config, Language, Machine, Mode, Program, RunError};
+use pila::{Config, Language, Machine, Program, RunError};
 
 use self::oracle::{Ending, Run};
 use crate::generated::{seeds_or, settings};
@@ -63,24 +63,12 @@ fn check(text: &str, config: Config, is_wrong: bool) -> Result<(Ending, u64), St
     Ok((wanted.ending, runs.iter().map(|stats| stats.loop_entries + stats.call_entries).sum()))
 }
 
-fn interpret(text: &str) -> Result<(Ending, u64), String> {
-    let (wanted, mut output) = (oracle::run(text), Vec::new());
-    let program = Program::compile("generated.mapl", text).map_err(|error| error.to_string())?;
-    let config = Config::new().mode(Mode::Interp);
-    let config = if wanted.ending == Ending::Unknown { config.max_steps(MAX_STEPS) } else { config };
-    let error = Machine::new(&program, &config).run(std::io::empty(), &mut output).err();
-    compare(&wanted, &String::from_utf8_lossy(&output), error.map(|error| error.to_string()))?;
-    Ok((wanted.ending, 0))
-}
-
 fn try_seeds(is_wrong: bool) -> Vec<Ending> {
     let (mut endings, mut entries, mut failed) = (Vec::new(), 0, Vec::new());
     for seed in seeds_or(0..if is_wrong { 150 } else { 40 }) {
         let (text, (config, options)) =
             (generator::program(seed, is_wrong), settings(seed, Dialect::Procedures));
-        // A debug build takes seconds to try one in every mode, so it only interprets most.
-        let is_thorough = !cfg!(debug_assertions) || seed % 8 == 0;
-        match if is_thorough { check(&text, config, is_wrong) } else { interpret(&text) } {
+        match check(&text, config, is_wrong) {
             Ok((ending, entered)) => {
                 endings.push(ending);
                 entries += entered;
@@ -94,7 +82,7 @@ fn try_seeds(is_wrong: bool) -> Vec<Ending> {
         }
     }
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
-    assert!(entries > 0, "native code never ran");
+    assert!(entries > 100, "native code was entered only {entries} times");
     endings
 }
 
