@@ -1,21 +1,73 @@
 //! Runs the commands that the README and `docs/` show, and follows their links.
 #![cfg(unix)]
 
-use std::path::PathBuf;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{files_in, finish, project};
+use tempfile::TempDir;
 
-/// Long runs are cut short, so that a debug build gets through them.
-const PRELUDE: &str = r#"exec 2>&1
-pila() {
-  case "$1 $*" in
-    *--max-steps*) "$PILA" "$@" ;;
-    run*|compare*) "$PILA" "$@" --max-steps 100000 ;;
-    *) "$PILA" "$@" ;;
-  esac
+use crate::support::{Outcome, files_in, finish, project};
+
+/// How the command lines start that are run.
+const COMMANDS: [&str; 4] = ["pila ", "echo ", "printf ", "./"];
+/// In the output that a page shows, the rest of a line that starts so is what the reader types.
+const PROMPTS: [&str; 6] = ["(pila) ", "pila> ", "imp> ", "stack> ", "...> ", "Value of n ? "];
+
+/// A command line of a page.
+struct Example<'a> {
+    line: &'a str,
+    typed: String,
+    /// The output, if the page has it. Three dots stand for any text.
+    shown: Option<String>,
 }
-"#;
+
+impl Example<'_> {
+    /// Reads a command line and what follows it on the terminal.
+    fn from_transcript(transcript: &str) -> Example<'_> {
+        let (line, rest) = transcript.split_once('\n').unwrap_or((transcript, ""));
+        let mut typed = String::new();
+        let mut shown = String::new();
+        for row in rest.split_inclusive('\n') {
+            match PROMPTS.iter().find_map(|prompt| row.strip_prefix(prompt)) {
+                Some(entry) => typed += entry,
+                None => shown += row,
+            }
+        }
+        Example { line, typed, shown: Some(shown) }
+    }
+
+    fn run(&self, folder: &Path) -> Outcome {
+        let line = self.line.replace("pila compare", "pila compare --runs 1");
+        let search_path = format!("{}/bin:{}", folder.display(), std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        shell.arg("-c").arg(format!("exec 2>&1\n{line}"));
+        shell.current_dir(folder).env("PATH", search_path).env("NO_COLOR", "1");
+        finish(&mut shell, &self.typed)
+    }
+
+    /// The output that the page shows, unless it depends on times, which differ from run to run.
+    fn repeatable_output(&self) -> Option<&str> {
+        let shown = self.shown.as_deref()?;
+        if self.line.contains("pila compare") || shown.contains(" ms") {
+            return None;
+        }
+        Some(shown)
+    }
+
+    fn is_as_shown(&self, outcome: &Outcome) -> bool {
+        let shows_failed_case = self.shown.as_ref().is_some_and(|shown| shown.contains("FAIL "));
+        let status = if shows_failed_case { 1 } else { 0 };
+        let mut parts = self.repeatable_output().unwrap_or_default().split("...");
+        outcome.status == Some(status) && parts.all(|part| outcome.stdout.contains(part.trim_matches('\n')))
+    }
+
+    /// `pila build` refuses on macOS, as its page says.
+    fn is_for_this_system(&self) -> bool {
+        let needs_build = self.line.starts_with("pila build") || self.line.starts_with("./primes");
+        !(cfg!(target_os = "macos") && needs_build)
+    }
+}
 
 fn documents() -> Vec<(PathBuf, String)> {
     let pages =
@@ -26,22 +78,37 @@ fn documents() -> Vec<(PathBuf, String)> {
         .collect()
 }
 
-/// Each command line that starts with `pila` or `echo`, with the output that is shown after it, if any is.
-fn commands(document: &str) -> Vec<(&str, Option<String>)> {
+fn examples(document: &str) -> Vec<Example<'_>> {
     let mut found = Vec::new();
     for (kind, block) in document.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
         if kind == "sh" {
-            found.extend(block.lines().map(|line| (line, None)));
-        } else if let Some(session) = block.strip_prefix("$ ") {
-            let exchanges =
-                session.split("\n$ ").map(|exchange| exchange.split_once('\n').unwrap_or((exchange, "")));
-            found.extend(exchanges.map(|(line, output)| (line, Some(output.trim_end().to_owned()))));
+            found.extend(block.lines().map(|line| Example { line, typed: String::new(), shown: None }));
+        } else if let Some(transcripts) = block.strip_prefix("$ ") {
+            found.extend(transcripts.split("\n$ ").map(Example::from_transcript));
         }
     }
-    found.retain(|(line, _)| {
-        ["pila ", "echo ", "printf ", "./primes"].iter().any(|start| line.starts_with(start))
-    });
+    found.retain(|example| COMMANDS.iter().any(|start| example.line.starts_with(start)));
+    found.retain(Example::is_for_this_system);
     found
+}
+
+/// A folder with `pila`, the examples, the files that a reader brings, and those that `document` has them save.
+fn readers_folder(document: &str) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let brought = project("tests/documents");
+    for file in files_in(&brought) {
+        let link = folder.path().join(file.strip_prefix(&brought).unwrap());
+        std::fs::create_dir_all(link.parent().unwrap()).unwrap();
+        symlink(file, link).unwrap();
+    }
+    symlink(env!("CARGO_BIN_EXE_pila"), folder.path().join("bin/pila")).unwrap();
+    symlink(project("examples"), folder.path().join("examples")).unwrap();
+    for rest in document.split("Save this as `").skip(1) {
+        let name = rest.split('`').next().unwrap();
+        let text = rest.split("```").nth(1).unwrap();
+        std::fs::write(folder.path().join(name), text.trim_start_matches("text\n")).unwrap();
+    }
+    folder
 }
 
 #[test]
@@ -49,42 +116,22 @@ fn each_command_works_as_shown() {
     if std::env::var_os("PILA_EMULATOR").is_some() {
         return;
     }
-    let (mut failures, mut compared) = (Vec::new(), 0);
+    let mut failures = Vec::new();
+    let mut compared = 0;
     for (path, document) in documents() {
-        let folder = tempfile::tempdir().unwrap();
-        std::os::unix::fs::symlink(project("examples"), folder.path().join("examples")).unwrap();
-        for rest in document.split("Save this as `").skip(1) {
-            let (name, text) = (rest.split('`').next().unwrap(), rest.split("```").nth(1).unwrap());
-            std::fs::write(folder.path().join(name), text.trim_start_matches("text\n")).unwrap();
-        }
-        for (line, shown) in commands(&document) {
-            let line = line.replace("pila compare", "pila compare --runs 1");
-            let mut shell = Command::new("sh");
-            shell
-                .arg("-c")
-                .arg(format!("{PRELUDE}{line}"))
-                .env("PILA", env!("CARGO_BIN_EXE_pila"))
-                .env("NO_COLOR", "1");
-            let outcome = finish(shell.current_dir(&folder), "");
-            let printed = &outcome.stdout;
-            // The reader is to bring that file, so all that can be tried is the command line.
-            let lacks_file =
-                ["cannot read", "cannot create", "no case"].iter().any(|words| printed.contains(words))
-                    && !line.contains("examples/");
-            let is_repeatable =
-                !printed.contains(" ms") && !line.contains("pila compare") && !line.contains("pila repl");
-            let is_right = match shown {
-                _ if lacks_file => true,
-                Some(shown) if is_repeatable && outcome.status != Some(4) => {
-                    compared += 1;
-                    shown.split("...").all(|part| printed.contains(part.trim_matches('\n')))
-                }
-                _ => matches!(outcome.status, Some(0 | 4)),
-            };
-            failures.extend((!is_right).then(|| format!("{}: {line}\n{printed}", path.display())));
+        let folder = readers_folder(&document);
+        for example in examples(&document) {
+            let outcome = example.run(folder.path());
+            if example.repeatable_output().is_some() {
+                compared += 1;
+            }
+            if !example.is_as_shown(&outcome) {
+                let Outcome { status, stdout, .. } = outcome;
+                failures.push(format!("{}: {}\nstatus {status:?}\n{stdout}", path.display(), example.line));
+            }
         }
     }
-    assert!(failures.is_empty() && compared >= 5, "{compared} compared\n{}", failures.join("\n"));
+    assert!(failures.is_empty() && compared >= 12, "{compared} compared\n{}", failures.join("\n"));
 }
 
 #[test]
