@@ -38,10 +38,24 @@ impl Means<'_> {
 fn field(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
-        Value::String(text) if text.contains([',', '"', '\n', '\r']) => {
-            format!("\"{}\"", text.replace('"', "\"\""))
-        }
-        Value::String(text) => text.clone(),
+        Value::String(text) => quoted(without_formula(text)),
         other => other.to_string(),
     }
+}
+
+/// A spreadsheet evaluates a field that starts as a formula does, even in quotes. After an apostrophe it is text.
+fn without_formula(text: &str) -> String {
+    // Some spreadsheets trim a field first.
+    if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
+        return format!("'{text}");
+    }
+    text.to_owned()
+}
+
+fn quoted(text: String) -> String {
+    // Some spreadsheets also start a new field after a semicolon or a tab.
+    if text.contains([',', ';', '\t', '"', '\n', '\r']) {
+        return format!("\"{}\"", text.replace('"', "\"\""));
+    }
+    text
 }

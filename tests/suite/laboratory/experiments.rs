@@ -55,7 +55,7 @@ fn several_programs_get_a_geometric_mean() {
     let starts = [
         "program,mode,options,",
         "p.imp,interp,,,1,",
-        "p.imp,continuous,\"--disable-pass inline,unroll\",1000,1,",
+        "p.imp,continuous,\"'--disable-pass inline,unroll\",1000,1,",
         "p.pila,",
         "p.pila,",
         "geometric mean,interp,",
@@ -66,6 +66,30 @@ fn several_programs_get_a_geometric_mean() {
             && records.lines().zip(starts).all(|(line, start)| line.starts_with(start)),
         "{records}"
     );
+}
+
+#[test]
+fn no_field_of_the_csv_is_a_formula() {
+    let mut fields = vec![
+        ("=1+1.pila", "'=1+1.pila"),
+        ("+1.pila", "'+1.pila"),
+        ("-1.pila", "'-1.pila"),
+        ("@A1.pila", "'@A1.pila"),
+        (" =1.pila", "' =1.pila"),
+        ("=SUM(1,2).pila", "\"'=SUM(1,2).pila\""),
+        ("a;=1.pila", "\"a;=1.pila\""),
+        ("a=1.pila", "a=1.pila"),
+    ];
+    // Windows allows no control character in a name.
+    if cfg!(unix) {
+        fields.extend([("\ta.pila", "\"'\ta.pila\""), ("\ra.pila", "\"'\ra.pila\"")]);
+    }
+    let folder = folder();
+    for (name, field) in fields {
+        folder.write(name, "HALT");
+        let records = finish(folder.command("compare --runs 1 --modes interp --csv --").arg(name), "").stdout;
+        assert!(records.contains(&format!("\n{field},interp,")), "{records:?}");
+    }
 }
 
 #[test]
