@@ -1,5 +1,8 @@
 //! `pila run` with `--trace`, `--perf-map` and `--policy`.
 
+use std::time::Duration;
+
+use pila::{Config, Machine, Mode, Program};
 use serde_json::{Value, json};
 
 use crate::support::sample::{Folder, LATE_FAULT, SUM};
@@ -18,6 +21,11 @@ fn in_category<'a>(events: &'a [Value], category: &str) -> Vec<&'a Value> {
 
 fn names(events: &[&Value]) -> Value {
     events.iter().map(|event| event["name"].clone()).collect()
+}
+
+fn track_name<'a>(events: &'a [Value], slice: &Value) -> &'a str {
+    let heading = events.iter().find(|event| event["name"] == "thread_name" && event["tid"] == slice["tid"]);
+    heading.unwrap()["args"]["name"].as_str().unwrap()
 }
 
 #[test]
@@ -42,9 +50,42 @@ fn a_trace_follows_a_known_run() {
 fn continuous_compiles_on_a_track_of_its_own() {
     let (status, events) = trace("LABEL again GOTO again", "--timeout 1", "");
     let compilation = in_category(&events, "compile")[0];
-    let track =
-        events.iter().find(|event| event["name"] == "thread_name" && event["tid"] == compilation["tid"]);
-    assert_eq!((status, &track.unwrap()["args"]["name"]), (4, &json!("compiler")));
+    assert_eq!((status, track_name(&events, compilation)), (4, "compiler"));
+}
+
+#[test]
+fn compilations_that_overlap_are_on_different_tracks() {
+    let program = Program::compile("p.pila", SUM).unwrap();
+    let mut machine = Machine::new(&program, &Config::new().mode(Mode::Eager));
+    machine.run("3".as_bytes(), std::io::sink()).unwrap();
+    // How many threads compile depends on the host, so the times are made up. They are in the order of their ends.
+    let mut stats = machine.stats().clone();
+    let unit = stats.units.pop().unwrap();
+    stats.units.clear();
+    for (start, end) in [(2, 4), (0, 5), (4, 7), (3, 8), (9, 10)] {
+        let mut unit = unit.clone();
+        unit.compiled = Duration::from_micros(start)..Duration::from_micros(end);
+        stats.units.push(unit);
+    }
+
+    let mut text = Vec::new();
+    pila::tools::trace::write(&mut text, &program, Mode::Continuous, &stats).unwrap();
+    let trace: Value = serde_json::from_slice(&text).unwrap();
+    let events = trace["traceEvents"].as_array().unwrap();
+    let placed: Value = in_category(events, "compile")
+        .into_iter()
+        .map(|slice| json!([slice["ts"], track_name(events, slice)]))
+        .collect();
+    assert_eq!(
+        placed,
+        json!([
+            [0.0, "compiler"],
+            [2.0, "compiler 2"],
+            [3.0, "compiler 3"],
+            [4.0, "compiler 2"],
+            [9.0, "compiler"]
+        ])
+    );
 }
 
 #[test]
