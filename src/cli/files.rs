@@ -51,6 +51,10 @@ impl<'a> OutputFile<'a> {
         Ok(OutputFile { path, file: BufWriter::new(file) })
     }
 
+    pub fn path(&self) -> &Path {
+        self.path
+    }
+
     pub fn write(mut self, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<(), Failure> {
         let written = fill(&mut self.file).and_then(|()| self.file.flush());
         written.map_err(|error| Failure::file("write", self.path.display(), &error))

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use pila::tools::grading::{self, CompilerCommand, Plan, reports};
+use pila::tools::grading::{self, CompilerCommand, Plan, junit, reports};
 use signal_hook::consts::TERM_SIGNALS;
 
 use crate::failure::{Failure, Status, print_for_status};
@@ -68,7 +68,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         let message = "there is no case: no program has a `NAME.out` beside it, or `// expect:` comments";
         return Err(Failure::new(Status::Usage, message));
     }
-    let junit = args.junit.as_deref().map(OutputFile::create).transpose()?;
+    let junit_file = args.junit.as_deref().map(OutputFile::create).transpose()?;
     let (plan, bar, mut printed) = (args.plan()?, progress_bar(), Ok(()));
     bar.set_length(cases.len() as u64);
     let results = grading::run(&cases, &plan, |result| {
@@ -83,8 +83,14 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         return Err(Failure::new(Status::Fault, "interrupted"));
     }
 
-    if let Some(file) = junit {
-        file.write(|file| file.write_all(reports::junit(&results).as_bytes()))?;
+    if let Some(file) = junit_file {
+        let suite = junit::Suite {
+            report: file.path(),
+            compiler: args.compiler.as_ref(),
+            working_folder: &std::env::current_dir().unwrap_or_default(),
+        };
+        let xml = junit::xml(&suite, &results);
+        file.write(|file| file.write_all(xml.as_bytes()))?;
     }
     print_for_status(if args.json { reports::json(&results) } else { reports::total(&results) })?;
     if results.iter().all(|result| result.failure.is_none()) {

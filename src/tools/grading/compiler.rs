@@ -1,6 +1,7 @@
 //! The command of a student's compiler. It is split into words here, and no shell ever sees a file's name.
 
 use std::ffi::OsString;
+use std::fmt;
 use std::path::Path;
 use std::process::Command;
 
@@ -16,6 +17,12 @@ const SHELL_OPERATORS: &[&str] = &["|", "||", "&&", ";", "<", ">", ">>", "2>", "
 pub struct CompilerCommand {
     /// At least one.
     words: Vec<String>,
+}
+
+impl fmt::Display for CompilerCommand {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.words.join(" "))
+    }
 }
 
 impl CompilerCommand {
@@ -59,7 +66,7 @@ impl CompilerCommand {
         // Many compilers print their errors where their code would go.
         let said = if finished.stderr.is_empty() { &finished.stdout } else { &finished.stderr };
         let details = super::diff::excerpt(&String::from_utf8_lossy(said));
-        Err(Failure { kind: FailureKind::Compiler, reason, details })
+        Err(Failure::new(FailureKind::Compiler, reason).with_details(details))
     }
 
     fn command(&self, path: &Path) -> Command {

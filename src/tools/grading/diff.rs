@@ -54,8 +54,15 @@ pub fn between(expected: &str, actual: &str) -> Option<String> {
 pub fn excerpt(text: &str) -> String {
     let mut shown = String::new();
     for line in text.lines().take(LINES_SHOWN) {
-        let end = line.char_indices().nth(CHARACTERS_SHOWN).map_or(line.len(), |(at, _)| at);
-        _ = writeln!(shown, "{}{}", printable(&line[..end]), if end < line.len() { "…" } else { "" });
+        _ = writeln!(shown, "{}", printable(&shortened(line, CHARACTERS_SHOWN)));
     }
     if text.lines().nth(LINES_SHOWN).is_some() { shown + "…\n" } else { shown }
+}
+
+/// `line`, with an ellipsis in place of all but its first `characters`.
+pub fn shortened(line: &str, characters: usize) -> String {
+    match line.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &line[..end]),
+        None => line.to_owned(),
+    }
 }

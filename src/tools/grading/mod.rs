@@ -5,6 +5,7 @@ mod child;
 mod compiler;
 mod diff;
 mod expectations;
+pub mod junit;
 pub mod reports;
 mod trial;
 pub mod worker;
@@ -50,6 +51,9 @@ pub enum FailureKind {
     Message,
 }
 
+/// A reason may quote a program, a case or a command, and each of those can be megabytes long.
+const MAX_REASON_CHARACTERS: usize = 1000;
+
 pub struct Failure {
     pub kind: FailureKind,
     /// One line.
@@ -60,7 +64,12 @@ pub struct Failure {
 
 impl Failure {
     fn new(kind: FailureKind, reason: impl Into<String>) -> Failure {
-        Failure { kind, reason: reason.into(), details: String::new() }
+        let reason = diff::shortened(&reason.into(), MAX_REASON_CHARACTERS);
+        Failure { kind, reason, details: String::new() }
+    }
+
+    fn with_details(self, details: String) -> Failure {
+        Failure { details, ..self }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The results as text, JSON and JUnit XML.
+//! The results as text and as JSON.
 
 use std::fmt::Write;
 
@@ -7,10 +7,9 @@ use serde_json::json;
 
 use super::{CaseResult, FailureKind};
 use crate::tools::figures::{count, counted};
-use crate::tools::report::Text;
 
 impl FailureKind {
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             FailureKind::Case => "case",
             FailureKind::Compiler => "compiler",
@@ -67,33 +66,4 @@ pub fn json(results: &[CaseResult]) -> String {
         "{:#}\n",
         json!({ "version": 1, "passed": passed, "failed": failed, "instructions": steps, "cases": cases })
     )
-}
-
-pub fn junit(results: &[CaseResult]) -> String {
-    let seconds: f64 = results.iter().map(|result| result.time.as_secs_f64()).sum();
-    let totals = format!(
-        r#"name="pila" tests="{}" failures="{}" errors="0" time="{seconds:.3}""#,
-        results.len(),
-        sums(results).0
-    );
-    let mut xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {totals}>\n  <testsuite {totals}>\n"
-    );
-    for result in results {
-        let (name, seconds) = (Text(&result.name), result.time.as_secs_f64());
-        _ = writeln!(xml, r#"    <testcase classname="pila" name="{name}" time="{seconds:.3}">"#);
-        if let Some(steps) = result.steps {
-            _ = writeln!(
-                xml,
-                r#"      <properties><property name="instructions" value="{steps}"/></properties>"#
-            );
-        }
-        if let Some(failure) = &result.failure {
-            let (kind, reason, details) =
-                (failure.kind.name(), Text(&failure.reason), Text(&failure.details));
-            _ = writeln!(xml, r#"      <failure type="{kind}" message="{reason}">{details}</failure>"#);
-        }
-        xml += "    </testcase>\n";
-    }
-    xml + "  </testsuite>\n</testsuites>\n"
 }

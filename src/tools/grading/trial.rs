@@ -117,5 +117,5 @@ fn judge(expected: &Expectations, status: i32, stdout: &str, stderr: &str) -> Re
     };
     // A program that never started has no output to compare.
     let difference = difference.filter(|_| !matches!(kind, FailureKind::Case | FailureKind::Rejected));
-    Err(Failure { kind, reason, details: diff::excerpt(stderr) + &difference.unwrap_or_default() })
+    Err(Failure::new(kind, reason).with_details(diff::excerpt(stderr) + &difference.unwrap_or_default()))
 }

@@ -1,5 +1,7 @@
 //! `pila test`
 
+mod junit;
+
 use serde_json::{Value, json};
 
 use crate::support::sample::{Folder, SUM};
@@ -102,19 +104,6 @@ fn an_expected_output_overrules_the_comments_and_strict_finds_more() {
     ]);
     assert_eq!(kinds(&folder.pila("test cases --json", "")), ["fault", "passed"]);
     assert_eq!(kinds(&folder.pila("test cases --json --strict", "")), ["fault", "fault"]);
-}
-
-#[test]
-fn junit_escapes_what_a_program_prints() {
-    let folder =
-        cases(&[("a.pila", "ECHO \"<&\\u{1b}\""), ("a.out", "x"), ("b.pila", "HALT"), ("b.out", "")]);
-    folder.pila("test cases --junit results.xml", "");
-    let xml = folder.read("results.xml");
-    for part in
-        [r#"tests="2" failures="1""#, r#"<failure type="output" message="wrong output">"#, "+&lt;&amp;␛\n"]
-    {
-        assert!(xml.contains(part), "{xml}");
-    }
 }
 
 #[test]
