@@ -16,6 +16,7 @@ mod progress;
 mod repl;
 mod run;
 mod show;
+mod signals;
 mod simulate;
 mod specialize;
 mod stats;

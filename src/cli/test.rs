@@ -3,17 +3,16 @@
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use pila::tools::grading::{self, CompilerCommand, Plan, junit, reports};
-use signal_hook::consts::TERM_SIGNALS;
 
 use crate::failure::{Failure, Status, print_for_status};
 use crate::files::OutputFile;
 use crate::options::{SourceOptions, parse_duration, parse_size};
 use crate::progress::progress_bar;
+use crate::signals::catch_ending_signals;
 
 const EXAMPLES: &str = "\
 A case is a program with NAME.out beside it, and NAME.in if it reads; or one with `// expect:` comments.
@@ -104,10 +103,7 @@ impl Args {
     fn plan(&self) -> Result<Plan, Failure> {
         let pila = std::env::current_exe().map_err(|error| Failure::file("find", "this program", &error))?;
         // A compiler has a process group of its own, which no signal for this one reaches.
-        let interrupt = Arc::new(AtomicBool::new(false));
-        for &signal in TERM_SIGNALS {
-            _ = signal_hook::flag::register(signal, Arc::clone(&interrupt));
-        }
+        let interrupt = catch_ending_signals();
         let mut options = self.source.arguments();
         options.extend(self.strict.then(|| "--strict".to_owned()));
         Ok(Plan {

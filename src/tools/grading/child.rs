@@ -40,7 +40,7 @@ enum Piece {
     Stderr(Vec<u8>),
 }
 
-/// Ends the process and its group when it is dropped.
+/// Ends the process and its group when it is dropped, and on Linux its descendants too.
 struct Group(Child);
 
 pub fn run(mut command: Command, input: Vec<u8>, limits: Limits) -> io::Result<Finished> {
@@ -83,6 +83,8 @@ pub fn run(mut command: Command, input: Vec<u8>, limits: Limits) -> io::Result<F
             _ => {}
         }
     };
+    // If its pipes closed first, the process could end by itself, and its descendants would not be found.
+    drop(group);
     Ok(Finished { ending, stdout, stderr })
 }
 
@@ -128,7 +130,13 @@ impl Drop for Group {
         #[cfg(unix)]
         {
             use nix::sys::signal::{Signal, killpg};
-            _ = killpg(nix::unistd::Pid::from_raw(self.0.id() as i32), Signal::SIGKILL);
+            let leader = nix::unistd::Pid::from_raw(self.0.id() as i32);
+            // This comes first, since a process that has ended has no children.
+            #[cfg(target_os = "linux")]
+            if matches!(self.0.try_wait(), Ok(None)) {
+                super::descendants::end_all_below(leader);
+            }
+            _ = killpg(leader, Signal::SIGKILL);
         }
         _ = self.0.kill();
         _ = self.0.wait();

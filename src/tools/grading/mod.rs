@@ -3,6 +3,8 @@
 mod cases;
 mod child;
 mod compiler;
+#[cfg(target_os = "linux")]
+mod descendants;
 mod diff;
 mod expectations;
 pub mod junit;
@@ -85,6 +87,8 @@ pub struct CaseResult {
 
 /// Runs the cases, and shows each result to `report` as soon as all before it have been.
 pub fn run(cases: &[Case], plan: &Plan, mut report: impl FnMut(&CaseResult)) -> Vec<CaseResult> {
+    #[cfg(target_os = "linux")]
+    let _subreaper = plan.compiler.is_some().then(descendants::Subreaper::start);
     let (next, (sender, finished)) = (AtomicUsize::new(0), mpsc::channel());
     let work = |sender: mpsc::Sender<_>| {
         loop {

@@ -1,6 +1,8 @@
 //! `pila test`
 
 mod junit;
+#[cfg(target_os = "linux")]
+mod processes;
 
 use serde_json::{Value, json};
 
