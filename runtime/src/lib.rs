@@ -8,6 +8,9 @@
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("Pila needs a 64-bit host: a machine reserves up to 8 GiB of address space");
 
+#[cfg(target_endian = "big")]
+compile_error!("Pila needs a little-endian host: programs read the bytes of a cell in the host's order");
+
 mod array;
 mod console;
 mod fault;

@@ -76,8 +76,6 @@ impl Bytes {
     }
 }
 
-const _: () = assert!(cfg!(target_endian = "little"), "the bytes of a cell are taken as the host has them");
-
 impl Memory {
     /// All the bytes of `array`.
     pub fn bytes(&self, array: Bytes) -> &[u8] {
