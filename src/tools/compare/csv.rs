@@ -29,7 +29,7 @@ impl Means<'_> {
         let means = self.rows_to_json().filter(|_| self.0.len() > 1).map(|mean| ("geometric mean", mean));
         let records = rows.chain(means).map(|(program, row)| {
             let fields: String = COLUMNS.iter().map(|&column| format!(",{}", field(&row[column]))).collect();
-            format!("{}{fields}\n", field(&program.into()))
+            format!("{}{fields}\n", quoted(without_formula(program)))
         });
         format!("program,{}\n{}", COLUMNS.join(","), records.collect::<String>())
     }
@@ -38,12 +38,14 @@ impl Means<'_> {
 fn field(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
-        Value::String(text) => quoted(without_formula(text)),
+        Value::String(text) => quoted(text.clone()),
         other => other.to_string(),
     }
 }
 
 /// A spreadsheet evaluates a field that starts as a formula does, even in quotes. After an apostrophe it is text.
+///
+/// Only a program's name needs that, since someone else may have chosen it. The options are the user's own.
 fn without_formula(text: &str) -> String {
     // Some spreadsheets trim a field first.
     if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {

@@ -55,7 +55,7 @@ fn several_programs_get_a_geometric_mean() {
     let starts = [
         "program,mode,options,",
         "p.imp,interp,,,1,",
-        "p.imp,continuous,\"'--disable-pass inline,unroll\",1000,1,",
+        "p.imp,continuous,\"--disable-pass inline,unroll\",1000,1,",
         "p.pila,",
         "p.pila,",
         "geometric mean,interp,",
@@ -69,7 +69,7 @@ fn several_programs_get_a_geometric_mean() {
 }
 
 #[test]
-fn no_field_of_the_csv_is_a_formula() {
+fn no_name_in_the_csv_is_a_formula() {
     let mut fields = vec![
         ("=1+1.pila", "'=1+1.pila"),
         ("+1.pila", "'+1.pila"),
