@@ -140,7 +140,7 @@ impl<'a> Recorder<'a> {
 fn join_or_push(timeline: &mut Vec<Stretch>, stretch: Stretch, grain: Duration) {
     let earlier = timeline.iter_mut().rev().take(3).find(|earlier| earlier.lane == stretch.lane);
     match earlier.filter(|earlier| stretch.time.start < earlier.time.end + grain) {
-        Some(earlier) => earlier.time.end = stretch.time.end,
+        Some(earlier) => earlier.time.end = earlier.time.end.max(stretch.time.end),
         None => timeline.push(stretch),
     }
 }
