@@ -57,6 +57,8 @@ pub enum Fault {
     StepLimit,
     #[error("the output limit of {0} bytes was reached")]
     OutputLimit(u64),
+    #[error("native code failed its audit: {0}")]
+    Audit(&'static str),
     #[error("interrupted")]
     Interrupted,
     #[error("cannot read the input: {0}")]
@@ -75,6 +77,9 @@ impl Fault {
     pub fn help(&self) -> Option<String> {
         let is_float = |word: &str| word.parse::<f64>().is_ok_and(f64::is_finite);
         match self {
+            Fault::Audit(_) => {
+                Some("this is a fault of Pila's optimiser; `--mode interp` runs without it".to_owned())
+            }
             Fault::DividedNumber(word) => Some(format!(
                 "write `{}` for one number, or an ordinary space between two",
                 word.replace(' ', "")

@@ -80,6 +80,9 @@ pub struct Config {
     pub(crate) observes: bool,
     pub(crate) limits: Limits,
     pub(crate) verifies: bool,
+    pub(crate) audits: bool,
+    #[cfg(test)]
+    pub(crate) forced: Option<crate::jit::remarks::Condition>,
     pub(crate) listing: Option<Listing>,
     pub(crate) listener: Option<Arc<Listener>>,
 }
@@ -109,6 +112,9 @@ impl Default for Config {
             observes: false,
             limits: Limits::default(),
             verifies: cfg!(debug_assertions),
+            audits: false,
+            #[cfg(test)]
+            forced: None,
             listing: None,
             listener: None,
         }
@@ -149,8 +155,11 @@ impl Config {
 
     /// Sets whether the compiler checks its own invariants after every pass, as a debug build does by
     /// default. A unit that fails stays interpreted, and an [`Event`] says why.
+    ///
+    /// Native code then also audits itself: it tests again each check that the optimiser has dropped. That
+    /// makes it slower, and a failure ends the run with [`RunErrorKind::Audit`](crate::RunErrorKind::Audit).
     pub fn verify(self, verifies: bool) -> Config {
-        Config { verifies, ..self }
+        Config { verifies, audits: verifies, ..self }
     }
 
     /// Sets the number of cells of memory. The default is 65,536, or what the globals need.

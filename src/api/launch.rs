@@ -137,6 +137,9 @@ impl<'a> Launch<'a> {
             passes: config.passes,
             limits: config.limits,
             verifies: config.verifies,
+            audits: config.audits,
+            #[cfg(test)]
+            forced: config.forced,
             listing: config.listing,
             modules: recorder.modules.clone(),
         };

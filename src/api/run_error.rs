@@ -54,6 +54,8 @@ pub enum RunErrorKind {
     Config,
     /// [`Config::max_output`](crate::Config::max_output) was reached.
     OutputLimit,
+    /// Under [`Config::verify`](crate::Config::verify), native code found a claim of the optimiser false.
+    Audit,
 }
 
 /// A fault, a limit or an I/O error. It displays as the command line shows it, the same in every mode,
@@ -152,6 +154,7 @@ fn kind_of(fault: &Fault) -> RunErrorKind {
         Fault::StepLimit => RunErrorKind::StepLimit,
         Fault::OutputLimit(_) => RunErrorKind::OutputLimit,
         Fault::Interrupted => RunErrorKind::Interrupted,
+        Fault::Audit(_) => RunErrorKind::Audit,
         Fault::Read(error) => RunErrorKind::Input(error.kind()),
         Fault::Write(error) => RunErrorKind::Output(error.kind()),
     }

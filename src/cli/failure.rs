@@ -19,7 +19,7 @@ pub enum Status {
     Usage = 2,
     Rejected = 3,
     Limit = 4,
-    /// `compare` saw two runs of one program do different things, or `run --verify` a broken invariant.
+    /// `compare` saw two runs of one program do different things, or `run --verify` a mistake of the compiler.
     Disagreement = 5,
 }
 
@@ -76,6 +76,7 @@ impl From<RunError> for Failure {
             RunErrorKind::Output(io::ErrorKind::BrokenPipe) => return Failure::quiet(Status::Ended),
             RunErrorKind::Input(_) | RunErrorKind::Output(_) | RunErrorKind::Config => Status::Usage,
             RunErrorKind::StepLimit | RunErrorKind::OutputLimit | RunErrorKind::Timeout => Status::Limit,
+            RunErrorKind::Audit => Status::Disagreement,
             _ => Status::Fault,
         };
         Failure { status, message: Some(error.render(colors())) }

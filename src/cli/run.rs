@@ -80,7 +80,7 @@ pub struct Args {
     /// Print the machine code of each unit that the run compiled to standard error
     #[arg(long)]
     dump_asm: bool,
-    /// Check the compiler's invariants after every pass; a failure gives status 5
+    /// Check the compiler after every pass, and have native code audit itself; a failure gives status 5
     #[arg(long)]
     verify: bool,
     /// For `pila test`: the program is the first LENGTH bytes of standard input
@@ -133,7 +133,7 @@ fn watched_run(args: &Args, watchdog: &Watchdog) -> Result<(), Failure> {
     }
     stats::note_fallback(machine.stats());
     if args.dump_asm {
-        say(pila::tools::listings::assembly_of(machine.stats()));
+        say(pila::tools::listings::assembly_of(&program, machine.stats()));
     }
     if args.stats {
         say(stats::describe(&program, args.mode, machine.stats()));

@@ -44,6 +44,8 @@ enum Listing {
     Clif,
     /// Machine code
     Asm,
+    /// What each optimisation did at each line, or which condition stopped it
+    Remarks,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -55,7 +57,7 @@ enum Format {
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  pila show asm examples/gcd.pila\n  pila show ssa --profile --each-pass examples/collatz.pila\n  pila show cfg --format dot examples/gcd.pila | dot -Tsvg > gcd.svg"
+    after_help = "Examples:\n  pila show asm examples/gcd.pila\n  pila show ssa --profile --each-pass examples/collatz.pila\n  pila show remarks --profile examples/sieve.cuned\n  pila show cfg --format dot examples/gcd.pila | dot -Tsvg > gcd.svg"
 )]
 pub struct Args {
     listing: Listing,
@@ -69,7 +71,7 @@ pub struct Args {
     /// For ssa: the graph as it is built, and after each pass that changes it
     #[arg(long, conflicts_with = "after")]
     each_pass: bool,
-    /// For ssa, clif and asm: run the program, and show the units that `jit` builds from its profile
+    /// For ssa, clif, asm and remarks: run the program, and show the units that `jit` builds from its profile
     #[arg(long)]
     profile: bool,
     /// Read the input of that run from this file
@@ -92,8 +94,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if (args.after.is_some() || args.each_pass) && args.listing != Listing::Ssa {
         return Err(Failure::new(Status::Usage, "only `ssa` can be shown after a pass"));
     }
-    if args.profile && !matches!(args.listing, Listing::Ssa | Listing::Clif | Listing::Asm) {
-        return Err(Failure::new(Status::Usage, "only `ssa`, `clif` and `asm` depend on a profile"));
+    if args.profile && !matches!(args.listing, Listing::Ssa | Listing::Clif | Listing::Asm | Listing::Remarks)
+    {
+        return Err(Failure::new(
+            Status::Usage,
+            "only `ssa`, `clif`, `asm` and `remarks` depend on a profile",
+        ));
     }
     let (compiler, (name, bytes)) = (args.source.compiler(), read_source(&args.file)?);
     let text = listings::Text { compiler: &compiler, name: &name, bytes: &bytes };
@@ -117,6 +123,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         (Listing::Ssa, _) => return args.show_units(&program()?, Form::Ssa(args.stages())),
         (Listing::Clif, _) => return args.show_units(&program()?, Form::Clif),
         (Listing::Asm, _) => return args.show_units(&program()?, Form::Assembly),
+        (Listing::Remarks, _) => return args.show_units(&program()?, Form::Remarks),
     })
 }
 
@@ -148,7 +155,7 @@ impl Args {
         if let Some(reason) = &units.stats().fallback {
             return Err(Failure::new(Status::Usage, reason));
         }
-        print(units.text())?;
+        print(units.text(program))?;
         Ok(units.outcome?)
     }
 }

@@ -15,6 +15,7 @@ pub enum Helper {
     Fill,
     Power,
     NewArray,
+    FailAudit,
 }
 
 /// A byte that another thread sets, to have native code leave.
@@ -50,6 +51,7 @@ impl Symbol {
             Symbol::Helper(Helper::Fill) => "helper_fill",
             Symbol::Helper(Helper::Power) => "helper_power",
             Symbol::Helper(Helper::NewArray) => "helper_new_array",
+            Symbol::Helper(Helper::FailAudit) => "helper_fail_audit",
             Symbol::CallTable => "call_table",
             Symbol::Table(_) => "lookup_table",
             Symbol::Flag(Flag::Interrupt) => "interrupt_flag",

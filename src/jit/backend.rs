@@ -1,7 +1,7 @@
 //! Sets Cranelift up for this machine, and has it turn a unit into executable code.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::LazyLock;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
@@ -9,7 +9,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, ModuleError, ModuleReloc, default_libcall_names};
-use target_lexicon::{PointerWidth, Triple};
+use target_lexicon::{Architecture, PointerWidth, Triple};
 
 use super::addresses::Addresses;
 use super::alignment::{self, LINE_BYTES};
@@ -69,9 +69,28 @@ fn host_isa() -> Result<OwnedTargetIsa, String> {
     isa.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())
 }
 
+static HOST_ISA: LazyLock<Result<OwnedTargetIsa, String>> = LazyLock::new(host_isa);
+
+/// Whether Cranelift can compile operations on vectors for this machine.
+pub(super) fn host_has_vectors() -> bool {
+    HOST_ISA.as_ref().is_ok_and(|isa| {
+        let is_on =
+            |name: &str| isa.isa_flags().iter().any(|flag| flag.name == name && flag.as_bool() == Some(true));
+        has_vectors(isa.triple().architecture, is_on)
+    })
+}
+
+/// `is_on` tells which of Cranelift's flags for `architecture` are set.
+fn has_vectors(architecture: Architecture, is_on: impl Fn(&str) -> bool) -> bool {
+    match architecture {
+        Architecture::X86_64 | Architecture::X86_64h | Architecture::Aarch64(_) => true,
+        Architecture::Riscv64(_) => is_on("has_v"),
+        _ => false,
+    }
+}
+
 fn new_module() -> Result<Module, Refusal> {
-    static ISA: OnceLock<Result<OwnedTargetIsa, String>> = OnceLock::new();
-    let isa = ISA.get_or_init(host_isa).clone().map_err(Refusal::Host)?;
+    let isa = HOST_ISA.clone().map_err(Refusal::Host)?;
     Ok(Module::new(JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()))))
 }
 
@@ -189,5 +208,20 @@ impl Backend {
         module.finalize_definitions()?;
         let start = module.get_finalized_function(function).expose_provenance();
         Ok(start..start + compiled.code_buffer().len())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use target_lexicon::Riscv64Architecture;
+
+    use super::*;
+
+    #[test]
+    fn riscv_has_vectors_only_with_their_extension() {
+        let riscv = Architecture::Riscv64(Riscv64Architecture::Riscv64gc);
+        assert!(!has_vectors(riscv, |flag| flag == "has_m"));
+        assert!(has_vectors(riscv, |flag| flag == "has_v"));
+        assert!(has_vectors(Architecture::X86_64, |_| false));
     }
 }

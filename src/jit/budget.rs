@@ -20,6 +20,8 @@ pub struct Limits {
     pub work: usize,
     /// The bytes of all units of a run together.
     pub code_bytes: usize,
+    /// Whether units may have vectors, if the processor has.
+    pub allows_vectors: bool,
 }
 
 impl Default for Limits {
@@ -29,6 +31,7 @@ impl Default for Limits {
             instructions: tuning::MAX_INSTRUCTIONS,
             work: tuning::MAX_WORK,
             code_bytes: tuning::MAX_CODE_BYTES,
+            allows_vectors: true,
         }
     }
 }

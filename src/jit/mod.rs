@@ -6,7 +6,7 @@
 //! 4. [`emit`] translates it, block by block, to Cranelift IR.
 //! 5. [`backend`] has Cranelift compile that, and [`native`] owns the result.
 //!
-//! Each step counts against the unit's [`budget`].
+//! Each step counts against the unit's [`budget`], and leaves [`remarks`] on what it did or could not do.
 //!
 //! Native code never raises a fault of its own. Where a guard fails it deoptimises: it writes its
 //! state back and leaves through an [`exit`], and the interpreter does that instruction again. So a
@@ -14,6 +14,7 @@
 
 mod addresses;
 mod alignment;
+pub mod audit;
 mod backend;
 mod bet;
 mod budget;
@@ -26,11 +27,13 @@ mod modules;
 mod native;
 mod passes;
 mod plan;
+pub mod remarks;
 mod ssa;
 mod tables;
 pub mod tuning;
 mod unit;
 
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -50,6 +53,7 @@ pub use tables::Tables;
 pub use unit::{Refusal, Unit, UnitId};
 
 use self::budget::Budget;
+use self::remarks::{Condition, Remark};
 use crate::code::{Code, InstrId};
 use crate::ir::profile::{Profile, Speculation};
 use crate::ir::{self, BlockRef, Footprint, Footprints, Var};
@@ -81,6 +85,11 @@ pub struct Target {
     pub limits: Limits,
     /// Whether the graph is verified after each pass, and the Cranelift IR too.
     pub verifies: bool,
+    /// Whether native code tests again what the optimiser has claimed: the [`audit`].
+    pub audits: bool,
+    /// A condition that is taken to hold everywhere, to show what goes wrong without it.
+    #[cfg(test)]
+    pub forced: Option<Condition>,
     pub listing: Option<Listing>,
     /// Which procedures have arrived, if they are not all there from the start.
     pub modules: Option<Arc<Modules>>,
@@ -116,6 +125,8 @@ struct Job<'a> {
     target: &'a Target,
     request: &'a Request,
     budget: &'a Budget,
+    /// `None` unless someone will read them.
+    remarks: Option<&'a RefCell<Vec<Remark>>>,
 }
 
 impl<'a> Job<'a> {
@@ -125,6 +136,10 @@ impl<'a> Job<'a> {
 
     fn runs(self, pass: Pass) -> bool {
         self.target.passes.contains(pass) && !(self.request.is_hurried && pass.copies_code())
+    }
+
+    fn has_vectors(self) -> bool {
+        self.target.limits.allows_vectors && backend::host_has_vectors()
     }
 
     fn has_arrived(self, routine: ir::RoutineId) -> bool {
@@ -144,6 +159,9 @@ impl<'a> Job<'a> {
         if !self.runs(Pass::KeepGlobals) {
             return Footprint::EVERYTHING;
         }
+        if self.is_forced(Condition::CallLeavesGlobal) {
+            return Footprint::default();
+        }
         self.target
             .footprints
             .get_or_init(|| Footprints::new(&self.target.code, self.program()))
@@ -162,11 +180,14 @@ impl<'a> Job<'a> {
 
 /// Compiles the unit that `request` asks for.
 pub fn compile(backend: &mut Backend, target: &Target, request: &Request) -> Result<Unit, Refusal> {
-    let job = Job { target, request, budget: &Budget::new(target.limits) };
+    let budget = Budget::new(target.limits);
+    let remarks = (target.listing == Some(Listing::Remarks)).then(RefCell::default);
+    let job = Job { target, request, budget: &budget, remarks: remarks.as_ref() };
     let plan = plan::plan(job);
     let mut graph = build::build(job, &plan)?;
     let mut listings = Listings::default();
     passes::optimize(job, &mut graph, &mut listings)?;
+    listings.remarks = job.remarks.map(RefCell::take).unwrap_or_default();
     let code = backend.compile(job, &graph, &mut listings)?;
     let unit = Unit {
         code,

@@ -8,8 +8,11 @@ use pila_runtime::{Cell, Link};
 
 /// How every unit is entered. A procedure is entered through an adapter, which takes its caller's link
 /// and its `body`, and returns 0, or 1 if the program has stopped. Any other unit takes its own link,
-/// and returns the number of its exit.
+/// and returns the number of its exit, or [`FAILED`](super::audit::FAILED).
 type Entry = unsafe extern "C" fn(link: Link, registers: *mut Cell, body: usize) -> u32;
+
+/// About what Cranelift's records of one module take.
+const RECORD_BYTES: usize = 4096;
 
 /// A module that is freed when it is dropped; on its own, a `JITModule` leaks its code.
 pub(super) struct Module(Option<JITModule>);
@@ -40,6 +43,11 @@ pub struct NativeCode {
     body: Range<usize>,
 }
 
+/// The memory for `code_bytes` of machine code, which shares its pages with no other.
+fn footprint(code_bytes: usize, page_bytes: usize) -> usize {
+    code_bytes.next_multiple_of(page_bytes) + RECORD_BYTES
+}
+
 impl NativeCode {
     /// For a unit, `entry` must have the signature of [`Entry`], and last as long as the run.
     pub(super) fn new(module: Module, entry: usize, body: Range<usize>) -> NativeCode {
@@ -53,7 +61,7 @@ impl NativeCode {
 
     /// About how much memory it takes: pages of its own, and Cranelift's records of them.
     pub(super) fn footprint(&self) -> usize {
-        self.body.len().next_multiple_of(4096) + 4096
+        footprint(self.body.len(), region::page::size())
     }
 
     /// The function that enters the unit. It may be called only in the run that it was compiled
@@ -61,5 +69,17 @@ impl NativeCode {
     pub fn entry(&self) -> Entry {
         // SAFETY: `new` was given the address of a finished function with this signature.
         unsafe { std::mem::transmute::<*const u8, Entry>(std::ptr::with_exposed_provenance(self.entry)) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn code_takes_whole_pages_of_any_size() {
+        assert_eq!(footprint(100, 4 << 10), 8 << 10);
+        assert_eq!(footprint(100, 64 << 10), 68 << 10);
+        assert_eq!(footprint(20 << 10, 16 << 10), 36 << 10);
     }
 }

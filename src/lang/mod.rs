@@ -20,6 +20,7 @@ use crate::source::{Diagnostics, Source};
 
 pub use cuned::Spec;
 pub use detect::compile_as_found;
+pub use scan::excerpt;
 
 /// A language that Pila runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,28 +1,37 @@
 //! Generated programs must do the same in every mode, at any threshold and with any pass off. The
-//! verifier is on, and their code must be in proportion to their text.
+//! verifier and the audit are on, and their code must be in proportion to their text.
 //!
 //! `PILA_SEEDS=0..100000` tries other seeds than the usual few.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::time::Duration;
 
 use pila::tools::testing::{self, Limits};
-use pila::{Config, Pass, Program, Stats};
+use pila::{Config, Pass, Program, Stats, UnitStats};
 
 use crate::generator::{self, Dialect};
 use crate::support::agreement::in_every_mode;
 
 /// What a batch of programs got to, to show that it tests what it is meant to.
 #[derive(Default)]
-struct Reach {
-    passes: HashSet<Pass>,
+pub struct Reach {
+    /// In how many programs each pass changed something, and each kind of guard failed.
+    pub passes: HashMap<Pass, usize>,
+    pub failed_guards: HashMap<&'static str, usize>,
     faults: usize,
     loop_entries: u64,
     call_entries: u64,
     side_exits: u64,
     collections: u64,
     refusals: usize,
+}
+
+/// A program with its settings, and the options that give those on the command line.
+pub struct Case {
+    pub text: String,
+    pub config: Config,
+    pub options: String,
 }
 
 /// The most bytes of one unit for each word of its program, and the most for an empty one.
@@ -89,9 +98,30 @@ fn check_code_size(text: &str, stats: &Stats) -> Result<(), String> {
 }
 
 fn try_seeds(dialect: Dialect) -> Reach {
+    let reach = try_cases(
+        &format!("{dialect:?}"),
+        seeds(),
+        |_| true,
+        |seed| {
+            let (config, options) = settings(seed, dialect);
+            Case { text: generator::program(seed, dialect), config, options }
+        },
+    );
+    assert!((1..seeds().count() / 2).contains(&reach.faults), "{} programs faulted", reach.faults);
+    reach
+}
+
+/// Runs the `case` of each seed in every mode. One that fails is kept in a file that starts with `name`.
+/// Passes and guards are reached only in a unit that `counts`.
+pub fn try_cases(
+    name: &str,
+    seeds: Range<u64>,
+    counts: fn(&UnitStats) -> bool,
+    case: impl Fn(u64) -> Case,
+) -> Reach {
     let (mut reach, mut failed) = (Reach::default(), Vec::new());
-    for seed in seeds() {
-        let (text, (config, options)) = (generator::program(seed, dialect), settings(seed, dialect));
+    for seed in seeds {
+        let Case { text, config, options } = case(seed);
         let program =
             Program::compile("generated.pila", &text).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
@@ -103,7 +133,7 @@ fn try_seeds(dialect: Dialect) -> Reach {
             Ok(agreed) => agreed,
             Err(difference) => {
                 // A long run goes on, so that it finds more than one fault.
-                let kept = format!("{}/{dialect:?}-{seed}.pila", env!("CARGO_TARGET_TMPDIR"));
+                let kept = format!("{}/{name}-{seed}.pila", env!("CARGO_TARGET_TMPDIR"));
                 std::fs::write(&kept, &text).unwrap();
                 println!("pila run {kept} {options}\n{difference}");
                 failed.push(seed);
@@ -111,8 +141,14 @@ fn try_seeds(dialect: Dialect) -> Reach {
             }
         };
         reach.faults += usize::from(observed.error.is_some());
+        let units: Vec<_> = runs.iter().flat_map(|stats| &stats.units).filter(|unit| counts(unit)).collect();
+        for &pass in units.iter().flat_map(|unit| &unit.passes).collect::<HashSet<_>>() {
+            *reach.passes.entry(pass).or_default() += 1;
+        }
+        for guard in units.iter().flat_map(|unit| testing::failed_guards(unit)).collect::<HashSet<_>>() {
+            *reach.failed_guards.entry(guard).or_default() += 1;
+        }
         for stats in runs {
-            reach.passes.extend(stats.units.iter().flat_map(|unit| &unit.passes));
             reach.loop_entries += stats.loop_entries;
             reach.call_entries += stats.call_entries;
             reach.side_exits += stats.side_exits;
@@ -121,13 +157,12 @@ fn try_seeds(dialect: Dialect) -> Reach {
         }
     }
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
-    assert!((1..seeds().count() / 2).contains(&reach.faults), "{} programs faulted", reach.faults);
     assert!(reach.loop_entries > 100 && reach.side_exits > 20 && reach.refusals > 0);
     reach
 }
 
 fn missed(reach: &Reach) -> Vec<Pass> {
-    Pass::ALL.iter().copied().filter(|pass| !reach.passes.contains(pass)).collect()
+    Pass::ALL.iter().copied().filter(|pass| !reach.passes.contains_key(pass)).collect()
 }
 
 #[test]
@@ -147,5 +182,5 @@ fn programs_with_procedures_and_floats_agree() {
 #[test]
 fn programs_with_objects_agree() {
     let reach = try_seeds(Dialect::Objects);
-    assert!(reach.collections > 1000 && reach.passes.contains(&Pass::Vectorize));
+    assert!(reach.collections > 1000 && reach.passes.contains_key(&Pass::Vectorize));
 }

@@ -5,6 +5,7 @@
 //! After a change, `INSTA_UPDATE=always cargo test --test suite passes::` writes the snapshots again.
 
 use pila::tools::listings::{Form, Stage, Stages, Step, Units};
+use pila::tools::testing;
 use pila::{Config, Pass, Program};
 
 use crate::support::project;
@@ -20,7 +21,7 @@ fn stages((name, text): Example, without: Option<Pass>, wanted: Stages) -> Vec<V
     let hiding = line.split(',').filter_map(|name| Pass::ALL.iter().find(|pass| pass.name() == name.trim()));
     let config = hiding.copied().chain(without).fold(Config::new(), Config::disable_pass);
     let program = Program::compile(name, text).unwrap_or_else(|error| panic!("{error}"));
-    let config = config.threshold(THRESHOLD).verify(true);
+    let config = testing::unaudited(config.threshold(THRESHOLD));
     let units = Units::profiled(&program, &config, Form::Ssa(wanted), &mut "7".as_bytes());
     assert!(units.outcome.is_ok(), "{:?}", units.outcome);
     units.stages().map(<[Stage]>::to_vec).collect()

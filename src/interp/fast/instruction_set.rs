@@ -14,7 +14,8 @@ use pila_runtime::{Address, Array, Bytes, Narrow, Type};
 use super::bytecode::{Callee, CounterId, Instruction, Leap, Pc, Slot, Slow};
 use super::execute::cpu::Cpu;
 use super::execute::steps::{
-    Outcome, Step, Went, bounded, call, dividend, divisor, jump, jump_if, leave, require, shift_right,
+    Outcome, Step, Went, bounded, call, dividend, divisor, fuel_after, jump, jump_if, leave, require,
+    shift_right,
 };
 use super::execute::threading::{Handler, Superinstruction, bytecodes, handle};
 use super::operands::{Outcomes, Window};
@@ -185,7 +186,7 @@ bytecodes! { cpu, memory, W;
     alone  CheckStack { held: u32 }
         => require(memory.get::<i32>(OPERAND_DEPTH) as u32 + held <= MAX_OPERANDS)?,
     alone  Spend { steps: u32 }
-        => memory.set(FUEL, memory.get::<u32>(FUEL).checked_sub(steps)?),
+        => memory.set(FUEL, fuel_after(memory.get(FUEL), steps)?),
     alone  Poll {} => require(!cpu.context.world.interrupt.load(Ordering::Relaxed))?,
     alone  Slow { slow: Slow } => require(false)?,
 }

@@ -6,7 +6,8 @@ use crate::ir::Operand;
 use crate::ir::profile::Speculation;
 use crate::jit::Pass;
 use crate::jit::exit::Reason;
-use crate::jit::ssa::{Arith, Test, Ty, Unary, Value};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
+use crate::jit::ssa::{Arith, Op, Test, Ty, Unary, Value};
 
 impl Builder<'_> {
     pub fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand) -> Value {
@@ -68,33 +69,48 @@ impl Builder<'_> {
     }
 
     fn divide(&mut self, wants_remainder: bool, dividend: Value, mut divisor: Value) -> Value {
-        let (job, seen) = (self.job, &self.job.target.profile[self.origin]);
+        let (job, origin) = (self.job, self.origin);
         // A constant divisor becomes a multiplication, which is several times quicker.
-        if job.runs(Pass::SteadyDivisors)
-            && !job.is_cautious()
-            && let Some(steady) = seen.steady_value()
-            && self.graph.as_int(divisor).is_none()
-        {
-            self.require(divisor, Comparison::Eq, steady, Reason::Misspeculated(Speculation::SteadyValue));
-            divisor = self.graph.int(steady);
-            self.graph.applied.insert(Pass::SteadyDivisors);
+        if job.runs(Pass::SteadyDivisors) && self.graph.as_int(divisor).is_none() {
+            let steady = self.steady_divisor();
+            job.remark(Rewrite::FixDivisor, origin, &steady);
+            if let Ok(steady) = steady {
+                self.require(
+                    divisor,
+                    Comparison::Eq,
+                    steady,
+                    Reason::Misspeculated(Speculation::SteadyValue),
+                );
+                divisor = self.graph.int(steady);
+                self.graph.applied.insert(Pass::SteadyDivisors);
+            }
         }
         // Without signs there is nothing to correct, and a power of two is a shift or a mask.
-        if job.runs(Pass::UnsignedDivision)
-            && !job.is_cautious()
-            && seen.has_natural_dividends()
-            && self.graph.as_int(divisor).is_none_or(|known| known > 0)
-        {
-            self.require(dividend, Comparison::Ge, 0, Reason::Misspeculated(Speculation::NonNegative));
-            self.require(divisor, Comparison::Gt, 0, Reason::Misspeculated(Speculation::NonNegative));
+        let is_natural = job.runs(Pass::UnsignedDivision)
+            && job.remark(Rewrite::GuessSigns, origin, &self.has_natural_operands(divisor));
+        let (arith, guard) = if is_natural {
+            let reason = Reason::Misspeculated(Speculation::NonNegative);
+            self.require(dividend, Comparison::Ge, 0, reason);
+            let is_positive = self.require(divisor, Comparison::Gt, 0, reason);
             self.graph.applied.insert(Pass::UnsignedDivision);
-            return self.cursor().arith(
-                if wants_remainder { Arith::NaturalRem } else { Arith::NaturalDiv },
-                dividend,
-                divisor,
-            );
-        }
-        self.require(divisor, Comparison::Ne, 0, Reason::Fault);
-        self.cursor().arith(if wants_remainder { Arith::Rem } else { Arith::Div }, dividend, divisor)
+            (if wants_remainder { Arith::NaturalRem } else { Arith::NaturalDiv }, is_positive)
+        } else {
+            let is_not_zero = self.require(divisor, Comparison::Ne, 0, Reason::Fault);
+            (if wants_remainder { Arith::Rem } else { Arith::Div }, is_not_zero)
+        };
+        self.cursor().add(Op::Arith(arith), &[dividend, divisor, guard], Ty::Int)
+    }
+
+    /// The one divisor that the profile has seen at this division.
+    fn steady_divisor(&self) -> Verdict<i32> {
+        self.job.require_trust(self.origin, Speculation::SteadyValue)?;
+        Ok(self.job.target.profile[self.origin].steady_value().ok_or(Condition::OneValueSeen)?)
+    }
+
+    fn has_natural_operands(&self, divisor: Value) -> Verdict {
+        self.job.require_trust(self.origin, Speculation::NonNegative)?;
+        let has_natural_dividends = self.job.target.profile[self.origin].has_natural_dividends();
+        let may_be_positive = self.graph.as_int(divisor).is_none_or(|known| known > 0);
+        self.job.require(Condition::NoSignsSeen, has_natural_dividends && may_be_positive)
     }
 }

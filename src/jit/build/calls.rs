@@ -34,6 +34,7 @@ impl Builder<'_> {
         }
 
         let footprint = self.job.footprint(call.target);
+        self.remark_on_kept_globals(footprint);
         self.write_back_globals(footprint.touched);
         args.splice(..0, [self.link()].into_iter().chain(number));
         let arity = args.len();

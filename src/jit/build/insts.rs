@@ -149,7 +149,7 @@ impl Builder<'_> {
             return Access::free(address, self.frames());
         }
         let check = Op::CheckAddress(self.exit(Reason::Misspeculated(Speculation::AddressSpan)), ty.cells());
-        Access::after(address, Area::ANY, self.cursor().push(check, &[address], Ty::Nothing))
+        Access::after(address, Area::ANY, self.cursor().push(check, &[address], Ty::Guard))
     }
 
     pub fn load(&mut self, access: Access, ty: Ty) -> Value {

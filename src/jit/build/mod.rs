@@ -248,6 +248,6 @@ impl<'a> Builder<'a> {
 
     fn guard(&mut self, test: Value, reason: Reason) -> Value {
         let exit = self.exit(reason);
-        self.cursor().push(Op::Guard { exit, proven: false }, &[test], Ty::Nothing)
+        self.cursor().guard(test, exit)
     }
 }

@@ -15,6 +15,7 @@ use crate::ir::profile::Speculation;
 use crate::ir::{BlockRef, CountUse, Footprint, Operand, Terminator, Var};
 use crate::jit::exit::Reason;
 use crate::jit::plan::{FrameId, Plan};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::tuning::MAX_PROMOTED;
 use crate::jit::{Job, Pass};
 
@@ -81,18 +82,14 @@ impl Promotion {
             program.routines[entry.routine].registers.keys().for_each(|reg| saved_registers.insert(reg));
         }
 
-        let is_safe = |address| {
-            let is_named_only =
-                job.target.code.global_at(address).is_some_and(|global| !program.escaped.contains(global));
-            job.runs(Pass::PromoteGlobals)
-                && !job.is_cautious()
-                && is_named_only
-                && !job.request.aliased.contains(&address)
-        };
-        let mut chosen: Vec<_> =
-            globals.into_iter().filter(|&((address, _), _)| address < 0 || is_safe(address)).collect();
+        let mut chosen: Vec<_> = globals.into_iter().collect();
         chosen.sort_by_key(|((address, _), usage)| (*address >= 0, std::cmp::Reverse(usage.count), *address));
-        chosen.truncate(MAX_PROMOTED);
+        let mut count = 0;
+        chosen.retain(|&((address, _), _)| {
+            let is_promoted = address < 0 || promotes(job, address, count);
+            count += usize::from(is_promoted);
+            is_promoted
+        });
         chosen.sort_by_key(|&((address, _), _)| address);
         let written =
             chosen.iter().enumerate().map(|(index, (_, usage))| u64::from(usage.is_written) << index).sum();
@@ -119,6 +116,20 @@ impl Promotion {
     }
 }
 
+/// Whether the global at `address` gets a register, after `count` others have.
+fn promotes(job: Job, address: Address, count: usize) -> bool {
+    let Some(global) = job.target.code.global_at(address).filter(|_| job.runs(Pass::PromoteGlobals)) else {
+        return false;
+    };
+    let verdict = || -> Verdict {
+        job.require(Condition::Unrefuted, !job.is_cautious())?;
+        let has_escaped = job.program().escaped.contains(global);
+        job.require(Condition::OnlyNamed, !has_escaped && !job.request.aliased.contains(&address))?;
+        job.require(Condition::FewRegisters, count < MAX_PROMOTED)
+    };
+    job.remark_on_variable(Rewrite::PromoteGlobal, global, &verdict())
+}
+
 impl Builder<'_> {
     /// Speculates that the variables which no loop sets, such as a size read at the start, still hold what
     /// they held when the unit was asked for. They are then constants, and need no register.
@@ -126,10 +137,10 @@ impl Builder<'_> {
         if !self.graph.promoted.is_empty() {
             self.graph.applied.insert(Pass::PromoteGlobals);
         }
-        if !self.job.runs(Pass::SettleVariables) || !self.job.may_speculate(self.origin, Speculation::Settled)
-        {
+        if !self.job.runs(Pass::SettleVariables) {
             return;
         }
+        let trust = self.job.require_trust(self.origin, Speculation::Settled);
         let routine = self.routine(FrameId::ROOT);
         let registers = routine.live_in[entry.block]
             .iter()
@@ -142,7 +153,16 @@ impl Builder<'_> {
             .chain(globals.map(|(index, &(address, ty))| (Var::Global(address, ty), index)))
             .collect();
         for (var, variable) in candidates {
-            let Some(&known) = self.job.request.values.get(&var) else { continue };
+            let sample = self.job.request.values.get(&var).ok_or(Condition::Unchanging.into());
+            let sample = trust.and(sample);
+            let named = match var {
+                Var::Reg(reg, _) => routine.registers[reg].variable,
+                Var::Global(address, _) => self.job.target.code.global_at(address),
+            };
+            if let Some(named) = named {
+                self.job.remark_on_variable(Rewrite::SettleVariable, named, &sample);
+            }
+            let Ok(&known) = sample else { continue };
             let value = self.operand(Operand::Var(var));
             let is_unchanged = self.cursor().compare(value, Comparison::Eq, known);
             self.guard(is_unchanged, Reason::Misspeculated(Speculation::Settled));

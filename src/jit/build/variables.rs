@@ -6,10 +6,11 @@ use pila_runtime::{Address, Type};
 
 use super::{Builder, BuiltHeader};
 use crate::ir::liveness::RegSet;
-use crate::ir::{BlockRef, Globals, Operand, Point, Reg, Var};
+use crate::ir::{BlockRef, Footprint, Globals, Operand, Point, Reg, Var};
 use crate::jit::Pass;
 use crate::jit::exit::Activation;
 use crate::jit::plan::{FrameId, NodeId};
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::ssa::{Area, BlockId, End, Op, State, Ty, Value};
 
 #[derive(Clone, Default)]
@@ -97,6 +98,16 @@ impl Builder<'_> {
             } else {
                 self.graph.applied.insert(Pass::KeepGlobals);
             }
+        }
+    }
+
+    /// Says whether a call with this `footprint` lets any promoted global stay in its register.
+    pub fn remark_on_kept_globals(&self, footprint: Footprint) {
+        let globals = &self.graph.promoted;
+        if self.job.runs(Pass::KeepGlobals) && !globals.is_empty() {
+            let keeps_any = globals.iter().any(|&address| !footprint.written.contains(address));
+            let verdict = self.job.require(Condition::CallLeavesGlobal, keeps_any);
+            self.job.remark(Rewrite::KeepGlobals, self.origin, &verdict);
         }
     }
 

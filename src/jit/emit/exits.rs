@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
-use pila_runtime::layout::transfer;
+use pila_runtime::layout::{FUEL, transfer};
 use pila_runtime::{Address, Link};
 
 use super::memory::CHECKED;
@@ -120,6 +120,9 @@ impl Emitter<'_> {
     pub fn store_all_cold(&mut self, cells: &[(Address, Value)]) {
         let memory = self.cell_pointer(0);
         for &(address, value) in cells {
+            if self.job.target.audits && address == FUEL {
+                self.audit_fuel(value);
+            }
             let (value, (pointer, bytes)) = (self.value(value), self.displaced(memory, address));
             self.builder.ins().store(CHECKED, value, pointer, bytes);
         }

@@ -19,7 +19,7 @@ pub fn clif_type(ty: Ty) -> clif::Type {
         Ty::Single => types::F32,
         Ty::Ints => types::I32X4,
         Ty::Floats => types::F64X2,
-        Ty::Word | Ty::Nothing => WORD,
+        Ty::Word | Ty::Guard | Ty::Nothing => WORD,
     }
 }
 

@@ -67,7 +67,8 @@ impl Emitter<'_> {
         self.builder.ins().iadd(pointer, bytes)
     }
 
-    fn place(&mut self, address: Value) -> (clif::Value, i32) {
+    /// A pointer and a displacement in bytes that reach the cell at `address`.
+    pub fn place(&mut self, address: Value) -> (clif::Value, i32) {
         let node = &self.graph[address];
         let ((row, bytes), column) = match (node.op, &node.args[..]) {
             (Op::Int(address), _) => return self.near(address),

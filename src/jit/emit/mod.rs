@@ -1,6 +1,7 @@
 //! Translates the SSA form to Cranelift IR: one function for the unit, one block for each block.
 
 mod adapters;
+mod audit;
 mod by_constants;
 mod calls;
 mod cold;
@@ -27,6 +28,7 @@ pub(super) use adapters::adapter;
 
 use self::function::{WORD, clif_type, entry_signature, finish, procedure_signature, signature, start};
 use super::addresses::{Addresses, Symbols};
+use super::audit::Claim;
 use super::exit::{ExitId, StateId};
 use super::listing::NO_LINE;
 use super::ssa::{BlockId, Cfg, End, Graph, Op, Value};
@@ -67,6 +69,8 @@ struct Emitter<'a> {
     savers: BTreeMap<StateId, clif::Block>,
     /// The cold block of each guard, with its exit and the value that it reports.
     stubs: Vec<(clif::Block, ExitId, Option<Value>)>,
+    /// The cold block of each test of the audit, with what it reports.
+    alarms: Vec<(clif::Block, Claim, InstrId)>,
 }
 
 /// Fills `function` with the unit's code, and declares it in `module`.
@@ -121,9 +125,11 @@ pub(super) fn unit(
         way_out,
         savers: BTreeMap::new(),
         stubs: Vec::new(),
+        alarms: Vec::new(),
     };
     emitter.all_blocks(&cfg)?;
     emitter.all_exits()?;
+    emitter.all_alarms();
     finish(emitter.builder, emitter.module);
     Ok((id, emitter.symbols))
 }
@@ -281,6 +287,9 @@ impl Emitter<'_> {
         if node.op.has_effect() {
             self.flush_loads();
         }
+        if self.job.target.audits {
+            self.audit(value);
+        }
         let result = match node.op {
             Op::Lookup(table) => Some(self.lookup(table, node.args[0])?),
             Op::Load(_) => {
@@ -291,7 +300,9 @@ impl Emitter<'_> {
             Op::LoadNarrow(narrow, area) => Some(self.load_narrow(narrow, area, node.args[0])),
             Op::StoreNarrow(narrow, area) => self.store_narrow(narrow, area, node.args[0], node.args[1]),
             Op::Fill(_, count) => self.fill(node.args[0], node.args[1], count),
-            Op::Guard { exit, .. } => self.guard(&node.args, exit),
+            Op::Guard(exit) => self.guard(&node.args, exit),
+            // Only the audit has a use for it.
+            Op::Proven => None,
             Op::Call { target, arity, unwind } => {
                 let results = self.call(target, node.args.split_at(arity), unwind);
                 self.call_results.insert(value, results);
@@ -319,7 +330,7 @@ impl Emitter<'_> {
                 self.schedule(value);
                 return Ok(());
             }
-            op @ (Op::Int(_) | Op::Float(_) | Op::Param | Op::CheckAddress(..)) => {
+            op @ (Op::Int(_) | Op::Float(_) | Op::Passed | Op::Param | Op::CheckAddress(..)) => {
                 unreachable!("{op:?} is in no final block")
             }
         };

@@ -46,7 +46,7 @@ impl Emitter<'_> {
     }
 
     /// A register and a displacement that reach the byte at `offset` in `area`.
-    fn byte(&mut self, area: Area, offset: Value) -> (clif::Value, i32) {
+    pub fn byte(&mut self, area: Area, offset: Value) -> (clif::Value, i32) {
         let (pointer, start) = self.near(area.first);
         let is_small =
             |part: i32| part.unsigned_abs() < MAX_DISPLACEMENT && start.checked_add(part).is_some();

@@ -46,7 +46,7 @@ fn heat(graph: &Graph, hot: &mut EntitySet<Value>, mut pending: Vec<Value>) {
     while let Some(value) = pending.pop() {
         if hot.insert(value) {
             let node = &graph[value];
-            pending.extend(if let Op::Guard { .. } = node.op { &node.args[..1] } else { &node.args });
+            pending.extend(if let Op::Guard(_) = node.op { &node.args[..1] } else { &node.args });
         }
     }
 }

@@ -171,7 +171,7 @@ impl Emitter<'_> {
                 let chosen = self.builder.ins().select(test, yes, no);
                 self.same_bits(types::F64, chosen)
             }
-            Ty::Int | Ty::Single | Ty::Word | Ty::Nothing => {
+            Ty::Int | Ty::Single | Ty::Word | Ty::Guard | Ty::Nothing => {
                 self.builder.ins().select(test, choices[0], choices[1])
             }
         }

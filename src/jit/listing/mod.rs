@@ -8,6 +8,7 @@ mod x86;
 use pila_runtime::text::printable;
 
 use super::exit::{ExitId, Reason};
+use super::remarks::Remark;
 use super::ssa::{self, Graph};
 use super::{Job, Step};
 use crate::source::Source;
@@ -22,6 +23,8 @@ pub enum Listing {
     Ssa(Stages),
     /// The graph after each step, and the code that runs.
     All,
+    /// What each pass did, and what stopped it.
+    Remarks,
 }
 
 /// When the graph is printed.
@@ -61,6 +64,7 @@ pub struct Listings {
     pub ssa: Vec<Stage>,
     pub clif: Option<String>,
     pub assembly: Option<String>,
+    pub remarks: Vec<Remark>,
 }
 
 impl Listings {

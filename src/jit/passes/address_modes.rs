@@ -6,6 +6,7 @@
 use super::analysis::interval::Interval;
 use super::analysis::ranges;
 use crate::jit::Job;
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::ssa::{Arith, Cfg, Graph, Op, Ty};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
@@ -23,17 +24,26 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
         }
         let (rest, offset) = at.graph.split_offset(address);
         let reach = Interval::new(area.first.into(), area.last.into());
-        let (rest, offset) =
-            if reach.shifted(-i64::from(offset)).fits() { (rest, offset) } else { (address, 0) };
+        let rest_fits = job.require(Condition::NarrowRest, reach.shifted(-i64::from(offset)).fits());
+        let (rest, offset) = if rest_fits.is_ok() { (rest, offset) } else { (address, 0) };
         let reach = reach.shifted(-i64::from(offset));
 
         let varies = |value| innermost[at.block].is_none_or(|index| definitions[index].contains(value));
         let parts = at.graph.as_arith(rest, Arith::Add).map(|(a, b)| if varies(a) { (b, a) } else { (a, b) });
+        let parts = parts.filter(|&(row, column)| !varies(row) && varies(column));
         let is_exact = |part| reach.minus(ranges.of(at.graph, part)).fits();
-        let parts = parts
-            .filter(|&(row, column)| !varies(row) && varies(column) && (is_exact(row) || is_exact(column)));
-        let (row, column) = parts.map_or((None, rest), |(row, column)| (Some(row), column));
+        let exact_row = job.require(
+            Condition::ExactRow,
+            parts.is_none_or(|(row, column)| is_exact(row) || is_exact(column)),
+        );
+        let (row, column) = match parts {
+            Some((row, column)) if exact_row.is_ok() => (Some(row), column),
+            _ => (None, rest),
+        };
+        job.remark(Rewrite::SplitAddress, at.graph.origins[access], &rest_fits.and(exact_row));
+
         let is_natural = ranges.of(at.graph, column).is_natural() || row.is_none() && reach.is_natural();
+        let is_natural = job.meets(Condition::NaturalColumn, is_natural);
         let mut args = vec![at.push(Op::Widen { is_natural }, &[column], Ty::Word)];
         args.extend(row.map(|row| at.push(Op::Row(Op::base_of(offset)), &[row], Ty::Word)));
         at.graph.nodes[access].args[0] = at.push(Op::Pointer(offset), &args, Ty::Word);

@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::jit::Job;
-use crate::jit::ssa::{BlockId, Cfg, End, Graph, Op, Ty, Unary, Value};
+use crate::jit::remarks::Rewrite;
+use crate::jit::ssa::{BlockId, Cfg, Graph, Op, Ty, Unary, Value};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let rounds_param = |graph: &Graph, value: Value| {
@@ -31,12 +32,11 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
                 let passed = graph.jump_args(from)[index];
                 let rounded = graph.at(from).push(Op::Unary(Unary::ToSingle), &[passed], Ty::Single);
                 pending.extend(rounds_param(graph, rounded).then_some(rounded));
-                if let End::Jump(_, args) = &mut graph.blocks[from].end {
-                    args.push(rounded);
-                }
+                graph.pass_on(from, rounded);
             }
             graph.new_param(block, Ty::Single)
         });
+        job.did(Rewrite::CarrySingle, graph.origins[rounding]);
         graph.replace(rounding, single);
     }
     true

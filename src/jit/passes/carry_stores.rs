@@ -7,39 +7,38 @@ use super::analysis::available::{Available, Cells};
 use super::analysis::induction::Induction;
 use super::for_each_loop;
 use crate::jit::Job;
-use crate::jit::ssa::{Cfg, End, Graph, Loop, Op};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
+use crate::jit::ssa::{Cfg, Graph, Loop, Node, Op, Value};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     for_each_loop(graph, |graph, cfg, natural_loop| carry(job, graph, cfg, natural_loop))
 }
 
 fn carry(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
-    let Some(mut induction) = Induction::new(graph, natural_loop) else { return false };
-    let stored = stored_at_latch(graph, cfg, natural_loop, &induction);
-    let (header, mut has_changed) = (graph.blocks[natural_loop.header].body.clone(), false);
-    // Up to the first way out, the first iteration is sure to run, so its loads can be made earlier.
-    let sure = header.iter().take_while(|&&value| {
-        matches!(graph[value].op, Op::Guard { proven: true, .. }) || graph[value].op.exit().is_none()
-    });
-    for (position, &load) in header[..sure.count()].iter().enumerate() {
-        let (Op::Load(area), Some((cells, _))) = (graph[load].op, Cells::of(graph, load)) else { continue };
-        let address = graph[load].args[0];
-        let Some(stride) = induction.constant_stride(graph, address) else { continue };
+    let Ok(mut induction) = Induction::new(graph, natural_loop) else { return false };
+    if natural_loop.has_inner_loop(cfg) {
+        return false;
+    }
+    let stored = stored_at_latch(job, graph, cfg, &induction);
+    let header = graph.blocks[natural_loop.header].body.clone();
+    let mut has_changed = false;
+    for (position, &load) in header.iter().enumerate() {
+        let (Op::Load(_), Some((cells, _))) = (graph[load].op, Cells::of(graph, load)) else { continue };
+        let Some(stride) = induction.constant_stride(graph, graph[load].args[0]) else { continue };
         let Some(next) = stored.content(Cells { offset: cells.offset.wrapping_add(stride), ..cells }) else {
             continue;
         };
         job.budget.spend(position);
-        if header[..position].iter().any(|&earlier| cells.is_changed_by(graph, earlier)) {
+        if !job.remark(
+            Rewrite::CarryStore,
+            graph.origins[load],
+            &can_go_first(job, graph, cells, &header[..position]),
+        ) {
             continue;
         }
-        let first_address = induction.first(graph, address);
-        let first =
-            graph.at_like(natural_loop.preheader, load).push(Op::Load(area), &[first_address], cells.ty);
-        for (from, value) in [(natural_loop.preheader, first), (induction.latch, next)] {
-            if let End::Jump(_, args) = &mut graph.blocks[from].end {
-                args.push(value);
-            }
-        }
+        let first = first_load(graph, &mut induction, load);
+        graph.pass_on(natural_loop.preheader, first);
+        graph.pass_on(induction.latch, next);
         let carried = graph.new_param(natural_loop.header, cells.ty);
         graph.replace(load, carried);
         has_changed = true;
@@ -51,18 +50,42 @@ fn carry(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
     has_changed
 }
 
-/// What the stores that every iteration makes have left in memory when the iteration ends.
-fn stored_at_latch(graph: &Graph, cfg: &Cfg, natural_loop: &Loop, induction: &Induction) -> Available {
-    let mut stored = Available::default();
-    if natural_loop.has_inner_loop(cfg) {
-        return stored;
+/// Whether a load of `cells` can be made before the `earlier` operations of its iteration.
+fn can_go_first(job: Job, graph: &Graph, cells: Cells, earlier: &[Value]) -> Verdict {
+    for &operation in earlier {
+        let origin = graph.origins[operation];
+        // Up to the first way out, the first iteration is sure to run.
+        job.require(Condition::LoadBeforeExits.blaming(origin), graph[operation].op.exit().is_none())?;
+        job.require(Condition::LoadBeforeStores.blaming(origin), !cells.is_changed_by(graph, operation))?;
     }
-    for &block in &natural_loop.blocks {
-        let is_sure = cfg.dominates(block, induction.latch);
+    Ok(())
+}
+
+/// Makes the first iteration's `load` before the loop.
+fn first_load(graph: &mut Graph, induction: &mut Induction, load: Value) -> Value {
+    let preheader = induction.natural_loop.preheader;
+    let mut guards = graph.ties_through(load, |proof| !induction.is_invariant(proof));
+    for guard in &mut guards {
+        *guard = induction.incoming(graph, *guard, preheader).unwrap_or(*guard);
+    }
+    let Node { op, args, ty } = graph[load].clone();
+    let address = induction.first(graph, args[0]);
+    let first = graph.at_like(preheader, load).push(op, &[address], ty);
+    graph.tie_to_all(first, &guards);
+    first
+}
+
+/// What the stores that every iteration makes have left in memory when the iteration ends.
+fn stored_at_latch(job: Job, graph: &Graph, cfg: &Cfg, induction: &Induction) -> Available {
+    let mut stored = Available::default();
+    for &block in &induction.natural_loop.blocks {
+        let is_sure = job.meets(Condition::StoreAlwaysRuns, cfg.dominates(block, induction.latch));
         for &value in &graph.blocks[block].body {
-            match graph[value].op {
-                Op::Store(_) if is_sure => stored.step(graph, value),
-                _ => stored.forget(graph, value),
+            if !job.is_forced(Condition::StoreLasts) {
+                stored.forget(graph, value);
+            }
+            if is_sure && matches!(graph[value].op, Op::Store(_)) {
+                stored.learn_from(graph, value);
             }
         }
     }

@@ -34,8 +34,8 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
                 }
                 None => (lies_in_any(at, address, cells, &spans), Area::ANY),
             };
-            let guard = Op::Guard { exit, proven: false };
-            at.graph.nodes[value] = Node { op: guard, args: [test, address][..].into(), ty: Ty::Nothing };
+            at.graph.nodes[value] =
+                Node { op: Op::Guard(exit), args: [test, address][..].into(), ty: Ty::Guard };
             areas.insert(value, area);
         } else if let Node { op: Op::Load(area) | Op::Store(area), args, .. } = &mut at.graph.nodes[value]
             && let Some(&checked) = args.last().and_then(|guard| areas.get(guard))
@@ -71,7 +71,7 @@ pub fn expected_span(
 
 /// The stretches of cells that an address may reach: memory between the promoted cells, the frames
 /// and the heap.
-pub fn spans(job: Job, graph: &Graph) -> Vec<Area> {
+pub(in crate::jit) fn spans(job: Job, graph: &Graph) -> Vec<Area> {
     let layout = job.target.layout;
     let starts = [0].into_iter().chain(graph.promoted.iter().map(|cell| cell + 1));
     let ends = graph.promoted.iter().copied().chain([layout.memory_cells as Address]);
@@ -111,7 +111,7 @@ fn lies_in_any(at: &mut Cursor, address: Value, cells: i32, spans: &[Area]) -> V
 }
 
 /// The test that all `cells` cells from `address` lie in `span`.
-fn lies_in(at: &mut Cursor, address: Value, cells: i32, span: Area) -> Value {
+pub fn lies_in(at: &mut Cursor, address: Value, cells: i32, span: Area) -> Value {
     if span != Area::HEAP {
         return at.within(address, span.first, (span.last - span.first + 2 - cells).max(0) as u32);
     }

@@ -3,24 +3,29 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::graph::Flow;
-use crate::jit::ssa::{Block, BlockId, End, Graph, Node, Op, Phase, Value};
+use crate::jit::Job;
+use crate::jit::ssa::{Block, BlockId, End, Graph, Op, Phase, Value};
 
 /// Moves `graph` on to `phase`, and removes what only the earlier ones needed.
-pub fn enter(graph: &mut Graph, phase: Phase) {
+pub fn enter(job: Job, graph: &mut Graph, phase: Phase) {
     graph.phase = phase;
     if phase == Phase::Final {
-        drop_proven_guards(graph);
+        drop_proofs(job, graph);
     }
     run(graph);
 }
 
-fn drop_proven_guards(graph: &mut Graph) {
-    let is_proven = |&(_, node): &(Value, &Node)| matches!(node.op, Op::Guard { proven: true, .. });
-    let mut proven = EntitySet::new();
-    proven.extend(graph.nodes.iter().filter(is_proven).map(|(guard, _)| guard));
-    for block in graph.blocks.values_mut() {
-        block.body.retain(|&value| !proven.contains(value));
-        block.body.iter().for_each(|&value| graph.nodes[value].args.retain(|arg| !proven.contains(*arg)));
+/// Nothing moves any more, so only the ties to guards that take code are kept, for those who read the graph.
+fn drop_proofs(job: Job, graph: &mut Graph) {
+    for block in graph.blocks.keys() {
+        let mut body = std::mem::take(&mut graph.blocks[block].body);
+        body.retain(|&value| graph[value].op != Op::Proven || job.target.audits);
+        for &value in &body {
+            let mut args = std::mem::take(&mut graph.nodes[value].args);
+            args.retain(|&mut arg| !graph.is_tie(arg) || matches!(graph[arg].op, Op::Guard(_)));
+            graph.nodes[value].args = args;
+        }
+        graph.blocks[block].body = body;
     }
 }
 

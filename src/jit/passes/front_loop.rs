@@ -5,6 +5,7 @@
 
 use super::analysis::induction::{Induction, Repeats};
 use crate::code::Comparison;
+use crate::jit::remarks::{Condition, Verdict};
 use crate::jit::ssa::{Arith, BlockId, Cfg, Checkpoint, End, Graph, Test, Value};
 
 /// The largest step of a counter that the new loop can count by.
@@ -26,24 +27,25 @@ pub struct FrontLoop {
 
 impl FrontLoop {
     /// Makes room for a loop of so many `iterations` a trip, which runs only if `repeats` can be
-    /// trusted. `None`, with nothing changed, if the loop has no plain counter.
+    /// trusted. If that cannot be done, nothing has changed.
     pub fn open(
         graph: &mut Graph,
         cfg: &Cfg,
         induction: &mut Induction,
         repeats: Repeats,
         iterations: i32,
-    ) -> Option<FrontLoop> {
+    ) -> Verdict<FrontLoop> {
         let (original, preheader) = (induction.natural_loop.header, induction.natural_loop.preheader);
         let params = graph.blocks[original].params.clone();
         let is_plain = |step: &i32| (1..=MAX_STEP).contains(&step.unsigned_abs());
-        let (counter, step) = params.iter().enumerate().find_map(|(index, &param)| {
+        let counter = params.iter().enumerate().find_map(|(index, &param)| {
             Some((index, induction.constant_stride(graph, param).filter(is_plain)?))
-        })?;
+        });
+        let (counter, step) = counter.ok_or(Condition::PlainCounter)?;
         let End::Branch { before, ref mut counts, .. } =
             graph.blocks[cfg.flow.predecessors[induction.latch][0]].end
         else {
-            return None;
+            return Err(Condition::Counted.into());
         };
         // What is left of the original is short.
         *counts = [1, 1];
@@ -63,7 +65,9 @@ impl FrontLoop {
         let joined = params.iter().map(|&param| graph.new_param(join, graph[param].ty)).collect();
         graph.blocks[join].end = End::Jump(original, joined);
         graph.blocks[header].start = graph.blocks[original].start;
-        Some(FrontLoop { setup, header, join, entering, counter: (counter, last), before })
+        graph.blocks[header].is_split = true;
+        graph.blocks[original].is_split = true;
+        Ok(FrontLoop { setup, header, join, entering, counter: (counter, last), before })
     }
 
     /// Enters the new loop with `starts`, and returns its parameters.

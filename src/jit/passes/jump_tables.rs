@@ -8,6 +8,7 @@ use crate::code::Comparison;
 use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::exit::{ExitId, Reason};
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::ssa::{BlockId, Cfg, Checkpoint, End, Graph, Op, Test, Value};
 use crate::jit::tuning::{MAX_JUMP_TABLE_SPREAD, MIN_JUMP_TABLE_TESTS};
 
@@ -30,9 +31,10 @@ struct Chain {
 pub fn run(job: Job, graph: &mut Graph) -> bool {
     let mut has_changed = false;
     for block in Cfg::new(graph).flow.order {
-        let Some(chain) = Chain::from(graph, block) else { continue };
+        let Some(chain) = Chain::from(job, graph, block) else { continue };
         job.budget.spend(chain.cases.len());
-        if chain.pays() {
+        let verdict = job.require(Condition::ManyTests, chain.pays());
+        if chain.cases.len() > 1 && job.remark(Rewrite::JumpTable, chain.before.origin, &verdict) {
             chain.replace(graph, block);
             has_changed = true;
         }
@@ -50,14 +52,14 @@ fn equality(graph: &Graph, test: Value) -> Option<(Value, i32, usize)> {
 
 impl Chain {
     /// The chain that starts with the branch at the end of `first`.
-    fn from(graph: &Graph, first: BlockId) -> Option<Chain> {
+    fn from(job: Job, graph: &Graph, first: BlockId) -> Option<Chain> {
         let End::Branch { test, before, .. } = graph.blocks[first].end else { return None };
         let (value, ..) = equality(graph, test)?;
         let mut chain = Chain { value, before, cases: Vec::new(), middle: Vec::new(), otherwise: (first, 0) };
         chain.add_branch(graph, first, Vec::new())?;
         loop {
             let next = chain.otherwise.0;
-            let Some(guards) = chain.cold_cases(graph, next) else { break };
+            let Some(guards) = chain.cold_cases(job, graph, next) else { break };
             if chain.add_branch(graph, next, guards).is_none() {
                 break;
             }
@@ -80,10 +82,14 @@ impl Chain {
     }
 
     /// The cases that `block` guards against; `None` if it does anything else that cannot be done earlier.
-    fn cold_cases(&self, graph: &Graph, block: BlockId) -> Option<Vec<(i32, ExitId)>> {
+    fn cold_cases(&self, job: Job, graph: &Graph, block: BlockId) -> Option<Vec<(i32, ExitId)>> {
         let mut cases = Vec::new();
         for &operation in graph.blocks[block].body.iter().filter(|&&value| !graph.is_safe_anywhere(value)) {
-            let Op::Guard { exit, proven: false } = graph[operation].op else { return None };
+            let exit = match graph[operation].op {
+                Op::Guard(exit) => exit,
+                _ if job.is_forced(Condition::OnlyTestsBetween) => continue,
+                _ => return None,
+            };
             let (value, key, side) = equality(graph, graph[operation].args[0])?;
             let is_cold_case =
                 graph.exits[exit].reason == Reason::Misspeculated(Speculation::ColdBranch) && side == 1;
@@ -107,9 +113,15 @@ impl Chain {
 
     fn replace(self, graph: &mut Graph, first: BlockId) {
         for block in self.middle {
-            let mut body = std::mem::take(&mut graph.blocks[block]).body;
-            body.retain(|&value| graph.is_safe_anywhere(value));
-            graph.blocks[first].body.extend(body);
+            for value in std::mem::take(&mut graph.blocks[block]).body {
+                if graph.is_safe_anywhere(value) {
+                    graph.blocks[first].body.push(value);
+                } else {
+                    // The guard becomes a case, so what was tied to it is now held by a branch.
+                    let passed = graph.passed();
+                    graph.replace(value, passed);
+                }
+            }
         }
         let mut cases = Vec::new();
         for (key, case, count) in self.cases {

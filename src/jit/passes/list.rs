@@ -148,8 +148,14 @@ pub enum Step {
     LoopTests,
     /// Orders the sides of each branch, so that the common path takes the fewest jumps.
     Orient,
-    /// Drops the proven guards, and what nothing needs.
+    /// Drops the proofs, and what nothing needs.
     DeadCode,
+}
+
+impl From<Pass> for Step {
+    fn from(pass: Pass) -> Step {
+        Step::Pass(pass)
+    }
 }
 
 impl Step {

@@ -6,13 +6,15 @@
 use rustc_hash::FxHashSet;
 
 use super::analysis::ranges;
-use crate::code::Comparison;
+use crate::code::{Comparison, InstrId};
 use crate::jit::Job;
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::ssa::{Arith, BlockId, Cfg, End, Graph, Loop, Op, Test, Ty, Value};
 
 /// A test of `counter + offset` that ends `block`, in a loop that goes on with `next`, which is
 /// `counter + step`.
 struct LoopTest {
+    origin: InstrId,
     test: Value,
     block: BlockId,
     counter: Value,
@@ -44,7 +46,7 @@ pub fn run(job: Job, graph: &mut Graph) {
         }
     });
     for each in tests {
-        each.rewrite(graph, exact.contains(&each.block));
+        each.rewrite(job, graph, exact.contains(&each.block));
     }
 }
 
@@ -61,10 +63,11 @@ impl LoopTest {
         if root != counter || step == 0 || step == offset || is_computed_later {
             return None;
         }
-        Some(LoopTest { test, block: cfg.flow.predecessors[latch][0], counter, offset, next, step })
+        let block = cfg.flow.predecessors[latch][0];
+        Some(LoopTest { origin: natural_loop.place, test, block, counter, offset, next, step })
     }
 
-    fn rewrite(&self, graph: &mut Graph, is_exact: bool) {
+    fn rewrite(&self, job: Job, graph: &mut Graph, is_exact: bool) {
         let (op, bound) = (graph[self.test].op, graph[self.test].args[1]);
         let is_equality = matches!(op, Op::Test(Test::Int(Comparison::Eq | Comparison::Ne)));
         let moved =
@@ -72,7 +75,8 @@ impl LoopTest {
         let mut at = graph.at_like(self.block, self.test);
         // Equality survives wrapping, and order does not.
         let args = if let Some(moved) = moved
-            && (is_equality || is_exact && i32::try_from(moved).is_ok())
+            && let keeps_answer = (is_equality || is_exact && i32::try_from(moved).is_ok())
+            && job.remark(Rewrite::MoveBound, self.origin, &job.require(Condition::ExactBound, keeps_answer))
         {
             [self.next, at.graph.int(moved as i32)]
         } else {
@@ -80,6 +84,10 @@ impl LoopTest {
             [at.push(Op::Arith(Arith::Add), &[self.next, rest], Ty::Int), bound]
         };
         let new_test = at.push(op, &args, Ty::Int);
+        if job.target.audits {
+            let agree = at.test(Test::Int(Comparison::Eq), new_test, self.test);
+            at.proven(agree);
+        }
         if let End::Branch { test, .. } = &mut graph.blocks[self.block].end {
             *test = new_test;
         }

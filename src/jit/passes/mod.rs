@@ -31,8 +31,10 @@ mod unroll;
 mod vectorize;
 mod widen_checks;
 
+pub(super) use check_addresses::spans;
 pub use list::{Pass, Passes, Step};
 
+use super::remarks::{Rewrite, Verdict};
 use super::ssa::{self, Cfg, Graph, Loop, Phase};
 use super::{Job, Listings, Refusal};
 
@@ -57,7 +59,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     pipeline.run(Pass::PredicateChecks, predicate::run)?;
     pipeline.run(Pass::Reprofile, reprofile::run)?;
 
-    pipeline.always(Step::PinGuards, |_, graph| dead_code::enter(graph, Phase::Pinned))?;
+    pipeline.always(Step::PinGuards, |job, graph| dead_code::enter(job, graph, Phase::Pinned))?;
     pipeline.run(Pass::UnrollAndJam, jam::run)?;
     pipeline.run(Pass::Vectorize, vectorize::run)?;
     pipeline.run(Pass::CarryStores, carry_stores::run)?;
@@ -71,7 +73,7 @@ pub(super) fn optimize(job: Job, graph: &mut Graph, listings: &mut Listings) -> 
     // Last, because simplifying would undo them.
     pipeline.always(Step::LoopTests, loop_tests::run)?;
     pipeline.always(Step::Orient, |_, graph| orient::run(graph))?;
-    pipeline.always(Step::DeadCode, |_, graph| dead_code::enter(graph, Phase::Final))
+    pipeline.always(Step::DeadCode, |job, graph| dead_code::enter(job, graph, Phase::Final))
 }
 
 /// Lets `work` change each loop, inner ones first, and says whether it changed any.
@@ -85,6 +87,19 @@ fn for_each_loop(graph: &mut Graph, mut work: impl FnMut(&mut Graph, &Cfg, &Loop
         has_changed |= work(graph, &cfg, &natural_loop);
     }
     has_changed
+}
+
+/// Tries `rewrite` on each loop that no pass has split yet, and says whether it made any.
+fn rewrite_each_loop(
+    job: Job,
+    graph: &mut Graph,
+    rewrite: Rewrite,
+    work: fn(Job, &mut Graph, &Cfg, &Loop) -> Verdict,
+) -> bool {
+    for_each_loop(graph, |graph, cfg, natural_loop| {
+        !graph.blocks[natural_loop.header].is_split
+            && job.remark(rewrite, natural_loop.place, &work(job, graph, cfg, natural_loop))
+    })
 }
 
 /// Runs each step within the budget, verifies what it leaves, and lists that.

@@ -8,10 +8,13 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::analysis::available::Cells;
-use super::analysis::ranges;
-use super::check_addresses::extent;
+use super::analysis::interval::Interval;
+use super::analysis::premises::Grounds;
+use super::analysis::ranges::{self, Ranges};
+use super::check_addresses::{extent, lies_in};
 use crate::jit::Job;
-use crate::jit::ssa::{Area, BlockId, Cfg, End, Graph, Loop, Op, Value};
+use crate::jit::remarks::{Condition, Rewrite};
+use crate::jit::ssa::{Area, BlockId, Cfg, Graph, Loop, Op, Value};
 use crate::jit::tuning::MAX_PROMOTED_CELLS;
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
@@ -19,77 +22,109 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
         return false;
     }
     let cfg = Cfg::new(graph);
-    let mut loops = cfg.loops(graph);
+    let loops = cfg.loops(graph);
+    let mut candidates: FxHashMap<BlockId, Vec<Candidate>> = FxHashMap::default();
     // A wider loop would hold its registers through the loops inside it.
-    loops.retain(|natural_loop| !natural_loop.has_inner_loop(&cfg));
-    let mut chosen: FxHashMap<BlockId, Vec<Value>> = FxHashMap::default();
-    for natural_loop in &loops {
-        let loads = candidates(job, graph, natural_loop);
-        chosen.extend((!loads.is_empty()).then_some((natural_loop.header, loads)));
-    }
-    if chosen.is_empty() {
-        return false;
-    }
-    keep_safe_ones(job, graph, &cfg, &mut chosen);
-    let mut has_changed = false;
-    for natural_loop in &loops {
-        for &load in chosen.get(&natural_loop.header).into_iter().flatten().take(MAX_PROMOTED_CELLS) {
-            promote(graph, &cfg, natural_loop, load);
-            has_changed = true;
+    for natural_loop in loops.iter().filter(|natural_loop| !natural_loop.has_inner_loop(&cfg)) {
+        let found = find_candidates(job, graph, natural_loop);
+        if !found.is_empty() {
+            candidates.insert(natural_loop.header, found);
         }
     }
+    if candidates.is_empty() {
+        return false;
+    }
+    let mut chosen: FxHashMap<BlockId, Vec<(Candidate, Grounds)>> = FxHashMap::default();
+    let bases = ranges::walk_with_bases(job, graph, &cfg, |at, ranges, _| {
+        // The first operation of a header sees the ranges that hold before its loop.
+        if let Some(found) = candidates.remove(&at.block) {
+            chosen.insert(at.block, choose(job, at.graph, ranges, found));
+        }
+    });
+    let mut proofs = Vec::new();
+    for natural_loop in &loops {
+        for (candidate, grounds) in chosen.remove(&natural_loop.header).unwrap_or_default() {
+            let (first, proof) = load_before(graph, natural_loop, candidate);
+            promote(graph, &cfg, natural_loop, candidate.cells, first);
+            proofs.push((proof, grounds));
+        }
+    }
+    let has_changed = !proofs.is_empty();
+    bases.tie(job, graph, &cfg, proofs);
     has_changed
 }
 
-/// A load of each cell that the loop stores into by one fixed address, and in no other way.
-fn candidates(job: Job, graph: &Graph, natural_loop: &Loop) -> Vec<Value> {
-    let (varying, operations): (EntitySet<Value>, _) =
-        (natural_loop.definitions(graph), natural_loop.operations(graph));
+/// Cells that could be promoted, and one of their loads.
+#[derive(Clone, Copy)]
+struct Candidate {
+    load: Value,
+    cells: Cells,
+}
+
+/// Each cell that the loop loads, and stores into by one fixed address and in no other way.
+fn find_candidates(job: Job, graph: &Graph, natural_loop: &Loop) -> Vec<Candidate> {
+    let varying: EntitySet<Value> = natural_loop.definitions(graph);
+    let operations = natural_loop.operations(graph);
     let writes: Vec<_> = operations.iter().copied().filter(|&value| graph[value].op.writes()).collect();
-    let mut found: Vec<(Cells, Value)> = Vec::new();
+    let mut found: Vec<Candidate> = Vec::new();
     for load in operations.into_iter().filter(|&value| matches!(graph[value].op, Op::Load(_))) {
         let Some((cells, _)) = Cells::of(graph, load) else { continue };
-        let is_fixed =
-            cells.root.is_none_or(|root| !varying.contains(root)) && cells.area.last < Area::HEAP.first;
-        if !is_fixed || job.budget.is_spent() || found.iter().any(|(known, _)| known.is_same_place(cells)) {
+        let is_fixed = cells.root.is_none_or(|root| !varying.contains(root));
+        if !is_fixed || job.budget.is_spent() || found.iter().any(|known| known.cells.is_same_place(cells)) {
             continue;
         }
         job.budget.spend(writes.len() + found.len());
-        let mut changes = writes.iter().filter(|&&write| cells.is_changed_by(graph, write)).peekable();
         let is_own =
-            |&write: &Value| Cells::of(graph, write).is_some_and(|(other, _)| other.is_same_place(cells));
-        if changes.peek().is_some() && changes.all(is_own) {
-            found.push((cells, load));
+            |write: Value| Cells::of(graph, write).is_some_and(|(other, _)| other.is_same_place(cells));
+        // A cell that the loop only reads is left to `hoist-invariants`.
+        if !writes.iter().any(|&write| is_own(write) && cells.is_changed_by(graph, write)) {
+            continue;
+        }
+        let other = writes.iter().find(|&&write| !is_own(write) && cells.is_changed_by(graph, write));
+        let obstacle = Condition::OnlyOwnStores.blaming(other.and_then(|&write| graph.origins[write]));
+        let verdict = job.require(Condition::OutsideHeap, cells.area.last < Area::HEAP.first);
+        match verdict.and(job.require(obstacle, other.is_none())) {
+            Ok(()) => found.push(Candidate { load, cells }),
+            stopped => _ = job.remark(Rewrite::PromoteCell, graph.origins[load], &stopped),
         }
     }
-    found.into_iter().map(|(_, load)| load).collect()
+    found
 }
 
-/// Keeps the loads whose address is known to be good before their loop starts.
-fn keep_safe_ones(job: Job, graph: &mut Graph, cfg: &Cfg, chosen: &mut FxHashMap<BlockId, Vec<Value>>) {
-    let mut waiting = std::mem::take(chosen);
-    ranges::walk(job, graph, cfg, |at, ranges, _| {
-        let Some(mut loads) = waiting.remove(&at.block) else { return };
-        loads.retain(|&load| {
-            let Some((Cells { root, offset, ty, area }, _)) = Cells::of(at.graph, load) else { return false };
-            let Some(root) = root else {
-                return (area.first..=area.last - (ty.cells() - 1)).contains(&offset);
-            };
-            let first = ranges.of(at.graph, root).shifted(offset.into());
-            extent(area).contains(first.join(first.shifted((ty.cells() - 1).into())))
-        });
-        chosen.insert(at.block, loads);
-    });
+/// The candidates whose address is known to be good before their loop starts, with the grounds for that.
+fn choose(job: Job, graph: &Graph, ranges: &Ranges, candidates: Vec<Candidate>) -> Vec<(Candidate, Grounds)> {
+    let mut chosen = Vec::new();
+    for candidate in candidates {
+        let Cells { root, offset, ty, area } = candidate.cells;
+        let first = root.map_or(Interval::exactly(0), |root| ranges.of(graph, root)).shifted(offset.into());
+        let last = first.shifted((ty.cells() - 1).into());
+        let is_valid = job.require(Condition::ValidBeforeLoop, extent(area).contains(first.join(last)));
+        let verdict = is_valid.and(job.require(Condition::FewRegisters, chosen.len() < MAX_PROMOTED_CELLS));
+        if job.remark(Rewrite::PromoteCell, graph.origins[candidate.load], &verdict) {
+            chosen.push((candidate, ranges.grounds(graph, root)));
+        }
+    }
+    chosen
 }
 
-fn promote(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop, load: Value) {
-    let Some((cells, _)) = Cells::of(graph, load) else { return };
+/// Loads the cells before the loop. Returns that load, and the proof that its address is good.
+fn load_before(
+    graph: &mut Graph,
+    natural_loop: &Loop,
+    Candidate { load, cells }: Candidate,
+) -> (Value, Value) {
     let mut at = graph.at_like(natural_loop.preheader, load);
     let address = match cells.root {
         Some(root) => at.offset(root, cells.offset),
         None => at.graph.int(cells.offset),
     };
-    let first = at.push(Op::Load(cells.area), &[address], cells.ty);
+    let is_valid = lies_in(&mut at, address, cells.ty.cells(), cells.area);
+    let proof = at.proven(is_valid);
+    (at.push(Op::Load(cells.area), &[address, proof], cells.ty), proof)
+}
+
+/// Replaces each load of `cells` in the loop by what they hold there. That is `first` at its start.
+fn promote(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop, cells: Cells, first: Value) {
     let mut at_end: SecondaryMap<BlockId, Option<Value>> = SecondaryMap::new();
     at_end[natural_loop.preheader] = Some(first);
     let mut joins = Vec::new();
@@ -108,8 +143,6 @@ fn promote(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop, load: Value) {
         at_end[block] = Some(content);
     }
     for &from in joins.iter().flat_map(|&join| &cfg.flow.predecessors[join]) {
-        if let End::Jump(_, args) = &mut graph.blocks[from].end {
-            args.extend(at_end[from]);
-        }
+        graph.pass_on(from, at_end[from].expect("a loop is entered only from its preheader"));
     }
 }

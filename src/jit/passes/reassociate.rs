@@ -7,6 +7,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::for_each_loop;
 use crate::jit::Job;
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::ssa::{Arith, End, Graph, Loop, Op, Value};
 
 /// `carried + term`, or `carried - term`.
@@ -16,24 +17,25 @@ struct Addition {
     term: Value,
 }
 
-pub fn run(_: Job, graph: &mut Graph) -> bool {
+pub fn run(job: Job, graph: &mut Graph) -> bool {
     let mut uses: SecondaryMap<Value, u32> = SecondaryMap::new();
     for block in graph.blocks.values() {
         let args = block.body.iter().flat_map(|&value| &graph[value].args);
         args.chain(block.end.args()).for_each(|&arg| uses[arg] += 1);
     }
     for_each_loop(graph, |graph, cfg, natural_loop| {
-        !natural_loop.has_inner_loop(cfg) && reassociate(graph, natural_loop, &uses)
+        !natural_loop.has_inner_loop(cfg) && reassociate(job, graph, natural_loop, &uses)
     })
 }
 
-fn reassociate(graph: &mut Graph, natural_loop: &Loop, uses: &SecondaryMap<Value, u32>) -> bool {
+fn reassociate(job: Job, graph: &mut Graph, natural_loop: &Loop, uses: &SecondaryMap<Value, u32>) -> bool {
     let (carried, mut has_changed) = (carried_values(graph, natural_loop), false);
     for &block in &natural_loop.blocks {
         for value in std::mem::take(&mut graph.blocks[block].body) {
             if let Some(outer) = Addition::of(graph, &carried, value)
-                && uses[outer.carried] == 1
                 && let Some(inner) = Addition::of(graph, &carried, outer.carried)
+                && let verdict = job.require(Condition::PartialSumUnused, uses[outer.carried] == 1)
+                && job.remark(Rewrite::Reassociate, graph.origins[value], &verdict)
             {
                 let sign = if inner.sign == outer.sign { Arith::Add } else { Arith::Sub };
                 let terms = graph.at_like(block, value).arith(sign, inner.term, outer.term);
@@ -66,13 +68,16 @@ fn carried_values(graph: &Graph, natural_loop: &Loop) -> EntitySet<Value> {
     let mut carried = EntitySet::new();
     for (index, &param) in graph.blocks[natural_loop.header].params.iter().enumerate() {
         let counts = |&latch: &_| graph.split_offset(graph.jump_args(latch)[index]).0 == param;
-        if !natural_loop.latches.iter().all(counts) {
+        if !graph.is_tie(param) && !natural_loop.latches.iter().all(counts) {
             carried.insert(param);
         }
     }
     for block in natural_loop.blocks.iter().map(|&block| &graph.blocks[block]) {
         for &value in &block.body {
-            if graph[value].args.iter().any(|&arg| carried.contains(arg)) {
+            // A proof takes no code, and so waits for nothing but its test.
+            let awaited =
+                if graph[value].op == Op::Proven { &graph[value].args[..1] } else { &graph[value].args };
+            if awaited.iter().any(|&arg| carried.contains(arg)) {
                 carried.insert(value);
             }
         }

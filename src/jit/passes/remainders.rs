@@ -6,20 +6,24 @@
 
 use crate::code::Comparison;
 use crate::jit::Job;
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::ssa::{Arith, Cfg, Graph, Node, Op, Test, Ty, Value};
 
 const PAIRS: [(Arith, Arith); 2] = [(Arith::Div, Arith::Rem), (Arith::NaturalDiv, Arith::NaturalRem)];
 
-pub fn recognize(_: Job, graph: &mut Graph) -> bool {
+pub fn recognize(job: Job, graph: &mut Graph) -> bool {
     let mut has_changed = false;
     for block in graph.blocks.keys() {
         for value in std::mem::take(&mut graph.blocks[block].body) {
             let (Node { op, args, ty }, zero) = (graph[value].clone(), graph.int(0));
             let compares = matches!(op, Op::Test(Test::Int(Comparison::Eq | Comparison::Ne)));
             if (compares || op == Op::Arith(Arith::Sub) && ty == Ty::Int)
-                && let Some((remainder, a, b)) = rest_of(graph, [args[0], args[1]], compares)
+                && let Some((remainder, quotient)) = rest_of(graph, [args[0], args[1]], compares)
             {
-                let remainder = graph.at_like(block, value).arith(remainder, a, b);
+                job.did(Rewrite::RecognizeRemainder, graph.origins[value]);
+                // It has the operands of the quotient, and its guard.
+                let operands = graph[quotient].args.clone();
+                let remainder = graph.at_like(block, value).add(Op::Arith(remainder), &operands, Ty::Int);
                 graph.nodes[value].args = [remainder, zero][..].into();
                 has_changed = true;
             }
@@ -30,20 +34,20 @@ pub fn recognize(_: Job, graph: &mut Graph) -> bool {
 }
 
 /// The remainder that the difference of `sides` is. A comparison may have them either way round.
-fn rest_of(graph: &Graph, [left, right]: [Value; 2], is_symmetric: bool) -> Option<(Arith, Value, Value)> {
+fn rest_of(graph: &Graph, [left, right]: [Value; 2], is_symmetric: bool) -> Option<(Arith, Value)> {
     match rounded(graph, left, right) {
         None if is_symmetric => rounded(graph, right, left),
         rest => rest,
     }
 }
 
-/// If `product` is `a / b * b`: the operation that gives the rest of `a`, and its operands.
-fn rounded(graph: &Graph, a: Value, product: Value) -> Option<(Arith, Value, Value)> {
+/// If `product` is `a / b * b`: the operation that gives the rest of `a`, and the quotient.
+fn rounded(graph: &Graph, a: Value, product: Value) -> Option<(Arith, Value)> {
     let (left, right) = graph.as_arith(product, Arith::Mul)?;
     let mut readings =
         [(left, right), (right, left)].into_iter().flat_map(|order| PAIRS.map(|pair| (order, pair)));
     readings.find_map(|((quotient, b), (divide, remainder))| {
-        (graph.as_arith(quotient, divide)? == (a, b)).then_some((remainder, a, b))
+        (graph.as_arith(quotient, divide)? == (a, b)).then_some((remainder, quotient))
     })
 }
 
@@ -70,16 +74,19 @@ pub fn share_quotients(job: Job, graph: &mut Graph) -> bool {
         let is_mask =
             divide == Arith::NaturalDiv && graph.as_int(b).is_some_and(|divisor| divisor.count_ones() == 1);
         let is_on_the_way = |other| cfg.dominates(block, other) || cfg.dominates(other, block);
-        if !is_mask
-            && divisions.iter().any(|&(other, quotient)| {
-                graph.as_arith(quotient, divide) == Some((a, b)) && is_on_the_way(other)
-            })
-        {
+        let has_quotient = divisions.iter().any(|&(other, quotient)| {
+            graph.as_arith(quotient, divide) == Some((a, b)) && is_on_the_way(other)
+        });
+        let verdict = job
+            .require(Condition::NoMask, !is_mask)
+            .and(job.require(Condition::QuotientComputed, has_quotient));
+        if job.remark(Rewrite::ShareQuotient, graph.origins[value], &verdict) {
             // The new quotient and the old are one after value numbering.
             let position = graph.blocks[block].body.iter().position(|&other| other == value).unwrap_or(0);
             let rest = graph.blocks[block].body.split_off(position);
+            let operands = graph[value].args.clone();
             let mut at = graph.at_like(block, value);
-            let quotient = at.arith(divide, a, b);
+            let quotient = at.add(Op::Arith(divide), &operands, Ty::Int);
             let product = at.arith(Arith::Mul, quotient, b);
             graph.nodes[value] =
                 Node { op: Op::Arith(Arith::Sub), args: [a, product][..].into(), ty: Ty::Int };

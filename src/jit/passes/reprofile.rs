@@ -6,6 +6,7 @@
 use crate::jit::Job;
 use crate::jit::addresses::Flag;
 use crate::jit::exit::{Exit, Reason};
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::ssa::{Cfg, Checkpoint, Graph, Op, Ty, Value};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
@@ -18,14 +19,15 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
         if covered.contains(&natural_loop.header) {
             continue;
         }
+        let has_bets = natural_loop.has_calls(graph) || !graph.bets.is_empty() || job.request.is_hurried;
         if let Some(Checkpoint { state, origin }) = graph.blocks[natural_loop.header].start
-            && (natural_loop.has_calls(graph) || !graph.bets.is_empty() || job.request.is_hurried)
+            && job.remark(Rewrite::Reprofile, natural_loop.place, &job.require(Condition::HasBets, has_bets))
         {
             let exit = graph.exits.push(Exit { reason: Reason::Review, origin, state });
             let body = std::mem::take(&mut graph.blocks[natural_loop.header].body);
             let mut at = graph.at(natural_loop.header);
             let may_go_on = at.push(Op::MayGoOn(Flag::Review), &[], Ty::Int);
-            at.push(Op::Guard { exit, proven: false }, &[may_go_on], Ty::Nothing);
+            at.guard(may_go_on, exit);
             graph.blocks[natural_loop.header].body.extend(body);
             has_changed = true;
         }
@@ -36,6 +38,6 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
 
 /// Whether `value` is part of a look at the flag. Any such look can be left out.
 pub fn is_poll(graph: &Graph, value: Value) -> bool {
-    let test = if let Op::Guard { .. } = graph[value].op { graph[value].args[0] } else { value };
+    let test = if let Op::Guard(_) = graph[value].op { graph[value].args[0] } else { value };
     graph[test].op == Op::MayGoOn(Flag::Review)
 }

@@ -14,7 +14,8 @@ use crate::code::InstrId;
 use crate::ir::profile::Speculation;
 use crate::jit::Job;
 use crate::jit::exit::{Exit, Reason};
-use crate::jit::ssa::{Area, Graph, Op, Ty, Value};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
+use crate::jit::ssa::{Area, Graph, Op, Value};
 use crate::jit::tuning::{FRAME_MARGIN, FRAME_WINDOW, MAX_CROSSING_ACCESSES, MIN_FRAME_ACCESSES};
 
 /// An access that was last seen in free memory.
@@ -28,18 +29,19 @@ struct Site {
 }
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
-    let unit = job.origin();
-    if !job.may_speculate(unit, Speculation::SeparateFrames) {
-        return false;
-    }
     let (first, end) = (job.target.code.top().cells, job.target.layout.memory_cells);
     let free = Area::cells(first as Address, end.saturating_sub(first));
-    let mut sites = sites(job, graph, free);
+    let sites = sites(job, graph, free);
+    !sites.is_empty() && job.remark(Rewrite::SeparateFrames, job.origin(), &separate(job, graph, free, sites))
+}
+
+fn separate(job: Job, graph: &mut Graph, free: Area, mut sites: Vec<Site>) -> Verdict {
+    let unit = job.origin();
+    job.require_trust(unit, Speculation::SeparateFrames)?;
     let count = sites.len();
     sites.retain(|site| job.may_speculate(site.origin, Speculation::SeparateFrames));
-    let Some(frames) = frames(&sites, free).filter(|_| count - sites.len() <= MAX_CROSSING_ACCESSES) else {
-        return false;
-    };
+    job.require(Condition::Unrefuted, count - sites.len() <= MAX_CROSSING_ACCESSES)?;
+    let frames = frames(&sites, free).ok_or(Condition::FramesSeen)?;
     let side = |site: &Site| match site.seen_at {
         below if below < frames.first => Area { last: frames.first - 1, ..free },
         above if above > frames.last => Area { first: frames.last + 1, ..free },
@@ -65,12 +67,12 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
                 let (first, count) = (area.low - offsets.low, (area.width() - offsets.width() + 1).max(0));
                 let mut at = graph.at_like(block, value);
                 let is_inside = at.within(site.base, first as i32, count as u32);
-                at.push(Op::Guard { exit, proven: false }, &[is_inside], Ty::Nothing);
+                at.guard(is_inside, exit);
             }
             graph.blocks[block].body.push(value);
         }
     }
-    true
+    Ok(())
 }
 
 /// By rising address.

@@ -59,8 +59,11 @@ fn identity(mut node: Node) -> Option<Node> {
         {
             node.args.sort()
         }
-        Op::Guard { .. } => {
-            (node.op, node.args) = (Op::Guard { exit: anywhere, proven: false }, node.args[..1].into())
+        // Whatever made the earlier division safe makes its result good for the later one.
+        Op::Arith(_) => node.args.truncate(2),
+        Op::Guard(_) | Op::Proven => {
+            node.op = Op::Guard(anywhere);
+            node.args.truncate(1);
         }
         Op::CheckAddress(_, cells) => node.op = Op::CheckAddress(anywhere, cells),
         op if op.is_pure() => {}
@@ -85,10 +88,10 @@ fn number_values(graph: &mut Graph, cfg: &Cfg) -> bool {
         while let Some(value) = pending.pop() {
             let node = graph.refresh(value);
             let kept = graph.blocks[block].body.len();
-            let has_passed = matches!(node.op, Op::Guard { .. })
+            let has_passed = matches!(node.op, Op::Guard(_) | Op::Proven)
                 && graph.as_int(node.args[0]).is_some_and(|test| test != 0);
             let simpler = if has_passed {
-                Some(node.args[0])
+                Some(graph.passed())
             } else {
                 graph.at_like(block, value).simplify(node.op, &node.args, node.ty)
             };

@@ -7,33 +7,28 @@
 use rustc_hash::FxHashMap;
 
 use super::analysis::induction::Induction;
-use super::for_each_loop;
 use super::front_loop::FrontLoop;
 use super::reprofile::is_poll;
+use super::rewrite_each_loop;
 use crate::jit::Job;
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::ssa::{BlockId, Cfg, End, Graph, Loop, Op, Value};
 use crate::jit::tuning::{MAX_UNROLLED_ITERATIONS, MAX_UNROLLED_SIZE, MIN_UNROLLED_ITERATIONS};
 
-pub fn run(_: Job, graph: &mut Graph) -> bool {
-    for_each_loop(graph, |graph, cfg, natural_loop| unroll(graph, cfg, natural_loop).is_some())
+pub fn run(job: Job, graph: &mut Graph) -> bool {
+    rewrite_each_loop(job, graph, Rewrite::Unroll, unroll)
 }
 
-/// `None` if nothing changed.
-fn unroll(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
+fn unroll(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Verdict {
+    job.require(Condition::Innermost, !natural_loop.has_inner_loop(cfg))?;
     let mut induction = Induction::new(graph, natural_loop)?;
-    if !induction.is_long(graph, cfg, MIN_UNROLLED_ITERATIONS) {
-        return None;
-    }
-    let fitting = MAX_UNROLLED_ITERATIONS.min(MAX_UNROLLED_SIZE / size_of_line(graph, natural_loop)?);
-    if fitting < 2 {
-        return None;
-    }
+    job.require(Condition::ManyIterations, induction.is_long(graph, cfg, MIN_UNROLLED_ITERATIONS))?;
+    let fitting = MAX_UNROLLED_ITERATIONS.min(MAX_UNROLLED_SIZE / size_of_line(job, graph, natural_loop)?);
+    job.require(Condition::Small, fitting >= 2)?;
     // A power of two, so that the trips are counted by a shift.
     let copies = 1 << fitting.ilog2();
-    let repeats = induction.repeats(graph, cfg)?;
-    if !repeats.has_constant_stride {
-        return None;
-    }
+    let repeats = induction.repeats(job, graph, cfg)?;
+    job.require(Condition::ConstantStep, repeats.has_constant_stride)?;
     let front = FrontLoop::open(graph, cfg, &mut induction, repeats, copies)?;
     let (mut block, mut carried) = (front.header, front.enter(graph, front.entering.clone()));
     for copy in 0..copies {
@@ -41,35 +36,36 @@ fn unroll(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> Option<()> {
     }
     let done = front.close(graph, block, &carried);
     graph.blocks[done].end = End::Jump(front.join, carried);
-    Some(())
+    Ok(())
 }
 
 /// About how many instructions an iteration takes, if the body has the shape that can be unrolled.
-fn size_of_line(graph: &Graph, natural_loop: &Loop) -> Option<usize> {
+fn size_of_line(job: Job, graph: &Graph, natural_loop: &Loop) -> Verdict<usize> {
     let (mut size, mut has_effect) = (1, false);
     for (position, &id) in natural_loop.blocks.iter().enumerate() {
         for &value in &graph.blocks[id].body {
             size += match graph[value].op {
                 _ if is_poll(graph, value) => 0,
-                Op::Guard { proven: true, .. } | Op::Test(_) => 0,
+                Op::Proven | Op::Test(_) => 0,
                 Op::Arith(_) if graph.split_offset(value).0 != value => 0,
-                Op::Guard { .. } | Op::Load(_) | Op::Store(_) | Op::LoadNarrow(..) | Op::StoreNarrow(..) => 1,
-                _ if graph.is_safe_anywhere(value) => 1,
-                _ => return None,
+                Op::Guard(_) => 1,
+                op if op.is_access() || graph.is_safe_anywhere(value) => 1,
+                _ => return Err(Condition::QuickOperations.blaming(graph.origins[value])),
             };
             has_effect |= graph[value].op.writes();
         }
         let Some(next) = natural_loop.blocks.get(position + 1) else { break };
-        let End::Branch { targets, .. } = graph.blocks[id].end else { return None };
+        let End::Branch { targets, before, .. } = graph.blocks[id].end else {
+            return Err(Condition::StraightBody.into());
+        };
         let leaves =
             targets.contains(next) && !targets.iter().all(|target| natural_loop.blocks.contains(target));
+        job.require(Condition::StraightBody, leaves)?;
         let is_last_test = position + 2 == natural_loop.blocks.len();
-        if !leaves || has_effect && !is_last_test {
-            return None;
-        }
+        job.require(Condition::ExitsBeforeStores.blaming(before.origin), !has_effect || is_last_test)?;
         size += 1;
     }
-    Some(size)
+    Ok(size)
 }
 
 /// Appends an iteration to `block`, given the parameters before it. Returns its last block and those after.

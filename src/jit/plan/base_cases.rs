@@ -8,6 +8,7 @@ use smallvec::smallvec;
 
 use super::{CallPlan, Edge, Node, NodeId, Plan, inline, region};
 use crate::ir::{Block, BlockId, CountUse, Routine, RoutineId, Target, Terminator, Writes};
+use crate::jit::remarks::{Condition, Verdict};
 use crate::jit::tuning::{MAX_BASE_CASE_SIZE, MIN_BASE_CASE_SHARE};
 use crate::jit::{Job, Pass};
 
@@ -19,31 +20,32 @@ pub struct BaseCase {
 }
 
 impl BaseCase {
-    pub fn of(job: Job, routine: &Routine) -> Option<BaseCase> {
+    pub fn of(job: Job, routine: &Routine) -> Verdict<BaseCase> {
         let entry = &routine.blocks[BlockId::ENTRY];
-        let Terminator::Branch { targets, .. } = entry.terminator else { return None };
-        if !routine.is_recursive || !can_be_repeated(entry) {
-            return None;
-        }
+        let Terminator::Branch { targets, .. } = entry.terminator else {
+            return Err(Condition::StartsWithBaseCase.into());
+        };
+        job.require(Condition::RepeatableTest, can_be_repeated(entry))?;
         let counts = job.target.profile[entry.end].branch_counts().map(|count| count as f32);
-        (0..2).find_map(|side| {
-            let blocks = region::blocks(
-                job,
-                routine,
-                targets[side],
-                |_| None,
-                MAX_BASE_CASE_SIZE.checked_sub(entry.size())?,
-            )?;
-            let is_common = counts[side] >= MIN_BASE_CASE_SHARE * (counts[0] + counts[1]);
-            let size = entry.size() + blocks.iter().map(|&block| routine.blocks[block].size()).sum::<usize>();
+        let on_side = |side: usize| -> Verdict<BaseCase> {
+            let room = MAX_BASE_CASE_SIZE.checked_sub(entry.size()).ok_or(Condition::Small)?;
+            let blocks =
+                region::blocks(job, routine, targets[side], |_| None, room).ok_or(Condition::Small)?;
             let goes_on = |&block: &BlockId| {
                 routine.flow.is_loop_header(block) || may_recurse(job, &routine.blocks[block])
             };
-            (is_common && !blocks.iter().any(goes_on)).then_some(BaseCase {
-                side,
-                first: targets[side],
-                size,
-            })
+            job.require(Condition::StartsWithBaseCase, !blocks.iter().any(goes_on))?;
+            job.require(
+                Condition::CommonBaseCase,
+                counts[side] >= MIN_BASE_CASE_SHARE * (counts[0] + counts[1]),
+            )?;
+            let size = entry.size() + blocks.iter().map(|&block| routine.blocks[block].size()).sum::<usize>();
+            Ok(BaseCase { side, first: targets[side], size })
+        };
+        // The side that recurses has the less telling obstacle.
+        on_side(0).or_else(|first| {
+            on_side(1)
+                .map_err(|second| if first.condition == Condition::CommonBaseCase { first } else { second })
         })
     }
 

@@ -10,6 +10,7 @@ use crate::code::{BinaryOp, Comparison, IntOp};
 use crate::graph::Flow;
 use crate::ir::profile::Speculation;
 use crate::ir::{Block, Op, Operand, Terminator, Var};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::tuning::{
     FULL_UNROLL_BUDGET, MAX_FULLY_UNROLLED_ITERATIONS, MAX_FULLY_UNROLLED_LEVELS, MAX_FULLY_UNROLLED_SIZE,
 };
@@ -26,20 +27,43 @@ pub fn run(job: Job, plan: &mut Plan) {
     let mut growth = 0;
     // Each level takes the loops that have none left inside them.
     for _ in 0..MAX_FULLY_UNROLLED_LEVELS {
+        job.retract_obstacles(Rewrite::FullUnroll);
         let (flow, growth_before) = (plan.flow(), growth);
         for body in flow.inner_loops(1) {
-            let Some(count) = count(job, plan, &flow, &body) else { continue };
-            let size = count.visits
-                * body.iter().map(|&node| plan.block(job, &plan.nodes[node]).size()).sum::<usize>();
-            if size <= MAX_FULLY_UNROLLED_SIZE && growth + size <= FULL_UNROLL_BUDGET {
-                unroll(plan, &body, &count);
-                growth += size;
-            }
+            let origin = plan.block(job, &plan.nodes[body[0]]).start;
+            job.remark(Rewrite::FullUnroll, origin, &try_loop(job, plan, &flow, &body, &mut growth));
         }
         if growth == growth_before {
             return;
         }
     }
+}
+
+/// Unrolls the loop of `body` if that pays, and adds its new size to the `growth` of the unit.
+fn try_loop(job: Job, plan: &mut Plan, flow: &Flow<NodeId>, body: &[NodeId], growth: &mut usize) -> Verdict {
+    let count = count(job, plan, flow, body).ok_or(Condition::FewKnownIterations)?;
+    job.require_trust(plan.block(job, &plan.nodes[count.test]).end, Speculation::ColdBranch)?;
+    let mut size = 0;
+    for node in body.iter().map(|&node| &plan.nodes[node]) {
+        let block = plan.block(job, node);
+        let calls =
+            matches!(block.terminator, Terminator::Call(_)) && !matches!(node.call, CallPlan::Inlined { .. });
+        job.require(Condition::NoCalls, !calls)?;
+        // Copies of these save nothing worth having, and each brings a call and a side exit with it.
+        if let Some(slow) = block.insts.iter().find(|inst| calls_the_runtime(&inst.op)) {
+            job.require(Condition::QuickOperations.blaming(slow.origin), false)?;
+        }
+        size += count.visits * block.size();
+    }
+    job.require(Condition::Small, size <= MAX_FULLY_UNROLLED_SIZE)?;
+    job.require(Condition::RoomToGrow, *growth + size <= FULL_UNROLL_BUDGET)?;
+    unroll(plan, body, &count);
+    *growth += size;
+    Ok(())
+}
+
+fn calls_the_runtime(op: &Op) -> bool {
+    matches!(op, Op::New(..) | Op::NewArray(..) | Op::Service(..))
 }
 
 fn count(job: Job, plan: &Plan, flow: &Flow<NodeId>, body: &[NodeId]) -> Option<Count> {
@@ -48,20 +72,13 @@ fn count(job: Job, plan: &Plan, flow: &Flow<NodeId>, body: &[NodeId]) -> Option<
     let (Some(&before), None) = (entries.next(), entries.next()) else { return None };
     let is_entered_in_the_middle =
         |&node: &NodeId| flow.predecessors[node].iter().any(|from| !body.contains(from));
-    let is_call = |&node: &NodeId| {
-        matches!(block(node).terminator, Terminator::Call(_))
-            && !matches!(plan.nodes[node].call, CallPlan::Inlined { .. })
-    };
-    if body[1..].iter().any(is_entered_in_the_middle) || body.iter().any(is_call) {
+    if body[1..].iter().any(is_entered_in_the_middle) {
         return None;
     }
 
     let is_inside = |edge: &Edge| matches!(edge, Edge::Node(next) if body.contains(next));
     [header].into_iter().chain(flow.latches(header)).find_map(|test| {
         let (counter, offset, comparison, bound) = counter_test(block(test))?;
-        if !job.may_speculate(block(test).end, Speculation::ColdBranch) {
-            return None;
-        }
         let (frame, edges) = (plan.nodes[test].frame, &plan.nodes[test].edges);
         let stays = edges.iter().position(is_inside)?;
         if is_inside(&edges[1 - stays]) || plan.nodes[before].frame != frame {

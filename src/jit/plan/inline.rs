@@ -8,7 +8,8 @@ use pila_runtime::layout::TRANSFER_SLOTS;
 
 use super::base_cases::BaseCase;
 use super::{CallPlan, Edge, Frame, FrameId, NodeId, Plan, heat, region, tail_calls};
-use crate::ir::{BlockId, RoutineId, Target, Terminator};
+use crate::ir::{BlockId, Call, RoutineId, Target, Terminator};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::tuning::{
     INLINE_ANYWHERE_SIZE, INLINE_BUDGET, INLINE_HOT_SIZE, INLINE_ONLY_CALL_SIZE, MAX_INLINE_DEPTH,
     MAX_INLINED_METHODS, MIN_HOT_CALL_HEAT, RECURSIVE_INLINE_BUDGET,
@@ -16,8 +17,7 @@ use crate::jit::tuning::{
 use crate::jit::{Job, Pass};
 
 pub fn run(job: Job, plan: &mut Plan) {
-    // What the unit has gained by copies, by bodies that no other call needs, and by base cases.
-    let (mut growth, mut moved, mut peeled) = (0, 0, 0);
+    let mut growth = Growth::default();
     let (mut first, recurses) = (0, job.program().routines[job.request.entry.routine].is_recursive);
     // Each level looks at the calls in what the level before added.
     for _ in 0..MAX_INLINE_DEPTH {
@@ -26,40 +26,81 @@ pub fn run(job: Job, plan: &mut Plan) {
         level.sort_by(|&a, &b| heat[b].total_cmp(&heat[a]));
         first = plan.nodes.len();
         for node in level {
-            let Some((callees, key)) = callees(job, plan, node) else { continue };
-            if !callees.iter().all(|&callee| job.has_arrived(callee)) {
-                continue;
-            }
+            let Some(call) = real_call(job, plan, node) else { continue };
+            let origin = plan.block(job, &plan.nodes[node]).end;
             let is_hot = looping.contains(node) || recurses && heat[node] >= MIN_HOT_CALL_HEAT;
-            let size_within = |largest: usize, growth| {
-                let sizes =
-                    callees.iter().map(|&callee| size_if_inlined(job, plan, node, callee, largest, growth));
-                sizes.sum::<Option<usize>>().filter(|&size| size <= largest)
-            };
-            if let Some(size) =
-                size_within(if is_hot { INLINE_HOT_SIZE } else { INLINE_ANYWHERE_SIZE }, growth)
+            if !job.remark(Rewrite::Inline, origin, &growth.inline(job, plan, node, call, is_hot))
+                && job.runs(Pass::PeelBaseCases)
+                && let Target::Direct(callee) = call.target
+                && job.program().routines[callee].is_recursive
             {
-                inline(job, plan, node, &callees, key);
-                growth += size;
-            } else if is_hot
-                && is_only_call(job, &callees)
-                && let Some(size) = size_within(INLINE_ONLY_CALL_SIZE, moved)
-            {
-                inline(job, plan, node, &callees, key);
-                moved += size;
-            } else if job.runs(Pass::PeelBaseCases)
-                && let Some(callee) = direct_callee(job, plan, node)
-                && fits_an_exit(job, plan, node, callee)
-                && let Some(base_case) = BaseCase::of(job, &job.program().routines[callee])
-                && growth + peeled + base_case.size <= INLINE_BUDGET
-            {
-                base_case.peel(job, plan, node, callee);
-                peeled += base_case.size;
+                job.remark(Rewrite::PeelBaseCase, origin, &growth.peel(job, plan, node, callee));
             }
         }
         if first == plan.nodes.len() {
-            break;
+            return;
         }
+    }
+    for node in
+        (first..plan.nodes.len()).map(NodeId::new).filter(|&node| real_call(job, plan, node).is_some())
+    {
+        job.remark(
+            Rewrite::Inline,
+            plan.block(job, &plan.nodes[node]).end,
+            &job.require(Condition::Shallow, false),
+        );
+    }
+}
+
+/// What the unit has gained so far.
+#[derive(Default)]
+struct Growth {
+    /// By copies of procedures.
+    copied: usize,
+    /// By the bodies that no other call needs.
+    moved: usize,
+    /// By base cases.
+    peeled: usize,
+}
+
+impl Growth {
+    fn inline(&mut self, job: Job, plan: &mut Plan, node: NodeId, call: &Call, is_hot: bool) -> Verdict {
+        let (callees, key) = callees(job, plan, node, call)?;
+        job.require(Condition::Arrived, callees.iter().all(|&callee| job.has_arrived(callee)))?;
+        let size_within = |largest: usize, growth: usize| -> Verdict<usize> {
+            let sizes =
+                callees.iter().map(|&callee| size_if_inlined(job, plan, node, callee, largest, growth));
+            let size = sizes.sum::<Verdict<usize>>()?;
+            job.require(Condition::Small, size <= largest)?;
+            Ok(size)
+        };
+        match size_within(if is_hot { INLINE_HOT_SIZE } else { INLINE_ANYWHERE_SIZE }, self.copied) {
+            Ok(size) => self.copied += size,
+            Err(_) if is_hot && is_only_call(job, &callees) => {
+                self.moved += size_within(INLINE_ONLY_CALL_SIZE, self.moved)?;
+            }
+            Err(obstacle) => return Err(obstacle),
+        }
+        inline(job, plan, node, &callees, key);
+        Ok(())
+    }
+
+    fn peel(&mut self, job: Job, plan: &mut Plan, node: NodeId, callee: RoutineId) -> Verdict {
+        job.require(Condition::Arrived, job.has_arrived(callee))?;
+        job.require(Condition::FitsAnExit, fits_an_exit(job, plan, node, callee))?;
+        let base_case = BaseCase::of(job, &job.program().routines[callee])?;
+        job.require(Condition::RoomToGrow, self.copied + self.peeled + base_case.size <= INLINE_BUDGET)?;
+        base_case.peel(job, plan, node, callee);
+        self.peeled += base_case.size;
+        Ok(())
+    }
+}
+
+/// The call that ends `node`, if no pass has dealt with it yet.
+fn real_call<'a>(job: Job<'a>, plan: &Plan, node: NodeId) -> Option<&'a Call> {
+    match (&plan.block(job, &plan.nodes[node]).terminator, plan.nodes[node].call) {
+        (Terminator::Call(call), CallPlan::Real) => Some(call),
+        _ => None,
     }
 }
 
@@ -75,25 +116,19 @@ fn looping_nodes(plan: &Plan) -> EntitySet<NodeId> {
 }
 
 /// All the routines that `node` can call; or the one that it is speculated to, and the key that means it.
-fn callees(job: Job, plan: &Plan, node: NodeId) -> Option<(Vec<RoutineId>, Option<i32>)> {
-    let block = plan.block(job, &plan.nodes[node]);
-    let (Terminator::Call(call), CallPlan::Real) = (&block.terminator, &plan.nodes[node].call) else {
-        return None;
-    };
+fn callees(job: Job, plan: &Plan, node: NodeId, call: &Call) -> Verdict<(Vec<RoutineId>, Option<i32>)> {
     let table = match call.target {
-        Target::Direct(routine) => return Some((vec![routine], None)),
+        Target::Direct(routine) => return Ok((vec![routine], None)),
         Target::Method(_, table) | Target::Indirect(_, table) => &job.program().dispatches[table],
     };
     if table.0.len() > 1
         && !job.is_cautious()
-        && let Some(key) = job.target.profile[block.end].steady_value()
+        && let Some(key) = job.target.profile[plan.block(job, &plan.nodes[node]).end].steady_value()
     {
-        return Some((vec![table.get(key)?], Some(key)));
+        return Ok((vec![table.get(key).ok_or(Condition::FewCallees)?], Some(key)));
     }
-    if table.0.is_empty() || table.0.len() > MAX_INLINED_METHODS {
-        return None;
-    }
-    Some((table.0.iter().map(|&(_, routine)| routine).collect(), None))
+    job.require(Condition::FewCallees, (1..=MAX_INLINED_METHODS).contains(&table.0.len()))?;
+    Ok((table.0.iter().map(|&(_, routine)| routine).collect(), None))
 }
 
 /// What inlining `callee` at `call` would add to a unit that has grown by `growth`, if it may.
@@ -104,26 +139,21 @@ fn size_if_inlined(
     callee: RoutineId,
     largest: usize,
     growth: usize,
-) -> Option<usize> {
+) -> Verdict<usize> {
     let (routine, frame) = (&job.program().routines[callee], plan.nodes[call].frame);
-    let is_recursive = plan.chain(frame).any(|frame| frame.routine == callee);
     // Loops inside loops around real calls leave too few registers, and gain little.
-    let is_refused = routine.is_recursive && routine.has_loop;
+    job.require(Condition::NoRecursionInLoop, !(routine.is_recursive && routine.has_loop))?;
+    job.require(Condition::FitsAnExit, fits_an_exit(job, plan, call, callee))?;
+    let is_recursive = plan.chain(frame).any(|frame| frame.routine == callee);
     let budget = if is_recursive { RECURSIVE_INLINE_BUDGET } else { INLINE_BUDGET };
-    if is_refused || !fits_an_exit(job, plan, call, callee) {
-        return None;
-    }
-    region::size(job, routine, BlockId::ENTRY, |_| None, largest.min(budget.saturating_sub(growth)))
+    let room = budget.saturating_sub(growth);
+    let too_large = if room < largest { Condition::RoomToGrow } else { Condition::Small };
+    Ok(region::size(job, routine, BlockId::ENTRY, |_| None, largest.min(room)).ok_or(too_large)?)
 }
 
 /// Whether one call in the whole program is all that can reach `callees`.
 fn is_only_call(job: Job, callees: &[RoutineId]) -> bool {
     !job.request.is_hurried && matches!(callees, &[callee] if job.program().callers[callee] == 1)
-}
-
-fn direct_callee(job: Job, plan: &Plan, node: NodeId) -> Option<RoutineId> {
-    let Terminator::Call(call) = &plan.block(job, &plan.nodes[node]).terminator else { return None };
-    if let Target::Direct(callee) = call.target { Some(callee) } else { None }
 }
 
 /// A side exit saves every activation through the transfer cells.

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Edge, FrameId, Node, NodeId, Plan};
 use crate::ir::{Block, BlockId, Routine, Terminator};
 use crate::jit::exit::Reason;
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::tuning::{MAX_REGION_SIZE, MIN_BRANCH_SAMPLES, PRUNING_ATTEMPTS};
 use crate::jit::{Job, Pass};
 
@@ -35,14 +36,17 @@ pub fn add_root(job: Job, plan: &mut Plan) {
     }
 }
 
-/// The side of the branch that ends `block` that is speculated never to be taken.
-fn cold_side(job: Job, block: &Block) -> Option<usize> {
-    let prunes = job.runs(Pass::PruneCold) && job.request.attempt < PRUNING_ATTEMPTS;
-    if !prunes || !matches!(block.terminator, Terminator::Branch { .. }) {
+/// The side of the branch that ends `block` that is speculated never to be taken. `None` unless the block has run,
+/// and one side of it has not.
+fn cold_side(job: Job, block: &Block) -> Option<Verdict<usize>> {
+    if !job.runs(Pass::PruneCold) || !matches!(block.terminator, Terminator::Branch { .. }) {
         return None;
     }
     let counts = job.target.profile[block.end].branch_counts();
-    (0..2).find(|&side| counts[side] == 0 && counts[1 - side] >= MIN_BRANCH_SAMPLES)
+    let side = (0..2).find(|&side| counts[side] == 0 && counts[1 - side] > 0)?;
+    let is_trusted = job.require(Condition::Unrefuted, job.request.attempt < PRUNING_ATTEMPTS);
+    let is_sampled = job.require(Condition::EnoughSamples, counts[1 - side] >= MIN_BRANCH_SAMPLES);
+    Some(is_trusted.and(is_sampled).map(|()| side))
 }
 
 /// The size of what [`add`] would add, if it is at most `most`.
@@ -70,7 +74,7 @@ pub fn blocks(
         if total > most {
             return None;
         }
-        let cold = cold_side(job, block);
+        let cold = cold_side(job, block).and_then(Result::ok);
         let warm =
             block.terminator.successors().into_iter().enumerate().filter(|&(side, _)| Some(side) != cold);
         pending
@@ -93,7 +97,12 @@ pub fn add(
     let (mut nodes, mut pending) = (FxHashMap::from_iter([(first, entry)]), vec![entry]);
     while let Some(node) = pending.pop() {
         let block = &routine.blocks[plan.nodes[node].block];
-        let (successors, cold) = (block.terminator.successors(), cold_side(job, block));
+        let (successors, cold) = (block.terminator.successors(), cold_side(job, block).and_then(Result::ok));
+        if let Some(verdict) =
+            cold_side(job, block).filter(|_| successors.iter().all(|&next| outside(next).is_none()))
+        {
+            job.remark(Rewrite::PruneSide, block.end, &verdict);
+        }
         for (side, &next) in successors.iter().enumerate() {
             let edge = match outside(next) {
                 Some(Reason::Left(_)) => Edge::Leave(Reason::Left((successors.len() > 1).then_some(side))),

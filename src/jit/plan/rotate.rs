@@ -4,6 +4,7 @@
 //! the first test, so it runs only if the body does.
 
 use super::{Edge, Plan};
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::tuning::{MAX_LOOP_HEIGHT, MAX_ROTATED_SIZE};
 use crate::jit::{Job, Pass};
 
@@ -20,10 +21,13 @@ pub fn run(job: Job, plan: &mut Plan) {
         };
         let tests = |node| plan.nodes[node].edges.iter().any(is_exit);
         let is_tested_at_end = flow.latches(header).all(tests);
-        if is_tested_at_end
-            || !tests(header)
-            || plan.block(job, &plan.nodes[header]).size() > MAX_ROTATED_SIZE
-        {
+        if is_tested_at_end {
+            continue;
+        }
+        let block = plan.block(job, &plan.nodes[header]);
+        let is_tested_first = job.require(Condition::TestedFirst, tests(header));
+        let is_small = job.require(Condition::Small, block.size() <= MAX_ROTATED_SIZE);
+        if !job.remark(Rewrite::Rotate, block.start, &is_tested_first.and(is_small)) {
             continue;
         }
         let copy = plan.nodes.push(plan.nodes[header].clone());

@@ -10,6 +10,7 @@ use super::{Edge, NodeId, Plan};
 use crate::code::{Code, Instr, InstrId};
 use crate::ir::profile::Speculation;
 use crate::ir::{Op, Operand};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::tuning::{MAX_INLINE_DEPTH, MAX_SUBROUTINE_SIZE, SUBROUTINE_BUDGET};
 use crate::jit::{Job, Pass};
 
@@ -24,12 +25,23 @@ pub fn run(job: Job, plan: &mut Plan) {
     let mut growth = 0;
     // A subroutine that calls a shared one seems to return everywhere, until that one has been copied.
     for _ in 0..MAX_INLINE_DEPTH {
+        job.retract_obstacles(Rewrite::CopySubroutine);
         let (flow, growth_before) = (plan.flow(), growth);
         for &entry in flow.order.iter().filter(|&&node| flow.predecessors[node].len() > 1) {
             let callers = flow.predecessors[entry].iter().filter_map(|&node| caller(job, plan, node, entry));
             let callers: Vec<_> = callers.collect();
-            let Some((body, size)) = body(job, plan, entry, &callers) else { continue };
-            if growth + size * callers.len() <= SUBROUTINE_BUDGET {
+            if callers.len() < 2 {
+                continue;
+            }
+            let verdict = body(job, plan, entry, &callers).and_then(|(body, size)| {
+                job.require(Condition::RoomToGrow, growth + size * callers.len() <= SUBROUTINE_BUDGET)?;
+                Ok((body, size))
+            });
+            // Where jumps only happen to meet, there is nothing to remark on.
+            if verdict.as_ref().err() != Some(&Condition::ReturnsToCallers.into()) {
+                job.remark(Rewrite::CopySubroutine, plan.block(job, &plan.nodes[entry]).start, &verdict);
+            }
+            if let Ok((body, size)) = verdict {
                 callers.iter().for_each(|&caller| copy_for(job, plan, caller, &body));
                 growth += size * callers.len();
             }
@@ -73,10 +85,7 @@ fn landing_of(job: Job, plan: &Plan, node: NodeId) -> InstrId {
 }
 
 /// The nodes from `entry` to its returns, and their size, if it is a small subroutine that is not recursive.
-fn body(job: Job, plan: &Plan, entry: NodeId, callers: &[Caller]) -> Option<(Vec<NodeId>, usize)> {
-    if callers.len() < 2 {
-        return None;
-    }
+fn body(job: Job, plan: &Plan, entry: NodeId, callers: &[Caller]) -> Verdict<(Vec<NodeId>, usize)> {
     let (mut body, mut size, mut returns) = (vec![entry], 0, FxHashSet::default());
     let mut visited = 0;
     while let Some(&id) = body.get(visited) {
@@ -85,23 +94,21 @@ fn body(job: Job, plan: &Plan, entry: NodeId, callers: &[Caller]) -> Option<(Vec
         size += block.size();
         job.budget.spend(callers.len());
         let is_recursive = callers.iter().any(|caller| caller.node == id);
-        if size > MAX_SUBROUTINE_SIZE || is_recursive {
-            return None;
-        }
+        job.require(Condition::ReturnsToCallers, !is_recursive)?;
+        job.require(Condition::Small, size <= MAX_SUBROUTINE_SIZE)?;
         for next in node.successors() {
             let to = landing_of(job, plan, next);
             if callers.iter().any(|caller| caller.returns_to == to) {
-                if !job.may_speculate(block.end, Speculation::ColdBranch) {
-                    return None;
-                }
+                job.require_trust(block.end, Speculation::ColdBranch)?;
                 returns.insert(to);
             } else if !body.contains(&next) {
                 body.push(next);
             }
         }
     }
-    (returns.len() > 1 && callers.iter().all(|caller| returns.contains(&caller.returns_to)))
-        .then_some((body, size))
+    let returns_to_each = callers.iter().all(|caller| returns.contains(&caller.returns_to));
+    job.require(Condition::ReturnsToCallers, returns.len() > 1 && returns_to_each)?;
+    Ok((body, size))
 }
 
 fn copy_for(job: Job, plan: &mut Plan, caller: Caller, body: &[NodeId]) {

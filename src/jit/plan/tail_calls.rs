@@ -8,6 +8,7 @@ use smallvec::smallvec;
 
 use super::{CallPlan, Edge, FrameId, NodeId, Plan};
 use crate::ir::{Call, Op, Operand, Roots, Routine, Target, Terminator};
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::{Job, Pass};
 
 /// Looks at the nodes of `frame`, which start at `entry` and are the last in the plan.
@@ -20,14 +21,18 @@ pub fn run(job: Job, plan: &mut Plan, frame: FrameId, entry: NodeId) {
     for node in plan.nodes.values_mut().skip(entry.as_u32() as usize) {
         if let Terminator::Call(call) = &routine.blocks[node.block].terminator
             && matches!(call.target, Target::Direct(callee) if callee == id)
-            && call.roots.as_ref().is_none_or(Roots::is_empty)
-            && only_returns(routine, call)
+            && job.remark(Rewrite::TailCall, routine.blocks[node.block].end, &can_jump(job, routine, call))
         {
             (node.call, node.edges) = (CallPlan::Tail, smallvec![Edge::Node(entry)]);
             plan.frames[frame].has_tail_calls = true;
             plan.applied.insert(Pass::TailCalls);
         }
     }
+}
+
+fn can_jump(job: Job, routine: &Routine, call: &Call) -> Verdict {
+    job.require(Condition::OnlyReturns, only_returns(routine, call))?;
+    job.require(Condition::NoRoots, call.roots.as_ref().is_none_or(Roots::is_empty))
 }
 
 /// Whether all that `routine` does after `call` is to return its results, perhaps by way of copies.

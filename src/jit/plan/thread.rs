@@ -6,6 +6,7 @@
 
 use super::{Node, Plan};
 use crate::ir::{Operand, Terminator, Var};
+use crate::jit::remarks::{Condition, Rewrite};
 use crate::jit::tuning::{MAX_DISPATCH_END_SIZE, MAX_THREADED_PATHS, MIN_DISPATCH_CASES};
 use crate::jit::{Job, Pass};
 
@@ -14,12 +15,15 @@ pub fn run(job: Job, plan: &mut Plan) {
     let mut predecessors = flow.predecessors.clone();
     for &id in flow.order.iter().filter(|&&id| !flow.is_loop_header(id)) {
         let (paths, node) = (predecessors[id].clone(), &plan.nodes[id]);
-        let is_flag_test =
-            (2..=MAX_THREADED_PATHS).contains(&paths.len()) && leads_to_flag_test(job, plan, node);
+        let is_flag_test = paths.len() > 1 && leads_to_flag_test(job, plan, node);
         let ends_dispatch = paths.len() >= MIN_DISPATCH_CASES
             && plan.block(job, node).size() <= MAX_DISPATCH_END_SIZE
             && node.successors().any(|next| flow.is_back_edge(id, next));
         if !is_flag_test && !ends_dispatch {
+            continue;
+        }
+        let verdict = job.require(Condition::FewPaths, ends_dispatch || paths.len() <= MAX_THREADED_PATHS);
+        if !job.remark(Rewrite::Thread, plan.block(job, node).end, &verdict) {
             continue;
         }
         // The first path keeps the original.

@@ -32,6 +32,8 @@ pub struct Loop {
     /// The blocks that jump back.
     pub latches: Vec<BlockId>,
     start: Checkpoint,
+    /// The instruction that stands for it in remarks. That of a rotated loop is its test, not its header.
+    pub place: InstrId,
 }
 
 impl Cfg {
@@ -110,7 +112,15 @@ impl Cfg {
             if let (Some(start), &[preheader]) = (graph.blocks[header].start, &entries[..])
                 && latches.iter().all(|&latch| self.dominates(header, latch))
             {
-                loops.push(Loop { header, preheader, blocks, latches, start });
+                let last_test =
+                    self.flow.predecessors[latches[0]].first().map(|&last| &graph.blocks[last].end);
+                let place = match last_test {
+                    Some(End::Branch { before, .. }) if latches[0] != header => {
+                        before.origin.min(start.origin)
+                    }
+                    _ => start.origin,
+                };
+                loops.push(Loop { header, preheader, blocks, latches, start, place });
             }
         }
         loops

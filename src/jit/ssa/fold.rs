@@ -81,6 +81,10 @@ impl Cursor<'_> {
     pub fn simplify(&mut self, op: Op, args: &[Value], ty: Ty) -> Option<Value> {
         match (op, args, ty) {
             (Op::Arith(arith), &[a, b], Ty::Int) => self.simplify_arith(arith, a, b),
+            // A division by a constant needs no guard.
+            (Op::Arith(arith), &[a, b, _, ..], _) if self.graph.as_int(b).is_some_and(|k| k != 0) => {
+                Some(self.arith(arith, a, b))
+            }
             (Op::Arith(Arith::Div), &[a, b], Ty::Float) => {
                 // Only a power of two has an exact reciprocal.
                 let divisor = self.graph.as_constant(b)?.float();
@@ -96,6 +100,9 @@ impl Cursor<'_> {
             (Op::Unary(Unary::ToSingle), &[a], _) => self.simplify_rounding(a),
             (Op::Test(test @ Test::Float(..)), &[a, b], Ty::Int) => self.simplify_float_test(test, a, b),
             (Op::Test(test), &[a, b], Ty::Int) => self.simplify_test(test, a, b),
+            (Op::Test(Test::EndsBelow), &[first, stride, steps, length], _) => {
+                self.simplify_ends_below(first, stride, steps, length)
+            }
             (Op::Test(Test::InHeap), &[a], _) => {
                 matches!(self.graph[a].op, Op::Allocate(..) | Op::NewArray(..)).then(|| self.graph.int(1))
             }
@@ -194,6 +201,24 @@ impl Cursor<'_> {
             _ => return None,
         };
         Some(self.graph.int(known.into()))
+    }
+
+    fn simplify_ends_below(
+        &mut self,
+        first: Value,
+        stride: Value,
+        steps: Value,
+        length: Value,
+    ) -> Option<Value> {
+        let first = self.graph.as_int(first)? as u32;
+        let stride = self.graph.as_int(stride)?;
+        let length = self.graph.as_int(length)? as u32;
+        let holds = match self.graph.as_int(steps) {
+            Some(steps) => Test::ends_below(first, stride, steps as u32, length),
+            None if first >= length && stride >= 0 => false,
+            None => return None,
+        };
+        Some(self.graph.int(holds.into()))
     }
 
     /// Equality, unlike order, survives wrapping: `a - b == 0` is `a == b`.

@@ -3,7 +3,7 @@
 //! Invariants that every pass keeps, and that [`verify`] checks:
 //! - Each value is defined once, above all its uses, and has the type that they need.
 //! - Only a `Jump` passes arguments. The targets of a `Branch` or a `Switch` have no other predecessor.
-//! - A load or a store that needs a guard has it as an argument, and so never moves above it.
+//! - An operation that needs a guard is [tied](ties) to it, and so never moves above it.
 //! - A guard leaves with a state from before it, with no effect in between: the interpreter simply
 //!   does the rest again.
 //! - What each [`Phase`] promises.
@@ -15,6 +15,7 @@ mod op;
 mod print;
 mod side_effects;
 mod state;
+mod ties;
 mod verify;
 
 use cranelift_entity::packed_option::PackedOption;
@@ -61,6 +62,8 @@ pub struct Block {
     pub end: End,
     /// For a loop header: the state at its start.
     pub start: Option<Checkpoint>,
+    /// For a loop header: whether the loop shares its iterations with a faster or a slower copy of itself.
+    pub is_split: bool,
 }
 
 /// A state that a moved guard can leave with, and the instruction to blame if it does.
@@ -132,7 +135,7 @@ pub enum Phase {
     Guarded,
     /// No guard moves any more, and the checkpoints mean nothing. There may be vectors and pointers.
     Pinned,
-    /// Proven guards, which were kept for what they say about ranges, have gone.
+    /// The proofs have gone, unless the audit is to test them.
     Final,
 }
 
@@ -157,7 +160,7 @@ pub struct Graph {
     pub applied: Passes,
     pub bets: Vec<Bet>,
     pub phase: Phase,
-    /// The stack instruction that an operation is part of, where that is known. Only listings read it.
+    /// The stack instruction that an operation is part of, where that is known. Only listings and messages read it.
     pub origins: SecondaryMap<Value, Option<InstrId>>,
     constants: FxHashMap<Op, Value>,
     replacements: SecondaryMap<Value, PackedOption<Value>>,
@@ -179,10 +182,16 @@ impl Graph {
             pila_runtime::Value::Int(n) => Op::Int(n),
             pila_runtime::Value::Float(x) => Op::Float(x.to_bits()),
         };
-        *self
-            .constants
-            .entry(op)
-            .or_insert_with(|| self.nodes.push(Node { op, args: Args::new(), ty: value.ty().into() }))
+        self.intern(op, value.ty().into())
+    }
+
+    /// The guard that always passes.
+    pub fn passed(&mut self) -> Value {
+        self.intern(Op::Passed, Ty::Guard)
+    }
+
+    fn intern(&mut self, op: Op, ty: Ty) -> Value {
+        *self.constants.entry(op).or_insert_with(|| self.nodes.push(Node { op, args: Args::new(), ty }))
     }
 
     pub fn int(&mut self, n: i32) -> Value {
@@ -220,6 +229,13 @@ impl Graph {
 
     pub fn new_param(&mut self, block: BlockId, ty: Ty) -> Value {
         *self.blocks[block].params.push_mut(self.nodes.push(Node { op: Op::Param, args: Args::new(), ty }))
+    }
+
+    /// Makes the jump that ends `from` pass `value` too, for a new parameter of its target.
+    pub fn pass_on(&mut self, from: BlockId, value: Value) {
+        if let End::Jump(_, args) = &mut self.blocks[from].end {
+            args.push(value);
+        }
     }
 
     /// Removes parameter number `index` of `block`, and what its `predecessors` pass for it.

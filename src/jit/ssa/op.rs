@@ -21,13 +21,15 @@ pub enum Ty {
     Floats,
     /// 64 bits.
     Word,
+    /// That a guard has passed. It takes no register, and only [ties](super::ties) operations to that guard.
+    Guard,
     Nothing,
 }
 
 impl Ty {
     pub const fn cells(self) -> i32 {
         match self {
-            Ty::Nothing => 0,
+            Ty::Guard | Ty::Nothing => 0,
             Ty::Int | Ty::Single => 1,
             Ty::Float | Ty::Word => 2,
             Ty::Ints | Ty::Floats => 4,
@@ -39,7 +41,7 @@ impl Ty {
         match self {
             Ty::Int => Some(Ty::Ints),
             Ty::Float => Some(Ty::Floats),
-            Ty::Single | Ty::Ints | Ty::Floats | Ty::Word | Ty::Nothing => None,
+            Ty::Single | Ty::Ints | Ty::Floats | Ty::Word | Ty::Guard | Ty::Nothing => None,
         }
     }
 }
@@ -59,7 +61,7 @@ impl From<Narrow> for Ty {
     }
 }
 
-/// `Add` to `Div` serve floats too. An integer division must come after a guard against zero.
+/// `Add` to `Div` serve floats too. An integer division by a variable is tied to its guard against zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arith {
     Add,
@@ -111,6 +113,12 @@ pub enum Test {
 
 impl Test {
     pub const BELOW: Test = Test::Unsigned(Comparison::Lt);
+
+    /// The answer of [`Test::EndsBelow`]. No step of it can overflow 64 bits.
+    pub fn ends_below(first: u32, stride: i32, steps: u32, length: u32) -> bool {
+        let last = i64::from(first) + i64::from(stride) * i64::from(steps);
+        (0..i64::from(length)).contains(&last)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -182,6 +190,8 @@ pub enum Op {
     Int(i32),
     /// The bits of a float.
     Float(u64),
+    /// A guard that always passes.
+    Passed,
     Param,
     /// An argument of the procedure, by number.
     Argument(usize),
@@ -194,7 +204,7 @@ pub enum Op {
     /// `link`: the address of the locals, which take this many cells.
     Frame(u32),
 
-    /// `a, b`
+    /// `a, b`, then any guards.
     Arith(Arith),
     Test(Test),
     /// `a`
@@ -226,11 +236,9 @@ pub enum Op {
     Pointer(Address),
 
     /// `test`, then perhaps a value for the exit to report: leaves unless the test holds.
-    /// One that is `proven` needs no code, but only where it stands.
-    Guard {
-        exit: ExitId,
-        proven: bool,
-    },
+    Guard(ExitId),
+    /// `test`, then the guards that its proof rests on. It takes no code, and holds only where it stands.
+    Proven,
     /// `address`: a guard whose test is still to be chosen, for an access of this many cells.
     CheckAddress(ExitId, i32),
     /// `link`: whether an activation fits there.
@@ -261,6 +269,11 @@ pub enum Op {
 }
 
 impl Op {
+    /// Whether it loads or stores, at the address or offset that is its first argument.
+    pub fn is_access(self) -> bool {
+        matches!(self, Op::Load(_) | Op::Store(_) | Op::LoadNarrow(..) | Op::StoreNarrow(..))
+    }
+
     /// The cell whose pointer `address` is reached from. Native code keeps two such pointers.
     pub fn base_of(address: Address) -> Address {
         if address >= FRAMES { FRAMES } else { 0 }

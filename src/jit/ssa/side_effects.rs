@@ -43,11 +43,11 @@ impl Op {
         use Reads::{Arguments, Context};
         const EVERYTHING: Area = Area { first: Address::MIN, ..Area::ANY };
         let (reads, writes, exit) = match self {
-            Op::Int(_) | Op::Float(_) => (Reads::Nothing, Writes::Nothing, None),
+            Op::Int(_) | Op::Float(_) | Op::Passed => (Reads::Nothing, Writes::Nothing, None),
             Op::Param | Op::Argument(_) | Op::Register(_) | Op::EntryLink | Op::Result(_) => {
                 (Context, Writes::Nothing, None)
             }
-            Op::HasRoom | Op::HasStack | Op::MayGoOn(_) => (Context, Writes::Nothing, None),
+            Op::HasRoom | Op::HasStack | Op::MayGoOn(_) | Op::Proven => (Context, Writes::Nothing, None),
             // `InHeap` also reads the heap's size. That only grows, so an old answer is at worst too strict.
             Op::Arith(_) | Op::Test(_) | Op::Unary(_) | Op::Select | Op::Pack | Op::Lookup(_) => {
                 (Arguments, Writes::Nothing, None)
@@ -60,7 +60,7 @@ impl Op {
                 (Arguments, Writes::Cells(area), None)
             }
             Op::Initialize(_) => (Arguments, Writes::Cells(Area::HEAP), None),
-            Op::Guard { exit, .. } | Op::CheckAddress(exit, _) => (Arguments, Writes::Nothing, Some(exit)),
+            Op::Guard(exit) | Op::CheckAddress(exit, _) => (Arguments, Writes::Nothing, Some(exit)),
             Op::NoteTailCall(_) => (Arguments, Writes::Bookkeeping, None),
             Op::Call { unwind, .. } => (Reads::Cells(EVERYTHING), Writes::Cells(EVERYTHING), Some(unwind)),
             Op::Service(_, unwind) => (Reads::Cells(Area::HEAP), Writes::Cells(Area::HEAP), Some(unwind)),
@@ -76,9 +76,9 @@ impl Op {
         self.side_effects().reads == Reads::Arguments && !self.has_effect()
     }
 
-    /// Whether it must stay even if nothing uses its result.
+    /// Whether it must stay even if nothing uses its result. A proof stays for what it says about ranges.
     pub fn has_effect(self) -> bool {
-        self.writes() || self.exit().is_some()
+        self.writes() || self.exit().is_some() || self == Op::Proven
     }
 
     /// Whether doing it twice is not the same as doing it once.

@@ -40,18 +40,15 @@ impl State {
 }
 
 impl Graph {
-    /// The state that `operation` may leave with, now or once it has been moved.
+    /// The state that `operation` may leave with.
     pub fn state_of(&self, operation: Value) -> Option<StateId> {
-        match self[operation].op {
-            Op::Guard { proven: true, .. } if !self.phase.has_checkpoints() => None,
-            op => op.exit().map(|exit| self.exits[exit].state),
-        }
+        self[operation].op.exit().map(|exit| self.exits[exit].state)
     }
 
     /// Makes `node`, the copy of an operation, use the `copy_of` each value. A guard gets an exit of its own.
     pub fn substitute(&mut self, node: &mut Node, mut copy_of: impl FnMut(&mut Graph, Value) -> Value) {
         node.args.iter_mut().for_each(|arg| *arg = copy_of(self, *arg));
-        if let Op::Guard { exit, proven: false } = &mut node.op {
+        if let Op::Guard(exit) = &mut node.op {
             let mut state = self.states[self.exits[*exit].state].clone();
             state.values_mut().for_each(|saved| *saved = copy_of(self, *saved));
             *exit = self.exits.push(Exit { state: self.states.push(state), ..self.exits[*exit] });
@@ -93,7 +90,7 @@ impl Graph {
                 Ty::Int => Saved::Transfer(slot, Type::Int),
                 Ty::Float => Saved::Transfer(slot, Type::Float),
                 Ty::Word => Saved::Link(slot),
-                ty @ (Ty::Single | Ty::Ints | Ty::Floats | Ty::Nothing) => {
+                ty @ (Ty::Single | Ty::Ints | Ty::Floats | Ty::Guard | Ty::Nothing) => {
                     unreachable!("no register holds {ty:?}")
                 }
             },

@@ -74,7 +74,7 @@ impl Recorder<'_> {
         }
         let (compiled, code) = (self.add_compilation(time), unit.code.body());
         let (took, bytes) = (compiled.end - compiled.start, code.len());
-        let Listings { ssa, clif, assembly } = std::mem::take(&mut unit.listings);
+        let Listings { ssa, clif, assembly, remarks } = std::mem::take(&mut unit.listings);
         self.stats.code_bytes += bytes;
         self.stats.units.push(UnitStats {
             candidate: candidate.description,
@@ -88,6 +88,8 @@ impl Recorder<'_> {
             clif,
             assembly,
             ssa,
+            remarks,
+            failed_guards: Vec::new(),
             exits_taken: Default::default(),
         });
         self.tell(EventKind::Compiled, candidate, || {
@@ -144,6 +146,9 @@ impl Recorder<'_> {
         if exit.reason.is_side_exit() {
             self.stats.side_exits += 1;
             self.stats.units[record].side_exits += 1;
+            if is_first {
+                self.stats.units[record].failed_guards.push(exit.reason);
+            }
         }
         if is_first && self.has_audience() {
             let kind = if exit.reason.is_side_exit() { EventKind::SideExit } else { EventKind::Left };

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use cranelift_entity::SecondaryMap;
 
-use crate::jit::exit::ExitId;
+use crate::jit::exit::{ExitId, Reason};
+use crate::jit::remarks::Remark;
 use crate::jit::{Pass, Stage};
 use crate::monitor::Candidate;
 
@@ -90,6 +91,9 @@ pub struct UnitStats {
     /// Its machine code as text. Needs [`Config::keep_listings`](crate::Config::keep_listings).
     pub assembly: Option<String>,
     pub(crate) ssa: Vec<Stage>,
+    pub(crate) remarks: Vec<Remark>,
+    /// The reason of each side exit that was ever taken.
+    pub(crate) failed_guards: Vec<Reason>,
     /// How often it was left through each exit, if its graphs are kept.
     pub(crate) exits_taken: SecondaryMap<ExitId, u64>,
 }

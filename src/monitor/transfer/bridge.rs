@@ -7,12 +7,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use pila_runtime::layout::{CALLEE, HOST, transfer};
-use pila_runtime::{Address, Link, Pool, Type, Value};
+use pila_runtime::{Address, Fault, Link, Pool, Type, Value};
 
 use super::Engine;
 use crate::code::{ClassId, InstrId};
 use crate::interp::Stop;
 use crate::ir::RoutineId;
+use crate::jit::audit::Claim;
 use crate::jit::exit::ExitId;
 use crate::jit::{Helper, UnitId};
 use crate::monitor::Lane;
@@ -27,6 +28,7 @@ pub fn address_of_helper(helper: Helper) -> usize {
         Helper::Fill => fill as *const (),
         Helper::Power => power as *const (),
         Helper::NewArray => new_array as *const (),
+        Helper::FailAudit => fail_audit as *const (),
     };
     function.expose_provenance()
 }
@@ -123,6 +125,12 @@ extern "C" fn fill(engine: &mut Engine, start: Address, count: i32, cells: i32, 
     let ty = type_of_size(cells);
     engine.world.memory.fill(start, count as u32, Value::Float(f64::from_bits(bits)).reinterpret(ty));
     0
+}
+
+/// Stops the program, because the claim with this number is false at the instruction `at`.
+extern "C" fn fail_audit(engine: &mut Engine, claim: i32, at: i32) -> u32 {
+    let fault = Fault::Audit(Claim::ALL[claim as usize].failure());
+    engine.help(|_| Err(Stop::at(InstrId::from_u32(at as u32), fault)))
 }
 
 extern "C" fn power(base: i32, exponent: i32) -> i32 {

@@ -6,8 +6,8 @@ use super::{Engine, Landing};
 use crate::interp::Stop;
 use crate::interp::fast::{Onward, Position};
 use crate::ir::{BlockRef, RoutineId};
-use crate::jit::UnitId;
 use crate::jit::exit::ExitId;
+use crate::jit::{UnitId, audit};
 use crate::monitor::Lane;
 use crate::monitor::schedule::{CandidateId, Running};
 
@@ -56,6 +56,9 @@ impl Engine<'_> {
             let outcome = self.enter(unit, id, position);
             if entry.is_called() {
                 return if outcome == 0 { Ok(Onward::Return) } else { Err(self.tiers.crossing.take_stop()) };
+            }
+            if outcome == audit::FAILED {
+                return Err(self.tiers.crossing.take_stop());
             }
             let landing =
                 self.take_over(unit, ExitId::from_u32(outcome), position.registers, position.link)?;

@@ -6,6 +6,7 @@ mod front_end;
 mod native;
 mod postfix;
 mod quads;
+mod remarks;
 mod spelling;
 mod steps;
 

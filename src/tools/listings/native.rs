@@ -1,10 +1,11 @@
-//! The compiler's forms of a program: its SSA graph, its Cranelift IR and its machine code.
+//! The compiler's forms of a program: its SSA graph, its Cranelift IR, its machine code and its remarks.
 
 use std::fmt::Write;
 use std::io::Read;
 
 use pila_runtime::text::printable;
 
+use super::remarks;
 use crate::jit::Listing;
 pub use crate::jit::{Stage, Stages, Step};
 use crate::{Config, Machine, Mode, Program, RunError, Stats, UnitStats};
@@ -14,6 +15,7 @@ pub enum Form {
     Ssa(Stages),
     Clif,
     Assembly,
+    Remarks,
 }
 
 /// The units of one program, with their text in one form.
@@ -49,25 +51,27 @@ impl Units {
         self.stats.units.iter().map(|unit| &unit.ssa[..])
     }
 
-    pub fn text(&self) -> String {
-        text_of(&self.stats, self.form)
+    /// `program` is the one that they were made from.
+    pub fn text(&self, program: &Program) -> String {
+        text_of(program, &self.stats, self.form)
     }
 }
 
 /// The machine code of a run that kept its listings.
-pub fn assembly_of(stats: &Stats) -> String {
-    text_of(stats, Form::Assembly)
+pub fn assembly_of(program: &Program, stats: &Stats) -> String {
+    text_of(program, stats, Form::Assembly)
 }
 
 fn listing(config: &Config, form: Form) -> Config {
     let listing = match form {
         Form::Ssa(stages) => Listing::Ssa(stages),
         Form::Clif | Form::Assembly => Listing::Repeatable,
+        Form::Remarks => Listing::Remarks,
     };
     Config { listing: Some(listing), ..config.clone() }
 }
 
-fn text_of(stats: &Stats, form: Form) -> String {
+fn text_of(program: &Program, stats: &Stats, form: Form) -> String {
     let mut out = String::new();
     for unit in &stats.units {
         let title = format!("; {} at line {}", printable(&unit.name), unit.candidate.line);
@@ -78,6 +82,7 @@ fn text_of(stats: &Stats, form: Form) -> String {
         match form {
             Form::Clif => native(&unit.clif),
             Form::Assembly => native(&unit.assembly),
+            Form::Remarks => _ = writeln!(out, "{title}\n{}", remarks::text(program, &unit.remarks)),
             Form::Ssa(Stages::Last) => {
                 unit.ssa.iter().for_each(|stage| _ = writeln!(out, "{title}{passes}\n{}", stage.text));
             }

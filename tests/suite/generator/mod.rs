@@ -60,24 +60,24 @@ pub fn program(seed: u64, dialect: Dialect) -> String {
     parts.join("\n")
 }
 
-fn load(variable: &str) -> String {
+pub fn load(variable: &str) -> String {
     format!("PUSHA {variable} LOAD")
 }
 
-fn constant(n: i32) -> String {
+pub fn constant(n: i32) -> String {
     format!("PUSHC {n}")
 }
 
-fn assign(variable: &str, value: &str) -> String {
+pub fn assign(variable: &str, value: &str) -> String {
     format!("PUSHA {variable} {value} STORE\n")
 }
 
 /// `left op right`. The left operand goes on top.
-fn apply(left: &str, op: &str, right: &str) -> String {
+pub fn apply(left: &str, op: &str, right: &str) -> String {
     format!("{right} {left} {op}")
 }
 
-fn plus(value: &str, n: i32) -> String {
+pub fn plus(value: &str, n: i32) -> String {
     apply(value, "ADD", &constant(n))
 }
 

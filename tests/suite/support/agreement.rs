@@ -11,9 +11,13 @@ pub struct Observed {
     pub state: String,
 }
 
-/// Runs `program` with the verifier on.
+/// Runs `program` with the verifier on. Its native code is that of a plain run.
 pub fn observe(program: &Program, config: &Config) -> (Observed, Stats) {
-    let (mut machine, mut output) = (Machine::new(program, &config.clone().verify(true)), Vec::new());
+    observe_as_set(program, &testing::unaudited(config.clone()))
+}
+
+fn observe_as_set(program: &Program, config: &Config) -> (Observed, Stats) {
+    let (mut machine, mut output) = (Machine::new(program, config), Vec::new());
     let error = machine.run("3 1 4 1 5 9 2 6".as_bytes(), &mut output).err().map(|error| error.to_string());
     assert_eq!(machine.stats().fallback, None, "the compiler gave up");
     let failure = testing::refused(machine.stats()).iter().find(|refused| refused.is_failure);
@@ -26,13 +30,28 @@ pub fn observe(program: &Program, config: &Config) -> (Observed, Stats) {
 }
 
 /// What `program` does, and the statistics of each other mode; or how one of them differs.
+///
+/// A mode that compiles runs twice. The audit comes first, since it turns what would be a signal into a message.
+/// But it adds to the code, so the code of a plain run must be tried too.
 pub fn in_every_mode(program: &Program, config: &Config) -> Result<(Observed, Vec<Stats>), String> {
     let (oracle, _) = observe(program, &config.clone().mode(Mode::Pure));
-    let others = Mode::ALL.iter().filter(|&&mode| mode != Mode::Pure).map(|&mode| {
-        match observe(program, &config.clone().mode(mode)) {
-            (observed, stats) if observed == oracle => Ok(stats),
-            (observed, _) => Err(format!("{} differs from pure\n{observed:#?}\n{oracle:#?}", mode.name())),
+    let agrees = |name: &str, (observed, stats): (Observed, Stats)| {
+        if observed == oracle {
+            Ok(stats)
+        } else {
+            Err(format!("{name} differs from pure\n{observed:#?}\n{oracle:#?}"))
         }
-    });
-    others.collect::<Result<_, _>>().map(|stats| (oracle, stats))
+    };
+    let mut runs = Vec::new();
+    for &mode in Mode::ALL.iter().filter(|&&mode| mode != Mode::Pure) {
+        let config = config.clone().mode(mode);
+        if mode != Mode::Interp {
+            agrees(
+                &format!("{} --verify", mode.name()),
+                observe_as_set(program, &config.clone().verify(true)),
+            )?;
+        }
+        runs.push(agrees(mode.name(), observe(program, &config))?);
+    }
+    Ok((oracle, runs))
 }

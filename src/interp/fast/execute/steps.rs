@@ -49,6 +49,12 @@ pub fn bounded(index: i32, length: i32) -> Option<i32> {
     ((index as u32) < length as u32).then_some(index)
 }
 
+/// The fuel is read with its sign, so that a mistake which makes it negative still stops the program.
+#[inline(always)]
+pub fn fuel_after(fuel: i32, steps: u32) -> Option<i32> {
+    if fuel >= steps as i32 { Some(fuel - steps as i32) } else { None }
+}
+
 #[inline(always)]
 pub fn shift_right(value: i32, by: i32, keeps_sign: bool) -> i32 {
     if keeps_sign { value.wrapping_shr(by as u32) } else { (value as u32).wrapping_shr(by as u32) as i32 }

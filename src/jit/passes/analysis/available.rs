@@ -1,5 +1,6 @@
 //! The cells whose contents are known at some place, because they were just loaded or stored.
 
+use super::dependence::{ALL_ADDRESSES, are_apart};
 use crate::jit::ssa::{Area, Graph, Op, Ty, Value};
 
 /// More are forgotten, which keeps the work for each access constant.
@@ -33,16 +34,32 @@ impl Cells {
         (self.root, self.offset, self.ty) == (other.root, other.offset, other.ty)
     }
 
+    pub fn width(self) -> u64 {
+        self.ty.cells() as u64
+    }
+
+    /// How much higher `other` starts, if it has the same root.
+    pub fn distance_to(self, other: Cells) -> i64 {
+        other.offset.wrapping_sub(self.offset).into()
+    }
+
     /// Whether `operation` can change any of these cells.
     pub fn is_changed_by(self, graph: &Graph, operation: Value) -> bool {
         let is_beside = |(other, _): (Cells, Value)| {
-            let distance = other.offset.wrapping_sub(self.offset);
-            other.root == self.root && (distance >= self.ty.cells() || distance <= -other.ty.cells())
+            other.root == self.root
+                && are_apart(self.width(), self.distance_to(other), other.width(), ALL_ADDRESSES)
         };
         self.area != Area::HEADER
             && graph.may_write(operation, self.area)
             && !Cells::of(graph, operation).is_some_and(is_beside)
     }
+}
+
+/// Whether the order of two accesses can matter: one of them may store into the area of the other.
+pub fn may_conflict(graph: &Graph, a: Value, b: Value) -> bool {
+    let clobbers =
+        |store, other| Cells::of(graph, other).is_some_and(|(cells, _)| graph.may_write(store, cells.area));
+    clobbers(a, b) || clobbers(b, a)
 }
 
 #[derive(Clone, Default)]
@@ -68,8 +85,8 @@ impl Available {
         }
     }
 
-    pub fn step(&mut self, graph: &Graph, operation: Value) {
-        self.forget(graph, operation);
+    /// Learns what the cells of `operation` hold after it, if it is a load or a store.
+    pub fn learn_from(&mut self, graph: &Graph, operation: Value) {
         if let Some((cells, content)) = Cells::of(graph, operation) {
             self.learn(cells, content);
         }

@@ -6,6 +6,8 @@ use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
 use crate::code::Comparison;
+use crate::jit::Job;
+use crate::jit::remarks::{Condition, Verdict};
 use crate::jit::ssa::{Arith, BlockId, Cfg, End, Graph, Loop, Op, Test, Ty, Value};
 
 pub struct Induction<'l> {
@@ -17,6 +19,7 @@ pub struct Induction<'l> {
 }
 
 /// How often a loop jumps back, at most.
+#[derive(Clone)]
 pub struct Repeats {
     /// Unsigned.
     pub count: Value,
@@ -27,10 +30,9 @@ pub struct Repeats {
 }
 
 impl<'l> Induction<'l> {
-    /// `None` unless the loop has just one way back.
-    pub fn new(graph: &Graph, natural_loop: &'l Loop) -> Option<Self> {
-        let &[latch] = &natural_loop.latches[..] else { return None };
-        Some(Induction {
+    pub fn new(graph: &Graph, natural_loop: &'l Loop) -> Verdict<Self> {
+        let &[latch] = &natural_loop.latches[..] else { return Err(Condition::OneWayBack.into()) };
+        Ok(Induction {
             natural_loop,
             latch,
             defined: natural_loop.definitions(graph),
@@ -123,8 +125,17 @@ impl<'l> Induction<'l> {
         counts[usize::from(targets[1] == self.latch)] / iterations >= ends
     }
 
+    /// Counts the iterations, before the first of them.
+    pub fn repeats(&mut self, job: Job, graph: &mut Graph, cfg: &Cfg) -> Verdict<Repeats> {
+        let mut repeats = self.solve_last_test(graph, cfg).ok_or(Condition::Counted)?;
+        if job.is_forced(Condition::CounterDoesNotWrap) {
+            repeats.provided.clear();
+        }
+        Ok(repeats)
+    }
+
     /// Solves the test at the end of the loop, if it compares a counter with something fixed.
-    pub fn repeats(&mut self, graph: &mut Graph, cfg: &Cfg) -> Option<Repeats> {
+    fn solve_last_test(&mut self, graph: &mut Graph, cfg: &Cfg) -> Option<Repeats> {
         let (test, holds) = cfg.entry_test(graph, self.latch)?;
         let (Op::Test(Test::Int(comparison)), &[a, b]) = (graph[test].op, &graph[test].args[..]) else {
             return None;

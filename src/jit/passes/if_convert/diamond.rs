@@ -1,6 +1,8 @@
 //! The shapes of branch that can become straight code.
 
 use crate::code::Comparison;
+use crate::jit::Job;
+use crate::jit::remarks::Condition;
 use crate::jit::ssa::{BlockId, Checkpoint, Cursor, End, Graph, Op, Value};
 
 /// A branch whose arms are single blocks that meet again.
@@ -22,12 +24,12 @@ pub enum Bottom {
 }
 
 impl Diamond {
-    pub fn at(graph: &Graph, top: BlockId) -> Option<Diamond> {
+    pub fn at(job: Job, graph: &Graph, top: BlockId) -> Option<Diamond> {
         let End::Branch { test, targets: arms, before, .. } = graph.blocks[top].end else { return None };
         let bottom = match arms.map(|arm| &graph.blocks[arm].end) {
             [End::Jump(bottom, _), End::Jump(other, _)] if bottom == other => Bottom::Direct,
             _ => Bottom::Shared(
-                (0..2).find_map(|side| Some([side, shared_side(graph, arms[side], arms[1 - side])?]))?,
+                (0..2).find_map(|side| Some([side, shared_side(job, graph, arms[side], arms[1 - side])?]))?,
             ),
         };
         Some(Diamond { top, test, before, arms, bottom })
@@ -60,7 +62,7 @@ impl Diamond {
     }
 
     /// The two stores, if each arm ends in its only one and both go to the same address.
-    pub fn twin_stores(&self, graph: &Graph) -> Option<[Value; 2]> {
+    pub fn twin_stores(&self, job: Job, graph: &Graph) -> Option<[Value; 2]> {
         let [yes, no] = self.stores(graph);
         let (&[yes], &[no]) = (&yes[..], &no[..]) else { return None };
         let has_no_later_load = |arm: BlockId, store| {
@@ -72,8 +74,11 @@ impl Diamond {
         };
         let are_last = has_no_later_load(self.arms[0], yes) && has_no_later_load(self.arms[1], no);
         let are_alike = graph[graph[yes].args[1]].ty == graph[graph[no].args[1]].ty;
-        (are_last && are_alike && is_same_expression(graph, graph[yes].args[0], graph[no].args[0], 4))
-            .then_some([yes, no])
+        let have_one_address = is_same_expression(graph, graph[yes].args[0], graph[no].args[0], 4);
+        let are_twins = are_alike
+            && job.meets(Condition::TwinsAreLast, are_last)
+            && job.meets(Condition::TwinsShareAddress, have_one_address);
+        are_twins.then_some([yes, no])
     }
 }
 
@@ -83,14 +88,17 @@ pub fn takes(at: &mut Cursor, test: Value, side: usize) -> Value {
 }
 
 /// The side of the branch that ends `other` which leads where `arm` does, if neither does more than count.
-fn shared_side(graph: &Graph, arm: BlockId, other: BlockId) -> Option<usize> {
+fn shared_side(job: Job, graph: &Graph, arm: BlockId, other: BlockId) -> Option<usize> {
     let onward = |block: BlockId| {
         let only_counts = graph.blocks[block].body.iter().all(|&value| graph.split_offset(value).0 != value);
         if let End::Jump(target, _) = graph.blocks[block].end { only_counts.then_some(target) } else { None }
     };
     let (End::Branch { targets, .. }, shared) = (&graph.blocks[other].end, onward(arm)?) else { return None };
     let writes = graph.blocks[other].body.iter().any(|&value| graph[value].op.writes());
-    targets.iter().position(|&target| !writes && onward(target) == Some(shared))
+    if !job.meets(Condition::SecondTestOnlyReads, !writes) {
+        return None;
+    }
+    targets.iter().position(|&target| onward(target) == Some(shared))
 }
 
 fn is_same_expression(graph: &Graph, a: Value, b: Value, depth: u32) -> bool {

@@ -2,12 +2,13 @@
 
 use super::diamond::{Bottom, Diamond, takes};
 use crate::ir::profile::Speculation;
+use crate::jit::Job;
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::ssa::{Arith, End, Graph, Op};
 
 impl Diamond {
-    pub fn flatten(&self, graph: &mut Graph) {
-        let twins = self.twin_stores(graph);
+    pub fn flatten(&self, job: Job, graph: &mut Graph) {
+        let twins = self.twin_stores(job, graph);
         let exit = graph.exits.push(Exit {
             reason: Reason::Misspeculated(Speculation::EarlyCheck),
             origin: self.before.origin,
@@ -16,8 +17,7 @@ impl Diamond {
         for (side, arm) in self.arms.into_iter().enumerate() {
             for value in std::mem::take(&mut graph.blocks[arm].body) {
                 match graph[value].op {
-                    // What proved a guard may not hold where it lands.
-                    Op::Guard { .. } => graph.nodes[value].op = Op::Guard { exit, proven: false },
+                    Op::Guard(_) => graph.nodes[value].op = Op::Guard(exit),
                     Op::Store(_) if twins.is_some() => continue,
                     Op::Store(area) => {
                         let mut args = graph[value].args.clone();

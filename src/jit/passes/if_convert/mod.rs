@@ -13,25 +13,30 @@ use self::diamond::{Bottom, Diamond, takes};
 use super::analysis::available::Cells;
 use super::vectorize::only_branches_hinder;
 use crate::ir::profile::Speculation;
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::ssa::{Arith, Cfg, End, Graph, Op, Ty, Unary, Value};
 use crate::jit::tuning::{ALWAYS_SELECT_COST, FLOAT_SELECT_COST, MAX_SELECT_COST, SHARED_TEST_COST};
 use crate::jit::{Bet, Job, Pass};
 
 pub fn run(job: Job, graph: &mut Graph) -> bool {
+    // A branch that this run passes over was looked at by the last one too.
+    job.retract_obstacles(Rewrite::Select);
     let (cfg, mut wanted_straight) = (Cfg::new(graph), EntitySet::new());
-    if job.runs(Pass::Vectorize) && cfg.flow.order.iter().any(|&block| Diamond::at(graph, block).is_some()) {
+    let vectorizes = job.runs(Pass::Vectorize) && job.has_vectors();
+    if vectorizes && cfg.flow.order.iter().any(|&block| Diamond::at(job, graph, block).is_some()) {
         for natural_loop in cfg.loops(graph) {
-            if only_branches_hinder(graph, &cfg, &natural_loop) {
+            if only_branches_hinder(job, graph, &cfg, &natural_loop) {
                 wanted_straight.extend(natural_loop.blocks);
             }
         }
     }
     let mut has_changed = false;
     for block in cfg.flow.order {
-        if let Some(diamond) = Diamond::at(graph, block)
-            && diamond.pays(job, graph, wanted_straight.contains(block))
+        if let Some(diamond) = Diamond::at(job, graph, block)
+            && let verdict = diamond.pays(job, graph, wanted_straight.contains(block))
+            && job.remark(Rewrite::Select, diamond.before.origin, &verdict)
         {
-            diamond.flatten(graph);
+            diamond.flatten(job, graph);
             has_changed = true;
         }
     }
@@ -39,24 +44,27 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
 }
 
 impl Diamond {
-    /// About how many instructions the straight code takes; `None` if there can be none.
-    fn cost(&self, job: Job, graph: &Graph) -> Option<u32> {
+    /// About how many instructions the straight code takes, if there can be any.
+    fn cost(&self, job: Job, graph: &Graph) -> Verdict<u32> {
         let mut cost = if let Bottom::Shared(_) = self.bottom { SHARED_TEST_COST } else { 0 };
         for [yes, _] in self.choices(graph).into_iter().filter(|[yes, no]| yes != no) {
             cost += match graph[yes].ty {
                 Ty::Int => 1,
                 Ty::Float => FLOAT_SELECT_COST,
-                Ty::Single | Ty::Ints | Ty::Floats | Ty::Word | Ty::Nothing => return None,
+                Ty::Single | Ty::Ints | Ty::Floats | Ty::Word | Ty::Guard | Ty::Nothing => {
+                    return Err(Condition::Selectable.into());
+                }
             };
         }
-        let are_twins = self.twin_stores(graph).is_some();
+        let are_twins = self.twin_stores(job, graph).is_some();
         let mut has_stored = false;
         for &value in self.arms.iter().flat_map(|&arm| &graph.blocks[arm].body) {
+            let origin = graph.origins[value];
             cost += match graph[value].op {
-                // A guard leaves with the state from before the branch, so no effect may precede it.
-                Op::Guard { .. }
-                    if !has_stored && job.may_speculate(self.before.origin, Speculation::EarlyCheck) =>
-                {
+                Op::Guard(_) => {
+                    // It will leave with the state from before the branch, so no effect may precede it.
+                    job.require(Condition::GuardsBeforeStores.blaming(origin), !has_stored)?;
+                    job.require_trust(self.before.origin, Speculation::EarlyCheck)?;
                     0
                 }
                 Op::Store(_) => {
@@ -66,42 +74,44 @@ impl Diamond {
                 }
                 Op::Load(_) => 1,
                 Op::Arith(Arith::Div) | Op::Unary(Unary::Sqrt) if graph[value].ty != Ty::Int => {
-                    return None;
+                    return Err(Condition::QuickOperations.blaming(origin));
                 }
                 // Offsets and tests mostly vanish into the accesses and guards that use them.
                 Op::Test(_) => 0,
                 Op::Arith(_) if graph.split_offset(value).0 != value => 0,
                 Op::Arith(arith) if arith.divides() && graph.is_safe_anywhere(value) => 2,
                 _ if graph.is_safe_anywhere(value) => 1,
-                _ => return None,
+                op if op.has_effect() => {
+                    job.require(Condition::ArmsOnlyStore.blaming(origin), false)?;
+                    1
+                }
+                _ => return Err(Condition::QuickOperations.blaming(origin)),
             };
         }
-        Some(cost)
+        Ok(cost)
     }
 
-    fn pays(&self, job: Job, graph: &mut Graph, lets_vectorize: bool) -> bool {
+    fn pays(&self, job: Job, graph: &mut Graph, lets_vectorize: bool) -> Verdict {
         if self.tests_a_range(graph) {
-            return true;
+            return Ok(());
         }
-        let Some(cost) = self.cost(job, graph) else { return false };
+        let cost = self.cost(job, graph)?;
         let mut operations = self.arms.iter().flat_map(|&arm| &graph.blocks[arm].body);
         let is_short =
             cost <= ALWAYS_SELECT_COST && operations.all(|&value| graph[value].op.exit().is_none());
         if lets_vectorize || is_short && self.picks_extreme(graph) {
-            return true;
+            return Ok(());
         }
-        if cost > MAX_SELECT_COST {
-            return false;
-        }
+        job.require(Condition::Small, cost <= MAX_SELECT_COST)?;
         let mut bet = Bet { branch: self.before.origin, cost: cost.max(1), is_converted: false };
         let Some(odds) = bet.odds(&job.target.profile) else {
-            return is_short && matches!(self.bottom, Bottom::Direct);
+            return job.require(Condition::Profiled, is_short && matches!(self.bottom, Bottom::Direct));
         };
         bet.is_converted = odds >= 1.0;
         if !graph.bets.contains(&bet) {
             graph.bets.push(bet);
         }
-        bet.is_converted
+        job.require(Condition::HardToPredict, bet.is_converted)
     }
 
     /// Whether it is `x < low or x > high` and no more, which one unsigned comparison can tell.

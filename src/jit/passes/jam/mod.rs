@@ -18,6 +18,7 @@ use super::analysis::induction::Induction;
 use super::front_loop::FrontLoop;
 use super::lanewise::has_vector_form;
 use crate::jit::Job;
+use crate::jit::remarks::{Condition, Rewrite, Verdict};
 use crate::jit::ssa::{Cfg, Graph, Loop, Op, Ty, Value};
 use crate::jit::tuning::{MAX_SCALAR_JAM_SIZE, MIN_JAMMED_ITERATIONS, SCALAR_JAM_LANES, VECTOR_JAM_LANES};
 
@@ -35,47 +36,52 @@ impl Form {
     }
 }
 
-pub fn run(_: Job, graph: &mut Graph) -> bool {
+pub fn run(job: Job, graph: &mut Graph) -> bool {
     if !graph.may_have_loops() {
         return false;
     }
     let cfg = Cfg::new(graph);
-    let (loops, mut has_changed) = (cfg.loops(graph), false);
+    let loops = cfg.loops(graph);
+    let mut has_changed = false;
     // An outer loop with just one inner loop comes right after it.
-    for pair in loops.windows(2) {
-        has_changed |= jam(graph, &cfg, &pair[1], &pair[0]).is_some();
+    for [inner, outer] in loops.array_windows() {
+        if outer.blocks.contains(&inner.header) {
+            has_changed |= job.remark(Rewrite::Jam, outer.place, &jam(job, graph, &cfg, outer, inner));
+        }
     }
     has_changed
 }
 
-/// `None` if nothing changed.
-fn jam(graph: &mut Graph, cfg: &Cfg, outer: &Loop, inner: &Loop) -> Option<()> {
-    let nest = Nest::of(graph, cfg, outer, inner)?;
-    let (mut across, mut along) = (Induction::new(graph, outer)?, Induction::new(graph, inner)?);
-    let spreads = Spreads::of(graph, cfg, &nest, &mut along)?;
-    let form = choose_form(graph, &nest, &spreads)?;
-    if !across.is_long(graph, cfg, form.lanes() as u32) || !along.is_long(graph, cfg, MIN_JAMMED_ITERATIONS) {
-        return None;
-    }
-    let checks = overlap::checks(graph, cfg, &nest, &spreads, &mut along, form.lanes())?;
-    let repeats = across.repeats(graph, cfg).filter(|repeats| repeats.has_constant_stride)?;
+fn jam(job: Job, graph: &mut Graph, cfg: &Cfg, outer: &Loop, inner: &Loop) -> Verdict {
+    let nest = Nest::of(job, graph, cfg, outer, inner)?;
+    let mut across = Induction::new(graph, outer)?;
+    let mut along = Induction::new(graph, inner)?;
+    let spreads = Spreads::of(job, graph, cfg, &nest, &mut along)?;
+    let form = choose_form(job, graph, &nest, &spreads).ok_or(Condition::LanesGain)?;
+    job.require(Condition::ManyIterations, across.is_long(graph, cfg, form.lanes() as u32))?;
+    job.require(Condition::ManyInnerIterations, along.is_long(graph, cfg, MIN_JAMMED_ITERATIONS))?;
+    let overlap_tests = overlap::tests(job, graph, cfg, &nest, &spreads, &mut along, form.lanes())?;
+    let repeats = across.repeats(job, graph, cfg)?;
+    job.require(Condition::ConstantStep, repeats.has_constant_stride)?;
     let front = FrontLoop::open(graph, cfg, &mut across, repeats, form.lanes())?;
-    Weaver::new(graph, &nest, spreads, form, &front).weave(graph, &checks);
-    Some(())
+    Weaver::new(graph, &nest, spreads, form, &front, job.target.audits).weave(graph, &overlap_tests);
+    if form != Form::Scalars {
+        job.did(Rewrite::JamInVectors, inner.place);
+    }
+    Ok(())
 }
 
 /// `None` if neither form would gain.
-fn choose_form(graph: &Graph, nest: &Nest, spreads: &Spreads) -> Option<Form> {
+fn choose_form(job: Job, graph: &Graph, nest: &Nest, spreads: &Spreads) -> Option<Form> {
     let header = &graph.blocks[nest.inner.header];
     let is_store = |value: Value| matches!(graph[value].op, Op::Store(_));
     let varying = header.params.iter().chain(&header.body).copied();
-    // The guards here are proven, so what only they use takes no code.
-    let users = header.body.iter().filter(|&&user| graph[user].op.exit().is_none());
+    // What only proofs use takes no code.
+    let users = header.body.iter().filter(|&&user| !graph.is_tie(user));
     let used: Vec<_> =
         users.flat_map(|&user| &graph[user].args).chain(graph.jump_args(nest.inner.latches[0])).collect();
-    let takes_code = |value: Value| {
-        graph[value].op.exit().is_none() && (!graph[value].op.is_pure() || used.contains(&&value))
-    };
+    let takes_code =
+        |value: Value| !graph.is_tie(value) && (!graph[value].op.is_pure() || used.contains(&&value));
     let varying: Vec<_> = varying
         .filter(|&value| is_store(value) || takes_code(value) && spreads.step(value).is_none())
         .collect();
@@ -91,7 +97,7 @@ fn choose_form(graph: &Graph, nest: &Nest, spreads: &Spreads) -> Option<Form> {
                 _ => has_vector_form(graph, value),
             }
     };
-    if element.vector().is_some() && varying.iter().all(fits_a_vector) {
+    if job.has_vectors() && element.vector().is_some() && varying.iter().all(fits_a_vector) {
         return Some(Form::Vectors(element));
     }
     let carries_float =

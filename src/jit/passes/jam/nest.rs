@@ -1,5 +1,7 @@
 //! The shape that can be jammed: straight code, an inner loop of one block, and straight code again.
 
+use crate::jit::Job;
+use crate::jit::remarks::{Condition, Verdict};
 use crate::jit::ssa::{BlockId, Cfg, End, Graph, Loop, Op, Value};
 use crate::jit::tuning::MAX_JAMMED_SIZE;
 
@@ -14,7 +16,14 @@ pub struct Nest<'l> {
 }
 
 impl<'l> Nest<'l> {
-    pub fn of(graph: &Graph, cfg: &Cfg, outer: &'l Loop, inner: &'l Loop) -> Option<Nest<'l>> {
+    pub fn of(job: Job, graph: &Graph, cfg: &Cfg, outer: &'l Loop, inner: &'l Loop) -> Verdict<Nest<'l>> {
+        let nest = Nest::find_parts(graph, cfg, outer, inner).ok_or(Condition::SimpleNest)?;
+        job.require(Condition::Small, outer.operations(graph).len() <= MAX_JAMMED_SIZE)?;
+        nest.can_be_reordered(job, graph)?;
+        Ok(nest)
+    }
+
+    fn find_parts(graph: &Graph, cfg: &Cfg, outer: &'l Loop, inner: &'l Loop) -> Option<Nest<'l>> {
         let (&[_, latch], &[outer_latch]) = (&inner.blocks[..], &outer.latches[..]) else { return None };
         let End::Branch { targets, .. } = graph.blocks[inner.header].end else { return None };
         let loops = outer.blocks.iter().filter(|&&block| cfg.flow.is_loop_header(block));
@@ -35,8 +44,7 @@ impl<'l> Nest<'l> {
                 _ => return None,
             }
         }
-        let nest = Nest { outer, inner, before, after };
-        (outer.operations(graph).len() <= MAX_JAMMED_SIZE && nest.can_be_reordered(graph)).then_some(nest)
+        Some(Nest { outer, inner, before, after })
     }
 
     /// The operations before, in and after the inner loop.
@@ -45,22 +53,39 @@ impl<'l> Nest<'l> {
             .map(|blocks| blocks.iter().flat_map(|&block| &graph.blocks[block].body).copied().collect())
     }
 
-    fn can_be_reordered(&self, graph: &Graph) -> bool {
+    /// Whether a lane can start before the one before it has ended, as far as its cells do not matter.
+    fn can_be_reordered(&self, job: Job, graph: &Graph) -> Verdict {
         let [before, inside, after] = self.parts(graph);
-        let is_plain = |&value: &Value| {
+        let forbid = |condition: Condition, found: Option<&Value>| match found {
+            Some(&value) => job.require(condition.blaming(graph.origins[value]), false),
+            None => Ok(()),
+        };
+        let is_plain = |value: Value| {
             let op = graph[value].op;
             op.is_pure() && !matches!(op, Op::Lookup(_))
-                || matches!(op, Op::Load(_) | Op::Store(_) | Op::Guard { .. } | Op::MayGoOn(_))
+                || matches!(op, Op::Load(_) | Op::Store(_) | Op::Guard(_) | Op::Proven | Op::MayGoOn(_))
         };
-        let may_leave = |&value: &Value| matches!(graph[value].op, Op::Guard { proven: false, .. });
+        let may_leave = |&&value: &&Value| matches!(graph[value].op, Op::Guard(_));
         let writes = |&value: &Value| graph[value].op.writes();
+        forbid(
+            Condition::PlainNest,
+            before.iter().chain(&inside).chain(&after).find(|&&value| !is_plain(value)),
+        )?;
+
         // The stores before the inner loop wait until all lanes have passed their guards.
         let mut from_first_store = before.iter().skip_while(|value| !writes(value));
+        forbid(
+            Condition::LoadsBeforeStores,
+            from_first_store.find(|&&value| matches!(graph[value].op, Op::Load(_))),
+        )?;
+        forbid(Condition::NoExitInside, inside.iter().find(may_leave))?;
         // One lane cannot leave once later ones have stored.
-        let leaves_too_late = before.iter().chain(&inside).any(writes) && after.iter().any(may_leave);
-        before.iter().chain(&inside).chain(&after).all(is_plain)
-            && !from_first_store.any(|&value| matches!(graph[value].op, Op::Load(_)))
-            && !inside.iter().any(may_leave)
-            && !leaves_too_late
+        if before.iter().chain(&inside).any(writes) {
+            forbid(Condition::NoExitAfterStores, after.iter().find(may_leave))?;
+        }
+        // Nor can it start while a guard that has made its checks needless is still to be passed.
+        let mut passed_on =
+            [self.outer, self.inner].into_iter().flat_map(|each| graph.jump_args(each.latches[0]));
+        forbid(Condition::NoProofFromEarlierLane, passed_on.find(|&&value| graph.is_tie(value)))
     }
 }

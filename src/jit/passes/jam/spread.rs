@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::nest::Nest;
+use crate::jit::Job;
 use crate::jit::passes::analysis::induction::Induction;
+use crate::jit::remarks::{Condition, Verdict};
 use crate::jit::ssa::{Arith, Cfg, End, Graph, Op, Ty, Value};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,12 +21,18 @@ enum Spread {
 pub struct Spreads(FxHashMap<Value, Spread>);
 
 impl Spreads {
-    /// `None` unless all lanes can start at once, and run their inner loops equally long.
-    pub fn of(graph: &mut Graph, cfg: &Cfg, nest: &Nest, along: &mut Induction) -> Option<Spreads> {
+    /// All lanes must be able to start at once, and run their inner loops equally long.
+    pub fn of(
+        job: Job,
+        graph: &mut Graph,
+        cfg: &Cfg,
+        nest: &Nest,
+        along: &mut Induction,
+    ) -> Verdict<Spreads> {
         let mut spreads = Spreads(FxHashMap::default());
         for (index, param) in graph.blocks[nest.outer.header].params.clone().into_iter().enumerate() {
             let next = graph.jump_args(nest.outer.latches[0])[index];
-            let step = growth(graph, cfg, along, param, next);
+            let step = growth(job, graph, cfg, along, param, next);
             spreads.0.insert(param, step.map_or(Spread::Serial, Spread::Step));
         }
         let [before, inside, after] = nest.parts(graph);
@@ -44,10 +52,15 @@ impl Spreads {
 
         let effects = before.iter().chain(&inside).filter(|&&value| !graph[value].op.is_pure());
         let tests = nest.before.iter().flat_map(|&block| graph.blocks[block].end.args());
-        let mut needed = effects.chain(tests).chain(&graph.blocks[nest.inner.header].params);
-        let End::Branch { test, .. } = graph.blocks[nest.inner.header].end else { return None };
-        (needed.all(|&value| spreads.get(value) != Spread::Serial) && spreads.step(test) == Some(0))
-            .then_some(spreads)
+        let inner_header = &graph.blocks[nest.inner.header];
+        let mut needed = effects.chain(tests).chain(&inner_header.params);
+        job.require(
+            Condition::LanesStartTogether,
+            needed.all(|&value| spreads.get(value) != Spread::Serial),
+        )?;
+        let End::Branch { test, .. } = inner_header.end else { return Err(Condition::SimpleNest.into()) };
+        job.require(Condition::SameInnerCount, spreads.step(test) == Some(0))?;
+        Ok(spreads)
     }
 
     /// How much more each lane of `value` has than the one before, if that is a constant.
@@ -87,8 +100,7 @@ impl Spreads {
     pub fn add(&mut self, graph: &Graph, value: Value) {
         use Spread::{Irregular, Serial, Step};
         let node = &graph[value];
-        let operands = node.args.iter().filter(|&&arg| graph[arg].ty != Ty::Nothing);
-        let operands: Vec<_> = operands.map(|&arg| self.get(arg)).collect();
+        let operands: Vec<_> = graph.operands(value).map(|operand| self.get(operand)).collect();
         let spread = match (node.op, &operands[..]) {
             _ if operands.contains(&Serial) => Serial,
             _ if operands.iter().all(|&operand| operand == Step(0)) => Step(0),
@@ -105,13 +117,20 @@ impl Spreads {
 
 /// How much more `next` is than `param`, if that is a constant. The way from one to the other may lead through
 /// a counter of the inner loop, as that of the fuel does.
-fn growth(graph: &mut Graph, cfg: &Cfg, along: &mut Induction, param: Value, next: Value) -> Option<i32> {
+fn growth(
+    job: Job,
+    graph: &mut Graph,
+    cfg: &Cfg,
+    along: &mut Induction,
+    param: Value,
+    next: Value,
+) -> Option<i32> {
     let (root, late) = graph.split_offset(next);
     if root == param {
         return (graph[param].ty == Ty::Int).then_some(late);
     }
     let (first, early) = graph.split_offset(along.incoming(graph, root, along.natural_loop.preheader)?);
-    let (stride, repeats) = (along.constant_stride(graph, root)?, along.repeats(graph, cfg)?);
+    let (stride, repeats) = (along.constant_stride(graph, root)?, along.repeats(job, graph, cfg).ok()?);
     let is_sure = repeats.provided.iter().all(|&test| graph.as_int(test) == Some(1));
     let travel = stride.wrapping_mul(graph.as_int(repeats.count)?);
     (first == param && is_sure).then_some(early.wrapping_add(travel).wrapping_add(late))

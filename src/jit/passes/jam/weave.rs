@@ -7,7 +7,7 @@ use super::nest::Nest;
 use super::spread::Spreads;
 use crate::jit::passes::front_loop::FrontLoop;
 use crate::jit::passes::lanewise::Lanewise;
-use crate::jit::ssa::{BlockId, End, Graph, Op, Ty, Unary, Value};
+use crate::jit::ssa::{BlockId, End, Graph, Node, Op, Ty, Unary, Value};
 
 pub struct Weaver<'a> {
     nest: &'a Nest<'a>,
@@ -22,6 +22,7 @@ pub struct Weaver<'a> {
     vectors: FxHashMap<(Value, i32), Value>,
     /// The first lane of the vector that is being written.
     first_lane: i32,
+    audits: bool,
 }
 
 impl<'a> Weaver<'a> {
@@ -31,13 +32,25 @@ impl<'a> Weaver<'a> {
         mut spreads: Spreads,
         form: Form,
         front: &'a FrontLoop,
+        audits: bool,
     ) -> Self {
         // The tests of overlap are new.
         graph.blocks[nest.inner.preheader].body.iter().for_each(|&value| spreads.add(graph, value));
         let starts = front.enter(graph, front.entering.clone());
         let params = graph.blocks[nest.outer.header].params.iter().map(|&param| (param, 0));
         let (scalars, vectors) = (params.zip(starts.iter().copied()).collect(), FxHashMap::default());
-        Weaver { nest, spreads, form, front, starts, block: front.header, scalars, vectors, first_lane: 0 }
+        Weaver {
+            nest,
+            spreads,
+            form,
+            front,
+            starts,
+            block: front.header,
+            scalars,
+            vectors,
+            first_lane: 0,
+            audits,
+        }
     }
 
     pub fn weave(mut self, graph: &mut Graph, checks: &[Value]) {
@@ -66,8 +79,13 @@ impl<'a> Weaver<'a> {
             for value in graph.blocks[block].body.clone() {
                 match graph[value].op {
                     _ if lane > 0 && self.spreads.step(value) == Some(0) => {}
-                    Op::Guard { proven: false, .. } => {
-                        self.hand_over_unless(graph, graph[value].args[0], true, lane)
+                    Op::Guard(_) => {
+                        let test = self.hand_over_unless(graph, graph[value].args[0], true, lane);
+                        // A flag can be set at any time, so a look at one proves nothing.
+                        if !matches!(graph[test].op, Op::MayGoOn(_)) {
+                            let passed = graph.at_like(self.block, value).proven(test);
+                            self.scalars.insert((value, lane), passed);
+                        }
                     }
                     op if op.is_pure() || op.writes() => {}
                     _ => self.copy(graph, value, lane),
@@ -81,11 +99,12 @@ impl<'a> Weaver<'a> {
         }
     }
 
-    /// Leaves the whole trip to the original loop, unless `test` gives `answer` in `lane`.
-    fn hand_over_unless(&mut self, graph: &mut Graph, test: Value, answer: bool, lane: i32) {
+    /// Leaves the whole trip to the original loop, unless `test` gives `answer` in `lane`. Returns its copy there.
+    fn hand_over_unless(&mut self, graph: &mut Graph, test: Value, answer: bool, lane: i32) -> Value {
         let (test, way_out) =
             (self.scalar(graph, test, lane), End::Jump(self.front.join, self.starts.clone()));
         self.block = self.front.hand_over_unless(graph, self.block, (test, answer), way_out);
+        test
     }
 
     fn inner_loop(&mut self, graph: &mut Graph) {
@@ -106,8 +125,11 @@ impl<'a> Weaver<'a> {
                 Op::Load(_) | Op::Store(_) => {
                     self.lanes_of(graph, value).for_each(|lane| self.access(graph, value, lane));
                 }
+                Op::Proven if self.audits => {
+                    (0..self.form.lanes()).for_each(|lane| self.copy(graph, value, lane))
+                }
                 // What it proves of the first lane helps to choose addressing modes.
-                Op::Guard { .. } => self.copy(graph, value, 0),
+                Op::Proven | Op::Guard(_) => self.copy(graph, value, 0),
                 _ => {}
             }
         }
@@ -163,6 +185,9 @@ impl<'a> Weaver<'a> {
         let args: Vec<_> = [address].into_iter().chain(content).collect();
         let copy =
             graph.at_like(self.block, access).push(node.op, &args, node.ty.vector().unwrap_or(Ty::Nothing));
+        for lane in lane..lane + self.width() {
+            self.tie(graph, copy, access, lane);
+        }
         self.vectors.insert((access, lane), copy);
     }
 
@@ -210,12 +235,33 @@ impl<'a> Weaver<'a> {
     }
 
     fn copy(&mut self, graph: &mut Graph, value: Value, lane: i32) {
-        let mut node = graph[value].clone();
-        // Accesses no longer move, and so need not name their guards.
-        node.args.retain(|arg| graph[*arg].ty != Ty::Nothing);
+        let mut node = Node { args: graph.operands(value).collect(), ..graph[value].clone() };
         graph.substitute(&mut node, |graph, value| self.scalar(graph, value, lane));
-        self.scalars
-            .insert((value, lane), graph.at_like(self.block, value).add(node.op, &node.args, node.ty));
+        let copy = if graph.ties(value).next().is_none() {
+            graph.at_like(self.block, value).add(node.op, &node.args, node.ty)
+        } else {
+            let copy = graph.at_like(self.block, value).push(node.op, &node.args, node.ty);
+            self.tie(graph, copy, value, lane);
+            copy
+        };
+        self.scalars.insert((value, lane), copy);
+    }
+
+    /// Ties `copy` to what stands in `lane` for the guards of `original`. A guard that the lane is still to pass
+    /// stays itself, which the verifier rejects.
+    fn tie(&self, graph: &mut Graph, copy: Value, original: Value, lane: i32) {
+        let copy_of = |guard: Value| {
+            if self.spreads.is_outside(guard) {
+                return Some(guard);
+            }
+            let lane = if self.spreads.step(guard) == Some(0) { 0 } else { lane };
+            self.scalars.get(&(guard, lane)).copied()
+        };
+        let mut guards = graph.ties_through(original, |proof| copy_of(proof).is_none());
+        for guard in &mut guards {
+            *guard = copy_of(*guard).unwrap_or(*guard);
+        }
+        graph.tie_to_all(copy, &guards);
     }
 }
 

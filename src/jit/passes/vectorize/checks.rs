@@ -2,8 +2,11 @@
 
 use cranelift_entity::EntitySet;
 
+use crate::code::InstrId;
+use crate::jit::Job;
 use crate::jit::passes::analysis::induction::Induction;
 use crate::jit::passes::reprofile::is_poll;
+use crate::jit::remarks::{Condition, Verdict};
 use crate::jit::ssa::{Cfg, End, Graph, Op, Value};
 
 /// The loop goes on only if `test` gives `answer`.
@@ -13,16 +16,18 @@ pub struct Check {
     pub answer: bool,
     /// How many of the loop's accesses are made before it.
     pub position: usize,
+    /// The guard that it stands for. Otherwise it is a branch.
+    pub guard: Option<Value>,
+    origin: Option<InstrId>,
 }
 
-/// `None` unless the loop is a straight line, and a vector that fails a check has had no effect.
-pub fn of(graph: &Graph, cfg: &Cfg, induction: &Induction) -> Option<Vec<Check>> {
+/// The loop must be a straight line, and a vector that fails a check must have had no effect.
+pub fn of(job: Job, graph: &Graph, cfg: &Cfg, induction: &Induction) -> Verdict<Vec<Check>> {
     let natural_loop = induction.natural_loop;
-    let (line, &[latch]) = natural_loop.blocks.split_at(natural_loop.blocks.len() - 1) else { return None };
+    let (&latch, line) = natural_loop.blocks.split_last().expect("a loop has its header");
     let exits: Vec<_> = natural_loop.exits(graph, cfg).collect();
-    if exits.len() != line.len() || latch != induction.latch || !graph.blocks[latch].body.is_empty() {
-        return None;
-    }
+    let ends_in_test = latch == induction.latch && graph.blocks[latch].body.is_empty();
+    job.require(Condition::StraightBody, exits.len() == line.len() && ends_in_test)?;
     let (mut checks, mut accesses, mut first_store) = (Vec::new(), 0, usize::MAX);
     // The values that are computed from a load, and from a parameter other than by way of an address.
     let (mut loaded, mut counted) = (EntitySet::new(), EntitySet::new());
@@ -30,6 +35,7 @@ pub fn of(graph: &Graph, cfg: &Cfg, induction: &Induction) -> Option<Vec<Check>>
     for (index, (block, leaving, _)) in exits.into_iter().enumerate() {
         for &value in &graph.blocks[block].body {
             let node = &graph[value];
+            let origin = graph.origins[value];
             match node.op {
                 Op::Load(_) | Op::Store(_) => {
                     if node.op.writes() {
@@ -39,9 +45,15 @@ pub fn of(graph: &Graph, cfg: &Cfg, induction: &Induction) -> Option<Vec<Check>>
                     accesses += 1;
                 }
                 _ if is_poll(graph, value) => {}
-                Op::Guard { proven: true, .. } => {}
-                Op::Guard { .. } => {
-                    checks.push(Check { test: node.args[0], answer: true, position: accesses })
+                Op::Proven => {}
+                Op::Guard(_) => {
+                    checks.push(Check {
+                        test: node.args[0],
+                        answer: true,
+                        position: accesses,
+                        guard: Some(value),
+                        origin,
+                    });
                 }
                 _ if graph.is_safe_anywhere(value) => {
                     for set in [&mut loaded, &mut counted] {
@@ -50,22 +62,27 @@ pub fn of(graph: &Graph, cfg: &Cfg, induction: &Induction) -> Option<Vec<Check>>
                         }
                     }
                 }
-                _ => return None,
+                op if op.has_effect() => job.require(Condition::OnlyStores.blaming(origin), false)?,
+                _ => return Err(Condition::VectorForm.blaming(origin)),
             }
         }
-        if let End::Branch { test, .. } = graph.blocks[block].end
+        if let End::Branch { test, before, .. } = graph.blocks[block].end
             && index + 1 < line.len()
         {
-            checks.push(Check { test, answer: leaving == 1, position: accesses });
+            let origin = Some(before.origin);
+            checks.push(Check { test, answer: leaving == 1, position: accesses, guard: None, origin });
         }
     }
     for check in &mut checks {
         // A test of a counter may be what keeps the next iteration's addresses in range, so it goes first.
         if !loaded.contains(check.test) {
             check.position = 0;
-        } else if counted.contains(check.test) || check.position > first_store {
-            return None;
+            continue;
         }
+        let bounds_next = check.guard.is_some_and(|guard| graph.jump_args(latch).contains(&guard));
+        let tests_a_counter = counted.contains(check.test) || bounds_next;
+        job.require(Condition::CountersTestedFirst.blaming(check.origin), !tests_a_counter)?;
+        job.require(Condition::ChecksBeforeStores.blaming(check.origin), check.position <= first_store)?;
     }
-    Some(checks)
+    Ok(checks)
 }

@@ -2,26 +2,30 @@
 
 use cranelift_entity::EntitySet;
 
-use super::walk::Walk;
+use super::walk::{Access, Walk};
+use crate::jit::Job;
 use crate::jit::exit::Reason;
-use crate::jit::passes::analysis::available::Cells;
+use crate::jit::passes::analysis::dependence::{ALL_ADDRESSES, are_apart};
 use crate::jit::passes::analysis::induction::Induction;
 use crate::jit::passes::lanewise::{compares, has_vector_form};
 use crate::jit::ssa::{Arith, Cfg, End, Graph, Loop, Op, Ty, Value};
 use crate::jit::tuning::{MAX_VECTOR_SIZE, MIN_STORE_DISTANCE, MIN_VECTOR_ITERATIONS};
 
-pub fn only_branches_hinder(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
+pub fn only_branches_hinder(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
     let operations = natural_loop.operations(graph);
     let is_simple = natural_loop.blocks.len() > 2
         && operations.len() <= MAX_VECTOR_SIZE
         && !natural_loop.has_inner_loop(cfg)
         && natural_loop.exits(graph, cfg).count() == 1;
-    let Some(mut induction) = Induction::new(graph, natural_loop).filter(|_| is_simple) else { return false };
-    let Some(Walk { element, accesses, .. }) = Walk::of(graph, &mut induction, &operations) else {
+    if !is_simple {
+        return false;
+    }
+    let Ok(mut induction) = Induction::new(graph, natural_loop) else { return false };
+    let Ok(Walk { element, accesses, .. }) = Walk::of(job, graph, &mut induction, &operations) else {
         return false;
     };
     let can_widen = |&value: &Value| {
-        matches!(graph[value].op, Op::Load(_) | Op::Store(_) | Op::Guard { .. } | Op::MayGoOn(_))
+        matches!(graph[value].op, Op::Load(_) | Op::Store(_) | Op::Guard(_) | Op::MayGoOn(_))
             || has_vector_form(graph, value)
             || compares(graph, value, element)
     };
@@ -29,17 +33,17 @@ pub fn only_branches_hinder(graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -
         && !has_close_dependence(graph, &accesses)
         && induction.is_long(graph, cfg, MIN_VECTOR_ITERATIONS)
         && only_sums_are_carried(graph, &mut induction)
-        && induction.repeats(graph, cfg).is_some()
+        && induction.repeats(job, graph, cfg).is_ok()
 }
 
 /// Whether some access follows a store so closely that it would have to wait for it.
-fn has_close_dependence(graph: &Graph, accesses: &[(Value, bool)]) -> bool {
-    let all = || accesses.iter().filter_map(|&(access, _)| Some((access, Cells::of(graph, access)?.0)));
-    all().filter(|&(access, _)| graph[access].op.writes()).any(|(_, stored)| {
-        all().any(|(_, other)| {
-            other.root == stored.root
-                && (1..MIN_STORE_DISTANCE).contains(&other.offset.abs_diff(stored.offset))
-        })
+fn has_close_dependence(graph: &Graph, accesses: &[Access]) -> bool {
+    let window = MIN_STORE_DISTANCE.into();
+    let mut stores = accesses.iter().filter(|access| graph[access.operation].op.writes());
+    stores.any(|store| {
+        let related = accesses.iter().filter(|other| other.cells.root == store.cells.root);
+        let mut distances = related.map(|other| store.cells.distance_to(other.cells));
+        distances.any(|distance| distance != 0 && !are_apart(window, distance, window, ALL_ADDRESSES))
     })
 }
 

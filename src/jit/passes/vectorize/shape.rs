@@ -1,17 +1,15 @@
-//! Decides whether a loop can be vectorised, and what must be checked before it is.
+//! Decides whether each operation and each parameter of a loop has a vector form.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::checks::{self, Check};
 use super::walk::Walk;
-use crate::jit::passes::analysis::available::Cells;
+use crate::jit::Job;
 use crate::jit::passes::analysis::induction::Induction;
 use crate::jit::passes::lanewise::{compares, has_vector_form};
-use crate::jit::ssa::{Arith, Cfg, Graph, Op, Test, Ty, Value};
-use crate::jit::tuning::{MAX_OVERLAP_CHECKS, MAX_VECTOR_SIZE, MIN_STORE_DISTANCE};
-
-/// The cells in one vector.
-const WIDTH: i32 = Ty::Ints.cells();
+use crate::jit::remarks::{Condition, Verdict};
+use crate::jit::ssa::{Arith, Cfg, Graph, Op, Ty, Value};
+use crate::jit::tuning::MAX_VECTOR_SIZE;
 
 /// What a parameter of the loop does.
 #[derive(Clone, Copy)]
@@ -22,183 +20,154 @@ pub enum Role {
     Reduction(Arith),
     /// It holds what the last iteration has computed, and only exits look at it.
     Latest,
+    /// It ties a proof to a guard of the iteration before.
+    Tie,
 }
 
 pub struct Shape {
-    /// The type of every element.
-    pub element: Ty,
-    /// 1 if addresses rise, -1 if they fall.
-    pub direction: i32,
+    pub walk: Walk,
     pub roles: Vec<Role>,
-    /// The loads and stores, in order, each with whether its address moves.
-    pub accesses: Vec<(Value, bool)>,
     pub checks: Vec<Check>,
+    /// Each proof, after how many accesses it stands.
+    pub proofs: Vec<(Value, usize)>,
 }
 
 impl Shape {
-    pub fn lanes(&self) -> i32 {
-        WIDTH / self.element.cells()
-    }
-
-    pub fn of(graph: &mut Graph, cfg: &Cfg, induction: &mut Induction) -> Option<Shape> {
+    pub fn of(job: Job, graph: &mut Graph, cfg: &Cfg, induction: &mut Induction) -> Verdict<Shape> {
         let natural_loop = induction.natural_loop;
         let operations = natural_loop.operations(graph);
-        if operations.len() > MAX_VECTOR_SIZE {
-            return None;
-        }
-        let checks = checks::of(graph, cfg, induction)?;
-        let Walk { element, direction, accesses } = Walk::of(graph, induction, &operations)?;
-        let stores = accesses.iter().filter(|&&(access, _)| is_store(graph, access));
-        let mut results: Vec<_> = stores.map(|&(store, _)| graph[store].args[1]).collect();
+        job.require(Condition::Small, operations.len() <= MAX_VECTOR_SIZE)?;
+        let checks = checks::of(job, graph, cfg, induction)?;
+        let walk = Walk::of(job, graph, induction, &operations)?;
 
+        let mut results = Vec::new();
+        let mut proofs = Vec::new();
+        let mut accesses = 0;
+        for &value in &operations {
+            match graph[value].op {
+                Op::Store(_) => results.push(graph[value].args[1]),
+                Op::Proven => proofs.push((value, accesses)),
+                _ => {}
+            }
+            accesses += usize::from(graph[value].op.is_access());
+        }
         let mut roles = Vec::new();
-        for param in graph.blocks[natural_loop.header].params.clone() {
-            let last = induction.incoming(graph, param, induction.latch)?;
-            let is_unused = !operations.iter().any(|&user| graph[user].args.contains(&param))
-                && !graph.jump_args(induction.latch).contains(&param);
+        let lasts = graph.jump_args(induction.latch).to_vec();
+        for (param, last) in graph.blocks[natural_loop.header].params.clone().into_iter().zip(lasts) {
             let role = match induction.stride(graph, param) {
                 Some(step) => Role::Counter(step),
-                None if checks.iter().any(|check| [param, last].contains(&check.test)) => return None,
-                None if is_unused => Role::Latest,
-                None => Role::Reduction(reduction(graph, induction, &operations, param, last)?),
+                None if graph.is_tie(param) => Role::Tie,
+                None => {
+                    results.push(last);
+                    Carried { graph, induction, operations: &operations, param, last }.role(job, &checks)?
+                }
             };
-            if !matches!(role, Role::Counter(_)) {
-                results.push(last);
-            }
             roles.push(role);
         }
-        let mut checker = Checker { graph, induction, element, known: FxHashMap::default() };
-        let is_possible = results.into_iter().all(|result| checker.can_widen(result))
-            && checks.iter().all(|check| checker.can_mask(check.test));
-        is_possible.then_some(Shape { element, direction, roles, accesses, checks })
-    }
 
-    /// Tests that together show that no iteration depends on one of the few just before it.
-    /// `None` if one is sure to fail, or they are too many.
-    pub fn independence(
-        &self,
-        graph: &mut Graph,
-        induction: &mut Induction,
-        repeats: Value,
-    ) -> Option<Vec<Value>> {
-        let mut tests = Vec::new();
-        for (position, &(later, later_moves)) in self.accesses.iter().enumerate() {
-            for &(earlier, earlier_moves) in &self.accesses[..position] {
-                let clobbers = |store, other| {
-                    Cells::of(graph, other).is_some_and(|(cells, _)| graph.may_write(store, cells.area))
-                };
-                if !clobbers(earlier, later) && !clobbers(later, earlier) {
-                    continue;
-                }
-                // From the access that moves, or else the earlier, to the other, along the walk.
-                let ends = if earlier_moves { [earlier, later] } else { [later, earlier] };
-                let [from, to] = ends.map(|access| Cells::of(graph, access).map(|(cells, _)| cells));
-                let distance = match from.zip(to).filter(|(from, to)| from.root == to.root) {
-                    Some((from, to)) => graph.int(to.offset.wrapping_sub(from.offset)),
-                    None => {
-                        let [from, to] = ends.map(|access| induction.first(graph, graph[access].args[0]));
-                        graph.at(induction.natural_loop.preheader).arith(Arith::Sub, to, from)
-                    }
-                };
-                let mut at = graph.at(induction.natural_loop.preheader);
-                let ahead = at.arith_by(Arith::Mul, distance, self.direction);
-                let overlaps = if earlier_moves && later_moves {
-                    // A load that overlaps a recent store must wait for it, which is slower than scalar code.
-                    match (is_store(at.graph, earlier), is_store(at.graph, later)) {
-                        (false, true) => at.within(ahead, 1, MIN_STORE_DISTANCE - 1),
-                        (true, false) => {
-                            let is_behind =
-                                at.within(ahead, 1 - MIN_STORE_DISTANCE as i32, MIN_STORE_DISTANCE - 1);
-                            let is_ahead = at.within(ahead, 1, WIDTH as u32 - 1);
-                            at.arith(Arith::BitOr, is_behind, is_ahead)
-                        }
-                        _ => at.within(ahead, 1, WIDTH as u32 - 1),
-                    }
-                } else {
-                    let (walked, ahead) =
-                        (at.arith_by(Arith::Mul, repeats, self.element.cells()), at.offset(ahead, 1));
-                    let walked = at.offset(walked, WIDTH);
-                    at.test(Test::BELOW, ahead, walked)
-                };
-                match at.graph.as_int(overlaps) {
-                    Some(0) => {}
-                    Some(_) => return None,
-                    None => tests.push(at.not(overlaps)),
-                }
-            }
+        let mut checker = Checker { graph, induction, element: walk.element, passed: FxHashSet::default() };
+        for result in results {
+            checker.can_widen(result)?;
         }
-        (tests.len() <= MAX_OVERLAP_CHECKS).then_some(tests)
+        for check in &checks {
+            checker.can_mask(check.test)?;
+        }
+        Ok(Shape { walk, roles, checks, proofs })
     }
 }
 
-fn is_store(graph: &Graph, access: Value) -> bool {
-    matches!(graph[access].op, Op::Store(_))
-}
-
-/// The operation that leads from `param` to `last`, if each step is of that kind and has no other use.
-fn reduction(
-    graph: &Graph,
-    induction: &Induction,
-    operations: &[Value],
+/// A parameter that is no counter, and the `last` value that an iteration has for it.
+struct Carried<'a, 'l> {
+    graph: &'a Graph,
+    induction: &'a Induction<'l>,
+    operations: &'a [Value],
     param: Value,
     last: Value,
-) -> Option<Arith> {
-    let is_passed = |value| graph.jump_args(induction.latch).iter().filter(|&&arg| arg == value).count();
-    let users = |value| {
-        operations.iter().flat_map(move |&user| {
-            graph[user].args.iter().filter(move |&&arg| arg == value).map(move |_| user)
-        })
-    };
-    let (mut current, mut kind) = (param, None);
-    while current != last {
-        if users(current).count() != 1 || is_passed(current) != 0 {
-            return None;
+}
+
+impl Carried<'_, '_> {
+    fn role(&self, job: Job, checks: &[Check]) -> Verdict<Role> {
+        let Carried { graph, param, last, .. } = *self;
+        let not_gathered = Condition::OnlyGathers.blaming(graph.origins[last]);
+        job.require(not_gathered, !checks.iter().any(|check| [param, last].contains(&check.test)))?;
+        if self.users(param).is_empty() && self.times_passed(param) == 0 {
+            return Ok(Role::Latest);
         }
-        let next = users(current).next()?;
-        let step = match graph[next].op {
-            Op::Arith(Arith::Sub) if graph[next].args[0] == current => Arith::Add,
-            Op::Arith(arith @ (Arith::Add | Arith::Min | Arith::Max)) => arith,
-            _ => return None,
-        };
-        if *kind.get_or_insert(step) != step {
-            return None;
+        // Each step from `param` to `last` must be of one kind, and no one else may see a partial result.
+        let mut is_private = self.users(last).is_empty() && self.times_passed(last) == 1;
+        let mut kind = None;
+        let mut current = param;
+        while current != last {
+            let users = self.users(current);
+            is_private &= users.len() == 1 && self.times_passed(current) == 0;
+            let (next, step) = users
+                .into_iter()
+                .find_map(|user| Some((user, self.step(current, user)?)))
+                .ok_or(not_gathered)?;
+            job.require(not_gathered, *kind.get_or_insert(step) == step)?;
+            current = next;
         }
-        current = next;
+        job.require(Condition::PrivateSum.blaming(graph.origins[last]), is_private)?;
+        job.require(Condition::IntegerSum.blaming(graph.origins[last]), graph[param].ty == Ty::Int)?;
+        Ok(Role::Reduction(kind.ok_or(not_gathered)?))
     }
-    if graph[param].ty == Ty::Int && users(last).count() == 0 && is_passed(last) == 1 { kind } else { None }
+
+    /// How `user` gathers something into `total`, if it does.
+    fn step(&self, total: Value, user: Value) -> Option<Arith> {
+        match self.graph[user].op {
+            Op::Arith(Arith::Sub) if self.graph[user].args[0] == total => Some(Arith::Add),
+            Op::Arith(arith @ (Arith::Add | Arith::Min | Arith::Max)) => Some(arith),
+            _ => None,
+        }
+    }
+
+    /// The operations that use `value`, each as often as it does.
+    fn users(&self, value: Value) -> Vec<Value> {
+        let mut users = Vec::new();
+        for &user in self.operations {
+            users.extend(self.graph[user].args.iter().filter(|&&arg| arg == value).map(|_| user));
+        }
+        users
+    }
+
+    fn times_passed(&self, value: Value) -> usize {
+        self.graph.jump_args(self.induction.latch).iter().filter(|&&arg| arg == value).count()
+    }
 }
 
 struct Checker<'a, 'l> {
     graph: &'a Graph,
     induction: &'a Induction<'l>,
     element: Ty,
-    known: FxHashMap<Value, bool>,
+    passed: FxHashSet<Value>,
 }
 
 impl Checker<'_, '_> {
-    fn can_mask(&mut self, test: Value) -> bool {
+    fn can_mask(&mut self, test: Value) -> Verdict {
         if compares(self.graph, test, self.element) {
-            return self.graph[test].args.iter().all(|&arg| self.can_widen(arg));
+            return self.can_widen_all(&self.graph[test].args);
         }
         self.can_widen(test)
     }
 
+    fn can_widen_all(&mut self, values: &[Value]) -> Verdict {
+        values.iter().try_for_each(|&value| self.can_widen(value))
+    }
+
     /// Whether there is a vector form of `value` and of all that it is computed from.
-    fn can_widen(&mut self, value: Value) -> bool {
-        if let Some(&known) = self.known.get(&value) {
-            return known;
+    fn can_widen(&mut self, value: Value) -> Verdict {
+        if !self.passed.insert(value) {
+            return Ok(());
         }
         let node = &self.graph[value];
-        let answer = node.ty == self.element
-            && match node.op {
-                _ if self.induction.is_invariant(value) => true,
-                Op::Param | Op::Load(_) => true,
-                Op::Select => {
-                    self.can_mask(node.args[0]) && node.args[1..].iter().all(|&arg| self.can_widen(arg))
-                }
-                _ => has_vector_form(self.graph, value) && node.args.iter().all(|&arg| self.can_widen(arg)),
-            };
-        self.known.insert(value, answer);
-        answer
+        let origin = self.graph.origins[value];
+        match node.op {
+            _ if node.ty != self.element => Err(Condition::OneElementType.blaming(origin)),
+            _ if self.induction.is_invariant(value) => Ok(()),
+            Op::Param | Op::Load(_) => Ok(()),
+            Op::Select => self.can_mask(node.args[0]).and_then(|()| self.can_widen_all(&node.args[1..])),
+            _ if has_vector_form(self.graph, value) => self.can_widen_all(&node.args),
+            _ => Err(Condition::VectorForm.blaming(origin)),
+        }
     }
 }

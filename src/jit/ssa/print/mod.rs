@@ -60,11 +60,10 @@ impl Printer<'_> {
         }
         for &value in &block.body {
             self.source_line(graph.origins[value]);
-            let is_named = graph[value].ty != Ty::Nothing
-                || matches!(graph[value].op, Op::Guard { .. } | Op::CheckAddress(..) | Op::Call { .. });
+            let is_named = graph[value].ty != Ty::Nothing || matches!(graph[value].op, Op::Call { .. });
             let name = if is_named { format!("{} = ", self.definition(value)) } else { String::new() };
             self.statement(graph.state_of(value), name + &self.operation(&graph[value]));
-            if let Op::Guard { exit, proven: false } = graph[value].op {
+            if let Op::Guard(exit) = graph[value].op {
                 self.guards.push((self.out.len(), exit));
             }
         }
@@ -150,7 +149,8 @@ impl Printer<'_> {
 
     fn definition(&self, value: Value) -> String {
         match self.graph[value].ty {
-            Ty::Int | Ty::Nothing => value.to_string(),
+            Ty::Guard if self.graph[value].op == Op::Param => format!("{value}: guard"),
+            Ty::Int | Ty::Guard | Ty::Nothing => value.to_string(),
             Ty::Float => format!("{value}: float"),
             Ty::Single => format!("{value}: single"),
             Ty::Ints => format!("{value}: int x4"),
@@ -160,6 +160,9 @@ impl Printer<'_> {
     }
 
     fn value(&self, value: Value) -> String {
+        if self.graph[value].op == Op::Passed {
+            return "passed".to_owned();
+        }
         self.graph.as_constant(value).map_or_else(|| value.to_string(), |constant| constant.to_string())
     }
 

@@ -16,7 +16,7 @@ impl Printer<'_> {
         let (arg, all) = (|index: usize| self.value(node.args[index]), self.list(&node.args));
         let after = |count: usize| self.labelled("after", &node.args[count..]);
         match node.op {
-            Op::Int(_) | Op::Float(_) | Op::Param => format!("{:?}", node.op),
+            Op::Int(_) | Op::Float(_) | Op::Passed | Op::Param => format!("{:?}", node.op),
             Op::Argument(index) => format!("argument {}", self.register(own, Reg::new(index))),
             Op::Register(offset) => {
                 let mut registers = self.job.program().routines[own].registers.iter();
@@ -26,7 +26,7 @@ impl Printer<'_> {
             Op::EntryLink => "entry-link".to_owned(),
             Op::Deeper(step) => format!("deeper {all}, calls {}, cells {}", step.depth(), step.frame_end()),
             Op::Frame(cells) => format!("frame {all}, cells {cells}"),
-            Op::Arith(arith) => format!("{} {} {}", arg(0), arith_name(arith), arg(1)),
+            Op::Arith(arith) => format!("{} {} {}{}", arg(0), arith_name(arith), arg(1), after(2)),
             Op::Test(Test::Int(order)) => {
                 format!("{} {} {}", arg(0), BinaryOp::Compare(order).symbol(), arg(1))
             }
@@ -63,11 +63,8 @@ impl Printer<'_> {
             }
             Op::Row(start) => format!("row {all} from {}", self.address(start)),
             Op::Pointer(offset) => format!("pointer {all}, offset {}", self.address(offset)),
-            Op::Guard { proven: true, exit } if self.graph.phase.has_checkpoints() => {
-                format!("proven {}, checkpoint {}", arg(0), self.graph.exits[exit].state)
-            }
-            Op::Guard { proven: true, .. } => format!("proven {}", arg(0)),
-            Op::Guard { exit, .. } => {
+            Op::Proven => format!("proven {}{}", arg(0), after(1)),
+            Op::Guard(exit) => {
                 format!(
                     "guard {} else {}{}",
                     arg(0),

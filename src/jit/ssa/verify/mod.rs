@@ -4,8 +4,9 @@ mod states;
 mod types;
 
 use cranelift_entity::SecondaryMap;
+use pila_runtime::layout::FRAMES;
 
-use super::{BlockId, Cfg, End, Graph, Op, Phase, Ty, Value};
+use super::{Arith, BlockId, Cfg, End, Graph, Op, Phase, Ty, Value};
 use crate::jit::Job;
 use crate::jit::exit::StateId;
 
@@ -102,16 +103,18 @@ impl Verifier<'_> {
         let is_allowed = match node.op {
             Op::Argument(_) | Op::Register(_) | Op::EntryLink => place.block == Graph::ENTRY,
             Op::CheckAddress(..) => graph.phase == Phase::Built,
-            Op::Guard { proven: true, .. } => graph.phase < Phase::Final,
+            Op::Proven => graph.phase < Phase::Final || self.job.target.audits,
             Op::Widen { .. } | Op::Row(_) | Op::Pointer(_) => graph.phase >= Phase::Pinned,
             _ => graph.phase >= Phase::Pinned || !matches!(node.ty, Ty::Ints | Ty::Floats),
         };
         ensure!(is_allowed, "{:?} may not stand here in phase {:?}", node.op, graph.phase);
+        let is_tied = graph.ties(value).next().is_some();
+        ensure!(is_tied || !needs_a_guard(graph, value), "{:?} is tied to no guard", node.op);
         // These are written out by their guard, and have no value for anything else.
         let is_condition =
             |&arg: &Value| matches!(graph[arg].op, Op::HasRoom | Op::HasStack | Op::MayGoOn(_));
         ensure!(
-            matches!(node.op, Op::Guard { .. }) || !node.args.iter().any(is_condition),
+            matches!(node.op, Op::Guard(_)) || !node.args.iter().any(is_condition),
             "only a guard may test that"
         );
         if let (Some(exit), Some(state)) = (node.op.exit(), graph.state_of(value)) {
@@ -121,7 +124,7 @@ impl Verifier<'_> {
     }
 
     fn use_of(&self, value: Value, place: Place) -> Verdict {
-        if self.graph.as_constant(value).is_some() {
+        if self.graph.as_constant(value).is_some() || self.graph[value].op == Op::Passed {
             return Ok(());
         }
         let Some(definition) = self.definitions[value] else {
@@ -191,6 +194,22 @@ impl Verifier<'_> {
             End::Unreachable => {}
         }
         Ok(())
+    }
+}
+
+/// Whether `value` could trap or reach outside its area. Locals and new objects are safe without a guard, so
+/// this cannot be said of the accesses to frames and to the heap.
+fn needs_a_guard(graph: &Graph, value: Value) -> bool {
+    let node = &graph[value];
+    let is_computed = |index: usize| graph.as_int(node.args[index]).is_none();
+    match node.op {
+        _ if graph.phase == Phase::Final => false,
+        // Only counts of iterations use it, and they keep the divisor above 0.
+        Op::Arith(Arith::UnsignedDiv) => false,
+        Op::Arith(arith) => arith.divides() && node.ty == Ty::Int && is_computed(1),
+        Op::Load(area) | Op::Store(area) => area.first < FRAMES && is_computed(0),
+        Op::LoadNarrow(..) | Op::StoreNarrow(..) | Op::Lookup(_) => is_computed(0),
+        _ => false,
     }
 }
 

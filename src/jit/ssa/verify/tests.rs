@@ -10,7 +10,7 @@ use crate::ir::profile::Profile;
 use crate::ir::{self, BlockRef, Checks, RoutineId};
 use crate::jit::budget::Budget;
 use crate::jit::exit::StateId;
-use crate::jit::ssa::{Arith, BlockId, End, Graph, Op, Phase, Ty, Value};
+use crate::jit::ssa::{Area, Arith, BlockId, End, Graph, Op, Phase, Ty, Value};
 use crate::jit::{CallTable, CodeSpace, Job, Limits, Passes, Request, Tables, Target, UnitId, build, plan};
 
 const PROGRAM: &str = "ARRAY a 10 PUSHC 3 CALL p
@@ -39,6 +39,8 @@ fn verdict(damage: impl FnOnce(&mut Graph)) -> String {
         stack_limit: 0,
         passes: Passes::ALL,
         verifies: true,
+        audits: false,
+        forced: None,
         listing: None,
         program: Arc::new(program),
         source,
@@ -56,7 +58,7 @@ fn verdict(damage: impl FnOnce(&mut Graph)) -> String {
         values: Default::default(),
         aliased: Vec::new(),
     };
-    let job = Job { target: &target, request: &request, budget: &Budget::new(limits) };
+    let job = Job { target: &target, request: &request, budget: &Budget::new(limits), remarks: None };
     let mut graph = build::build(job, &plan::plan(job)).unwrap();
     assert_eq!(verify(job, &graph), Ok(()));
     damage(&mut graph);
@@ -79,7 +81,7 @@ fn division(graph: &Graph) -> (BlockId, Value) {
 }
 
 fn state_of_last_guard(graph: &Graph) -> StateId {
-    graph.state_of(find(graph, |op| matches!(op, Op::Guard { .. })).1).unwrap()
+    graph.state_of(find(graph, |op| matches!(op, Op::Guard(_))).1).unwrap()
 }
 
 #[test]
@@ -137,9 +139,26 @@ fn a_state_must_let_the_interpreter_go_on() {
 fn a_guard_may_not_repeat_an_effect() {
     assert_says("both sides of an effect", |graph| {
         let (_, before_store) = find(graph, |op| matches!(op, Op::CheckAddress(..)));
-        let (_, after_store) = find(graph, |op| matches!(op, Op::Guard { .. }));
-        graph.nodes[after_store].op =
-            Op::Guard { exit: graph[before_store].op.exit().unwrap(), proven: false };
+        let (_, after_store) = find(graph, |op| matches!(op, Op::Guard(_)));
+        graph.nodes[after_store].op = Op::Guard(graph[before_store].op.exit().unwrap());
+    });
+}
+
+#[test]
+fn an_operation_stays_below_its_guard() {
+    assert_says("does not dominate", |graph| {
+        let (block, quotient) = division(graph);
+        let guard = graph.ties(quotient).next().unwrap();
+        graph.blocks[block].body.retain(|&value| value != guard);
+        graph.blocks[block].body.push(guard);
+    });
+    assert_says("tied to no guard", |graph| {
+        let (_, quotient) = division(graph);
+        graph.nodes[quotient].args.pop();
+    });
+    assert_says("tied to no guard", |graph| {
+        let (_, store) = find(graph, |op| op == Op::Store(Area::ANY));
+        graph.nodes[store].args.pop();
     });
 }
 

@@ -6,14 +6,14 @@ use crate::jit::Job;
 use crate::jit::ssa::{Arith, CallTarget, Graph, Node, Op, Test, Ty, Unary, Value};
 
 pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
-    use Ty::{Float, Floats, Int, Ints, Nothing, Single, Word};
+    use Ty::{Float, Floats, Guard, Int, Ints, Nothing, Single, Word};
     let args: Vec<Ty> = node.args.iter().map(|&arg| graph[arg].ty).collect();
     let is = |wanted: &[Ty], result| args == wanted && node.ty == result;
     let (entry, routines) = (job.request.entry, &job.program().routines);
     let own = &routines[entry.routine];
     match node.op {
         // They stand in no block's body.
-        Op::Int(_) | Op::Float(_) | Op::Param => false,
+        Op::Int(_) | Op::Float(_) | Op::Passed | Op::Param => false,
         Op::Argument(index) => {
             entry.is_called() && own.arguments.get(index).is_some_and(|&ty| is(&[], ty.into()))
         }
@@ -28,7 +28,10 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
         Op::Arith(arith) => {
             let serves_floats = matches!(arith, Arith::Add | Arith::Sub | Arith::Mul | Arith::Div);
             let by_constant = is(&[Ints, Int], Ints) && graph.as_int(node.args[1]).is_some();
+            let is_guarded =
+                arith.divides() && args.starts_with(&[Int; 2]) && are_guards(graph, &node.args[2..]);
             is(&[Int; 2], Int)
+                || is_guarded && node.ty == Int
                 || if arith.divides() || arith.shifts() { by_constant } else { is(&[Ints; 2], Ints) }
                 || serves_floats && [Float, Single, Floats].iter().any(|&ty| is(&[ty; 2], ty))
         }
@@ -64,8 +67,10 @@ pub(super) fn is_well_typed(job: Job, graph: &Graph, node: &Node) -> bool {
         }
         Op::Widen { .. } | Op::Row(_) => is(&[Int], Word),
         Op::Pointer(_) => is(&[Word], Word) || is(&[Word; 2], Word),
-        Op::Guard { .. } => is(&[Int], Nothing) || is(&[Int; 2], Nothing),
-        Op::CheckAddress(..) | Op::Initialize(_) => is(&[Int], Nothing),
+        Op::Guard(_) => is(&[Int], Guard) || is(&[Int; 2], Guard),
+        Op::Proven => args.first() == Some(&Int) && are_guards(graph, &node.args[1..]) && node.ty == Guard,
+        Op::CheckAddress(..) => is(&[Int], Guard),
+        Op::Initialize(_) => is(&[Int], Nothing),
         Op::HasStack | Op::MayGoOn(_) => is(&[], Int),
         Op::NoteTailCall(_) => is(&[Word], Nothing),
         Op::Call { target, arity, .. } => {
@@ -99,7 +104,7 @@ fn model(target: CallTarget) -> RoutineId {
 fn is_data(ty: Ty) -> bool {
     match ty {
         Ty::Int | Ty::Float | Ty::Ints | Ty::Floats => true,
-        Ty::Single | Ty::Word | Ty::Nothing => false,
+        Ty::Single | Ty::Word | Ty::Guard | Ty::Nothing => false,
     }
 }
 
@@ -110,7 +115,6 @@ fn is_access(graph: &Graph, args: &[Value], count: usize) -> bool {
         && are_guards(graph, &args[count..])
 }
 
-/// A guard that always passes has been replaced by its constant test.
 fn are_guards(graph: &Graph, args: &[Value]) -> bool {
-    args.iter().all(|&arg| matches!(graph[arg].op, Op::Guard { .. } | Op::CheckAddress(..) | Op::Int(_)))
+    args.iter().all(|&arg| graph.is_tie(arg))
 }
