@@ -2,7 +2,7 @@
 
 use super::knobs::WRAPPING;
 use super::program::{LENGTH, Writer};
-use crate::generator::{apply, assign, constant, load};
+use crate::generator::{apply, assign, constant, load, plus};
 
 /// How the counter `i` of the kernel's loop moves.
 #[derive(Clone)]
@@ -15,12 +15,18 @@ pub struct Course {
     shift: String,
     /// The last index that the loop reaches if it has the exit of [`Writer::fence`].
     fence: i32,
+    has_inner_loop: bool,
 }
 
 impl Course {
     /// The index that lies `distance` iterations after the first one of the array.
     fn after(&self, distance: i32) -> i32 {
         if self.direction > 0 { distance } else { LENGTH - 1 - distance }
+    }
+
+    /// The index at which a mild call ends: soon, but not too soon for the loop to be optimised.
+    fn mild_end(&self) -> i32 {
+        self.after(if self.has_inner_loop { 26 } else { 31 })
     }
 
     /// A number that only the fence keeps from 0.
@@ -30,7 +36,7 @@ impl Course {
 }
 
 impl Writer {
-    fn course(&mut self) -> Course {
+    fn course(&mut self, has_inner_loop: bool) -> Course {
         let shift = if self.one_in(6) {
             let near_the_end = i32::MAX - self.random.i32(0..LENGTH + 4);
             self.knob(0, &[near_the_end, i32::MIN, -LENGTH / 2])
@@ -38,7 +44,7 @@ impl Writer {
             constant(0)
         };
         let index = apply(&load("i"), "SUB", &shift);
-        let mut course = Course { direction: self.pick(&[1, -1]), index, shift, fence: 0 };
+        let mut course = Course { direction: self.pick(&[1, -1]), index, shift, fence: 0, has_inner_loop };
         course.fence = course.after(self.pick(&[LENGTH - 1, LENGTH - 1, LENGTH - 1, LENGTH - 2, 53]));
         course
     }
@@ -57,7 +63,7 @@ impl Writer {
 
     /// An exit at an index that is an argument. It ends each mild call if it `is_usual`, and otherwise none.
     fn stop(&mut self, course: &Course, is_usual: bool) -> String {
-        let mild = course.after(if is_usual { 26 } else { 500 });
+        let mild = if is_usual { course.mild_end() } else { course.after(500) };
         let early = course.after(self.random.i32(0..LENGTH));
         let stop = self.knob(
             mild,
@@ -72,11 +78,11 @@ impl Writer {
     }
 
     /// The loop around `body`, with exits before and after it.
-    fn counted(&mut self, course: &Course, body: &str, has_inner_loop: bool) -> String {
-        let first = if self.one_in(2) {
+    fn counted(&mut self, course: &Course, body: &str) -> String {
+        let first = if self.random.u8(0..5) < 2 {
             constant(course.after(self.random.i32(0..3)))
         } else {
-            let late = [1, 2, 2, 3, 3, 5, 9].map(|left| course.after(LENGTH - left));
+            let late = [1, 2, 2, 3, 3, 3, 4, 5, 6, 9].map(|left| course.after(LENGTH - left));
             let wild = self.pick(&WRAPPING);
             self.knob(course.after(3), &[&late[..], &[course.after(-1), course.after(0), wild]].concat())
         };
@@ -85,16 +91,26 @@ impl Writer {
         // One that lies behind the start makes the count nearly 2³².
         let behind = course.after(-self.random.i32(0..3));
         let far = self.pick(&[course.after(LENGTH + 30), behind]);
-        let bound = if has_usual_exit { far } else { course.after(self.random.i32(22..36)) };
+        let bound = if has_usual_exit { far } else { course.mild_end() + self.random.i32(-1..=1) };
         let wild = [self.pick(&WRAPPING), self.pick(&WRAPPING), course.after(-1), course.after(-2)];
         let near = [LENGTH - 1, LENGTH, LENGTH + 30, LENGTH + 30].map(|distance| course.after(distance));
-        let last = self.knob(bound, &[wild, near].concat());
+        let extremes = [wild, near].concat();
+        let last = if has_usual_exit && !self.one_in(4) {
+            // The two take turns. A bound that never ended a call would be left out as a cold branch.
+            let soon = course.mild_end() - 2 * course.direction;
+            let is_far = apply(&load("round"), "MOD", &constant(2));
+            self.knob_with(plus(&apply(&is_far, "MUL", &constant(far - soon)), soon), &extremes)
+        } else {
+            self.knob(bound, &extremes)
+        };
 
         let mut exits = [String::new(), String::new()];
         if has_usual_exit || self.one_in(4) {
-            exits[usize::from(self.one_in(4))] += &self.stop(course, has_usual_exit);
+            // A nest with a branch after its inner loop is never jammed.
+            let is_late = !course.has_inner_loop && self.one_in(3);
+            exits[usize::from(is_late)] += &self.stop(course, has_usual_exit);
         }
-        if self.one_in(2) || has_inner_loop && self.one_in(2) {
+        if self.one_in(2) || course.has_inner_loop && self.one_in(2) {
             exits[usize::from(!self.one_in(4))] += &self.fence(course);
         }
         let goes_on = match (bound == behind || self.one_in(5), course.direction > 0) {
@@ -119,7 +135,7 @@ impl Writer {
     }
 
     pub fn single_loop(&mut self) -> String {
-        let course = self.course();
+        let course = self.course(false);
         let is_elementwise = self.one_in(3);
         let mut body = String::new();
         for _ in 0..self.random.u8(1..3) {
@@ -129,14 +145,15 @@ impl Writer {
                 self.statement(&course)
             };
         }
-        self.counted(&course, &body, false)
+        self.counted(&course, &body)
     }
 
     /// A loop whose iterations each run a short inner one.
     pub fn nest(&mut self) -> String {
-        let course = self.course();
+        self.most_rounds = 44;
+        let course = self.course(true);
         let count =
-            if self.one_in(3) { self.knob(12, &[0, 1, LENGTH, LENGTH + 1, i32::MAX]) } else { constant(12) };
+            if self.one_in(3) { self.knob(10, &[0, 1, LENGTH, LENGTH + 1, i32::MAX]) } else { constant(11) };
         // It is the same in all lanes, or moves across them too.
         let inner_index = match self.random.u8(0..4) {
             0 => apply(&apply(&load("k"), "MUL", &constant(self.pick(&[1, 8, -1]))), "ADD", &course.index),
@@ -168,6 +185,6 @@ impl Writer {
             ],
         };
         let inner = self.repeat("k", &count, &inside);
-        self.counted(&course, &format!("{before}{inner}{after}"), true)
+        self.counted(&course, &format!("{before}{inner}{after}"))
     }
 }

@@ -16,7 +16,7 @@ use crate::generated::{Case, seeds_or, settings, try_cases};
 use crate::generator::Dialect;
 
 /// An extreme can make a loop endless, so a longer program gets a limit.
-const MOST_STEPS: u64 = 500_000;
+const MOST_STEPS: u64 = 600_000;
 
 /// The guards that can fail, as listings name them.
 const GUARDS: [&str; 13] = [
@@ -40,7 +40,7 @@ fn case(seed: u64) -> Case {
     let mut random = fastrand::Rng::with_seed(seed.rotate_left(32));
     let (config, options) = settings(seed, Dialect::Procedures);
     // A later option overrides an earlier one. Without a profile nothing has warmed up.
-    let threshold = random.choice([1, 18, 18, 18, 25, 25, 40, 100]).unwrap();
+    let threshold = random.choice([1, 18, 18, 25, 25, 30, 60, 100]).unwrap();
     let mut case = Case {
         text,
         config: config.threshold(threshold),

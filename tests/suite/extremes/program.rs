@@ -12,6 +12,8 @@ use crate::generator::{apply, assign, constant, load, plus};
 pub const LENGTH: i32 = 64;
 /// As the settings give it.
 pub const MEMORY_CELLS: i32 = 1000;
+/// Where the arguments of the extreme calls lie.
+const TABLE: i32 = 770;
 
 pub struct Writer {
     pub random: Rng,
@@ -41,7 +43,15 @@ pub fn write(seed: u64) -> String {
         labels: 0,
     };
     let kernel = writer.kernel();
-    [writer.declarations(), writer.helpers.clone(), kernel, writer.calls(), writer.summary()].join("\n")
+    [
+        writer.declarations(),
+        writer.helpers.clone(),
+        kernel,
+        writer.warm_up(),
+        writer.trials(),
+        writer.summary(),
+    ]
+    .join("\n")
 }
 
 impl Writer {
@@ -75,7 +85,7 @@ impl Writer {
         let scalars =
             "INT total INT sum INT noise INT setting INT fp INT back INT round INT n FLOAT x FLOAT real REF h\n".to_owned();
         // In the first order, `a` starts at address 0.
-        let declared = if self.one_in(4) { scalars + &arrays } else { arrays + &scalars };
+        let declared = if self.one_in(6) { scalars + &arrays } else { arrays + &scalars };
         let scrambled = apply(&load("noise"), "USHR", &constant(24));
         let mut fill =
             assign("noise", &plus(&apply(&load("noise"), "MUL", &constant(69_069)), self.random.i32(..)));
@@ -89,6 +99,11 @@ impl Writer {
 
     fn kernel(&mut self) -> String {
         let body = if self.random.u8(0..5) < 2 { self.nest() } else { self.single_loop() };
+        // A recursive procedure with a loop is never inlined, so its own code warms up and meets the extremes.
+        let arguments = "PUSHC 0 ".repeat(self.knobs.len());
+        let idle_recursion =
+            format!("PUSHA back LOAD PUSHC 77777 NE JMPNZ start {arguments}CALL kernel LABEL start\n");
+        let body = if self.one_in(4) { body } else { idle_recursion + &body };
         let params: String = self.knobs.iter().rev().map(|knob| format!("PARAM {} ", knob.name)).collect();
         // Where the results are the globals, they can still be seen after a fault.
         let results = self.pick(&["INT sum FLOAT real", "PUSHA sum PUSHC 0 STORE"]);
@@ -113,34 +128,43 @@ impl Writer {
         arguments
     }
 
-    fn calls(&mut self) -> String {
-        let rounds = self.random.i32(self.most_rounds / 2..=self.most_rounds);
+    /// The code that pushes each argument of one extreme call.
+    fn extreme_call(&mut self) -> Vec<String> {
+        let arguments = self.extreme_arguments().into_iter().zip(&self.knobs);
+        arguments.map(|(extreme, knob)| extreme.map_or(knob.mild.clone(), constant)).collect()
+    }
+
+    fn warm_up(&mut self) -> String {
+        let rounds = self.random.i32(self.most_rounds * 2 / 3..=self.most_rounds);
         // In the last rounds of some warm-ups, the loop that is hot passes the extremes itself.
-        let is_late =
-            apply(&load("round"), "GE", &constant(if self.one_in(3) { rounds - 3 } else { rounds }));
+        let first_late = if self.one_in(4) { rounds - 3 } else { rounds };
+        let is_late = apply(&load("round"), "GE", &constant(first_late));
         let mut call = String::new();
-        for (extreme, knob) in self.extreme_arguments().into_iter().zip(&self.knobs) {
-            call += &match extreme {
-                Some(extreme) => {
-                    let change = apply(&constant(extreme), "SUB", &knob.mild);
-                    apply(&knob.mild, "ADD", &apply(&change, "MUL", &is_late))
-                }
-                None => knob.mild.clone(),
-            };
+        for (extreme, knob) in self.extreme_call().iter().zip(&self.knobs) {
+            let change = apply(extreme, "SUB", &knob.mild);
+            call += &apply(&knob.mild, "ADD", &apply(&change, "MUL", &is_late));
             call += "\n";
         }
-        let mut text = self.repeat("round", &constant(rounds), &(call + "CALL kernel\n"));
-        for _ in 0..self.random.u8(4..10) {
-            if self.one_in(4) {
-                text += &assign("setting", &constant(self.pick(&[0, 1, -1, 9, i32::MAX])));
+        self.repeat("round", &constant(rounds), &(call + "CALL kernel\n"))
+    }
+
+    /// Extreme calls whose arguments come from a table, and a last one whose constants inlining can fold.
+    fn trials(&mut self) -> String {
+        let trials = self.random.i32(4..9);
+        let row = self.knobs.len() as i32;
+        let mut text = String::new();
+        for trial in 0..trials {
+            for (column, argument) in (0..).zip(self.extreme_call()) {
+                text += &format!("PUSHC {} {argument} STORE ", TABLE + trial * row + column);
             }
-            for (extreme, knob) in self.extreme_arguments().into_iter().zip(&self.knobs) {
-                text += &extreme.map_or(knob.mild.clone(), constant);
-                text += " ";
-            }
-            text += "CALL kernel CALL digest\n";
+            text += "\n";
         }
-        text
+        let mut call = assign("setting", &constant(self.pick(&[3, 3, 0, -1, i32::MAX])));
+        for column in 0..row {
+            call += &format!("{} LOAD ", plus(&apply(&load("n"), "MUL", &constant(row)), TABLE + column));
+        }
+        text += &self.repeat("n", &constant(trials), &(call + "CALL kernel CALL digest\n"));
+        text + &self.extreme_call().join(" ") + " CALL kernel CALL digest\n"
     }
 
     /// A procedure that prints a digest of memory. Each call is followed by it, since the next may fault.

@@ -33,7 +33,7 @@ impl Writer {
     /// The address of an integer in some array.
     pub fn element(&mut self, index: &str) -> String {
         // Most accesses of a program go to one array, so that they can meet.
-        let home = if self.one_in(4) { self.pick(&HOMES) } else { self.usual_home };
+        let home = if self.one_in(8) { self.pick(&HOMES) } else { self.usual_home };
         match home {
             Home::Checked(array) => format!("PUSHA {array} {index} BOUND {LENGTH} ADD"),
             Home::Unchecked(array) => format!("PUSHA {array} {index} ADD"),
