@@ -9,6 +9,9 @@ use pila::tools::grading::Expectations;
 
 use crate::support::{MODES, Outcome, command, files_in, finish, pila, project};
 
+/// The audit must raise no false alarm.
+const AUDITED_MODES: &[&str] = &["--mode eager --verify", "--mode jit --threshold 20 --verify"];
+
 fn check_outcome(expected: &Expectations, outcome: &Outcome) -> Result<(), String> {
     let ensure = |holds: bool, complaint: String| {
         if holds { Ok(()) } else { Err(format!("{complaint}\n{outcome:#?}")) }
@@ -28,7 +31,7 @@ fn check(path: &Path) -> Result<(), String> {
     let oracle = run(MODES[0]);
     check_outcome(&expected, &oracle)?;
     // A rejected file never reaches a mode.
-    for mode in MODES[1..].iter().filter(|_| expected.status != 3) {
+    for mode in MODES[1..].iter().chain(AUDITED_MODES).filter(|_| expected.status != 3) {
         let outcome = run(mode);
         if outcome != oracle {
             return Err(format!("{mode} differs from pure\n{outcome:#?}\n{oracle:#?}"));

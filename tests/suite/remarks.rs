@@ -1,12 +1,14 @@
 //! `pila show remarks`, and what depends on whether the processor has vectors.
 
+use std::path::Path;
+
 use pila::tools::listings::{Form, Stages, Units};
 use pila::tools::testing::{self, Limits};
 use pila::{Config, Pass, Program};
 
 use crate::support::agreement::in_every_mode;
 use crate::support::sample::Folder;
-use crate::support::{files_in, pila, project};
+use crate::support::{command, files_in, finish, project};
 
 const COLUMNS: &str = "\
 var a : array [10000] of int; b : array [100] of int; j, k, n, sum : int;
@@ -24,6 +26,17 @@ fn remarks(program: &str, options: &str) -> String {
     let outcome = folder.pila(&format!("show remarks {options} p.imp"), "100");
     assert_eq!((outcome.status, &*outcome.stderr), (Some(0), ""));
     outcome.stdout
+}
+
+/// The remarks on a run of `file`, with the threshold and without the passes that its comments name.
+fn remarks_on_example(file: &Path) -> String {
+    let text = std::fs::read_to_string(file).unwrap();
+    let setting =
+        |key: &str| text.lines().find_map(|line| line.strip_prefix(key)).map(|value| value.replace(' ', ""));
+    let threshold = setting("// threshold:").unwrap_or("100".to_owned());
+    let without = setting("// without:").map(|names| format!("--disable-pass {names}")).unwrap_or_default();
+    finish(command(&format!("show remarks --profile --threshold {threshold} {without}")).arg(file), "7")
+        .stdout
 }
 
 fn assert_has_row(listing: &str, row: &str) {
@@ -48,6 +61,31 @@ fn remarks_say_by_line_what_was_done_and_what_stopped_it() {
     }
 }
 
+/// The programs of `tests/conditions` are stopped by the condition that they are named after.
+#[test]
+fn remarks_name_the_condition_of_legality_that_does_not_hold() {
+    // Where one of these fails, the pass has another way to go on, or leaves the test to the run.
+    let silent = [
+        "twins-are-last",
+        "twins-share-address",
+        "second-test-only-reads",
+        "only-tests-between",
+        "natural-column",
+        "counter-does-not-wrap",
+        "bounded-spending",
+        "independent",
+        "arrays-apart",
+    ];
+    for file in files_in(&project("tests/conditions")) {
+        let name = file.file_stem().unwrap().to_str().unwrap();
+        if name == "README" || silent.contains(&name) {
+            continue;
+        }
+        let listing = remarks_on_example(&file);
+        assert!(listing.contains(&format!("[legality: {name}]")), "{name}:\n{listing}");
+    }
+}
+
 #[test]
 fn a_pass_that_is_off_makes_no_remark() {
     assert!(!remarks(COLUMNS, "--disable-pass vectorize").contains("vectorize"));
@@ -57,20 +95,9 @@ fn a_pass_that_is_off_makes_no_remark() {
 #[test]
 fn each_pass_remarks_on_its_own_example() {
     for pass in Pass::ALL {
-        let files = files_in(&project("tests/passes"));
-        let is_example = |file: &&std::path::PathBuf| {
-            file.file_stem().is_some_and(|stem| stem == pass.name())
-                && file.extension().is_some_and(|it| it != "snap")
-        };
-        let file = files.iter().find(is_example).unwrap();
-        let text = std::fs::read_to_string(file).unwrap();
-        let hiding = text.lines().find_map(|line| line.strip_prefix("// without:"));
-        let without =
-            hiding.map(|names| format!("--disable-pass {}", names.replace(' ', ""))).unwrap_or_default();
-        let name = file.file_name().unwrap().to_str().unwrap();
-        let listing =
-            pila(&format!("show remarks --profile --threshold 100 {without} tests/passes/{name}"), "7")
-                .stdout;
+        let files =
+            ["imp", "pila"].map(|extension| project(&format!("tests/passes/{}.{extension}", pass.name())));
+        let listing = remarks_on_example(files.iter().find(|file| file.exists()).unwrap());
         let did_something =
             |row: &str| row.split_whitespace().nth(1) == Some(pass.name()) && !row.ends_with(']');
         assert!(listing.lines().any(did_something), "{}:\n{listing}", pass.name());

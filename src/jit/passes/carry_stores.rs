@@ -25,7 +25,9 @@ fn carry(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
     for (position, &load) in header.iter().enumerate() {
         let (Op::Load(_), Some((cells, _))) = (graph[load].op, Cells::of(graph, load)) else { continue };
         let Some(stride) = induction.constant_stride(graph, graph[load].args[0]) else { continue };
-        let Some(next) = stored.content(Cells { offset: cells.offset.wrapping_add(stride), ..cells }) else {
+        let next_cells = Cells { offset: cells.offset.wrapping_add(stride), ..cells };
+        let Some(next) = stored.content(next_cells) else {
+            explain_lost_store(job, graph, cfg, &induction, load, next_cells);
             continue;
         };
         job.budget.spend(position);
@@ -48,6 +50,27 @@ fn carry(job: Job, graph: &mut Graph, cfg: &Cfg, natural_loop: &Loop) -> bool {
         graph.apply_replacements();
     }
     has_changed
+}
+
+/// Says why `load` stays, if the iteration before does store into its `cells`.
+fn explain_lost_store(job: Job, graph: &Graph, cfg: &Cfg, induction: &Induction, load: Value, cells: Cells) {
+    if job.remarks.is_none() {
+        return;
+    }
+    let stores_there = |&value: &Value| {
+        graph[value].op.writes()
+            && Cells::of(graph, value).is_some_and(|(other, _)| other.is_same_place(cells))
+    };
+    let mut blocks = induction.natural_loop.blocks.iter().copied();
+    let Some(block) = blocks.rfind(|&block| graph.blocks[block].body.iter().any(stores_there)) else {
+        return;
+    };
+    let condition = if cfg.dominates(block, induction.latch) {
+        Condition::StoreLasts
+    } else {
+        Condition::StoreAlwaysRuns
+    };
+    job.remark(Rewrite::CarryStore, graph.origins[load], &job.require(condition, false));
 }
 
 /// Whether a load of `cells` can be made before the `earlier` operations of its iteration.

@@ -110,6 +110,7 @@ conditions! {
         TestedFirst = "tested-first": "it does not start with its test",
         OutsideHeap = "outside-heap": "it is in the heap",
         NarrowRest = "narrow-rest": "less its constant, it may not fit a signed integer",
+        StraightArms = "straight-arms": "its arms are not straight code that meets again",
         Selectable = "selectable": "the arms give a value that no instruction selects",
         OneWayBack = "one-way-back": "the loop has several ways back",
         Counted = "counted": "the last test of the loop does not compare a counter with something fixed",

@@ -76,7 +76,7 @@ impl Writer {
     }
 
     pub fn statement(&mut self, course: &Course) -> String {
-        match self.random.u8(0..20) {
+        match self.random.u8(0..22) {
             0 | 1 => self.division(course),
             2 => self.unpredictable_branch(course),
             3 => self.dispatch(course),
@@ -87,7 +87,7 @@ impl Writer {
             9 => self.offsets_from_a_base(course),
             10 | 18 => self.frames_in_memory(course),
             11 | 19 => self.narrow(course),
-            12 | 16 => self.recursion(course),
+            12 | 16 | 20 | 21 => self.recursion(course),
             13 => self.call(course),
             14 => self.subroutine_calls(course),
             _ => add_to_sum(&apply(&course.index, "MUL", &load("setting"))),
@@ -218,7 +218,7 @@ impl Writer {
         let name = self.label();
         let deeper = format!("{} CALL {name}", plus(&load("depth"), -1));
         // Of a recursion that is too large to inline, only the base case moves to the caller.
-        let padding = "PUSHC 3 MUL PUSHC 1 BXOR ".repeat(self.pick(&[0, 45]));
+        let padding = "PUSHC 3 MUL PUSHC 1 BXOR ".repeat(self.pick(&[0, 45, 45, 45]));
         let rest = match self.random.u8(0..3) {
             0 => deeper,
             1 => apply(&format!("{deeper} {padding}"), "ADD", &load("depth")),

@@ -14,7 +14,6 @@ pub const MODES: &[&str] = &[
     "--mode eager",
     "--mode jit",
     "--mode jit --threshold 20",
-    "--mode jit --threshold 20 --verify",
     "--mode continuous --threshold 2",
     "--mode continuous --threshold 2 --lockstep 3",
     "--mode continuous",

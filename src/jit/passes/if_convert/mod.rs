@@ -30,6 +30,7 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
             }
         }
     }
+    explain_other_shapes(job, graph, &cfg);
     let mut has_changed = false;
     for block in cfg.flow.order {
         if let Some(diamond) = Diamond::at(job, graph, block)
@@ -41,6 +42,23 @@ pub fn run(job: Job, graph: &mut Graph) -> bool {
         }
     }
     has_changed
+}
+
+/// Remarks on each branch in an innermost loop that is no diamond, and does not leave the loop.
+fn explain_other_shapes(job: Job, graph: &Graph, cfg: &Cfg) {
+    if job.remarks.is_none() {
+        return;
+    }
+    for natural_loop in cfg.loops(graph).iter().filter(|each| !each.has_inner_loop(cfg)) {
+        for &block in &natural_loop.blocks {
+            if let End::Branch { targets, before, .. } = graph.blocks[block].end
+                && targets.iter().all(|target| natural_loop.blocks.contains(target))
+                && Diamond::at(job, graph, block).is_none()
+            {
+                job.remark(Rewrite::Select, before.origin, &job.require(Condition::StraightArms, false));
+            }
+        }
+    }
 }
 
 impl Diamond {

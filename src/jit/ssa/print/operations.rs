@@ -14,7 +14,11 @@ impl Printer<'_> {
     pub fn operation(&self, node: &Node) -> String {
         let (code, own) = (&self.job.target.code, self.job.request.entry.routine);
         let (arg, all) = (|index: usize| self.value(node.args[index]), self.list(&node.args));
-        let after = |count: usize| self.labelled("after", &node.args[count..]);
+        let after = |count: usize| {
+            let mut guards = node.args[count..].to_vec();
+            guards.retain(|&guard| self.graph[guard].op != Op::Passed);
+            self.labelled("after", &guards)
+        };
         match node.op {
             Op::Int(_) | Op::Float(_) | Op::Passed | Op::Param => format!("{:?}", node.op),
             Op::Argument(index) => format!("argument {}", self.register(own, Reg::new(index))),
