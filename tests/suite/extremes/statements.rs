@@ -218,10 +218,10 @@ impl Writer {
         let name = self.label();
         let deeper = format!("{} CALL {name}", plus(&load("depth"), -1));
         // Of a recursion that is too large to inline, only the base case moves to the caller.
-        let padding = "PUSHC 3 MUL PUSHC 1 BXOR ".repeat(self.pick(&[0, 45, 45, 45]));
-        let rest = match self.random.u8(0..3) {
+        let padding = "PUSHC 3 MUL PUSHC 1 BXOR ".repeat(if self.one_in(6) { 0 } else { 45 });
+        let rest = match self.random.u8(0..4) {
             0 => deeper,
-            1 => apply(&format!("{deeper} {padding}"), "ADD", &load("depth")),
+            1 | 2 => apply(&format!("{deeper} {padding}"), "ADD", &load("depth")),
             _ => {
                 let base_case = format!("{} CALL {name}", apply(&load("depth"), "BAND", &constant(0)));
                 apply(&format!("{deeper} {padding}"), "SUB", &base_case)
@@ -230,7 +230,9 @@ impl Writer {
         self.helpers += &format!(
             "PROC {name} PARAM depth PUSHA depth LOAD JMPGZ more PUSHC 1 RETURN LABEL more {rest} ENDPROC\n"
         );
-        let depth = self.knob(2, &[0, 300, 2000]);
+        // A padded recursion that went as deep would need a limit on steps, under which no base case is moved.
+        let deepest = if padding.is_empty() { 2000 } else { 100 };
+        let depth = self.knob(2, &[0, deepest / 7, deepest]);
         let at_one_index = apply(&apply(&course.index, "BAND", &constant(15)), "EQ", &constant(0));
         add_to_sum(&format!("{} CALL {name}", plus(&apply(&depth, "MUL", &at_one_index), 1)))
     }
