@@ -68,7 +68,7 @@ enum Command {
     Simulate(simulate::Args),
     /// Print a listing of a program
     Show(show::Args),
-    /// Run stack code or Imp an entry at a time
+    /// Run stack code, Dragon or Imp an entry at a time
     Repl(repl::Args),
     /// Print what is left of a program when some of its input is known
     Specialize(specialize::Args),

@@ -1,4 +1,4 @@
-//! Every tuning constant of the compiler and the monitor. Sizes count three-address instructions.
+//! The main tuning constants of the compiler and the monitor. Sizes count three-address instructions.
 
 use std::time::Duration;
 
